@@ -1,0 +1,48 @@
+//! The Tenon language: source text in, checked [`Component`]s and [`Verdict`]s out.
+//!
+//! This crate does no IO and reads no clock. The items on this page are its stable interface; the modules
+//! that the documentation hides serve the other crates of Tenon, and may change in any release.
+
+#[doc(hidden)]
+pub mod binary;
+#[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
+pub mod component;
+#[doc(hidden)]
+pub mod diagnostic;
+#[doc(hidden)]
+pub mod instances;
+#[doc(hidden)]
+pub mod limits;
+#[doc(hidden)]
+pub mod name;
+#[doc(hidden)]
+pub mod report;
+#[doc(hidden)]
+pub mod rows;
+#[doc(hidden)]
+pub mod scope;
+#[doc(hidden)]
+pub mod source;
+#[doc(hidden)]
+pub mod syntax;
+#[doc(hidden)]
+pub mod term;
+#[doc(hidden)]
+pub mod text;
+#[doc(hidden)]
+pub mod types;
+#[doc(hidden)]
+pub mod verdict;
+
+#[doc(inline)]
+pub use {
+    component::{Component, Digest, InvalidComponent},
+    diagnostic::StaticError,
+    instances::{Counts, Instances},
+    report::{JobOptions, Outcome, Report},
+    source::Source,
+    types::{Mismatch, Step},
+    verdict::{OnReject, Policy, Problem, Reason, Verdict},
+};

@@ -1,0 +1,32 @@
+//! The fixed limits of the language. `docs/limits.md` states each one.
+
+/// Bytes in a source file, in an encoded component, and in a printed line or value.
+pub const SIZE: usize = 16 << 20;
+/// Levels of brackets, functions and other forms inside one another.
+pub const NESTING: u32 = 2_000;
+/// Operators or `else if`s in one chain.
+pub const CHAIN: u32 = 250_000;
+/// Nodes of one term. An encoding of [`SIZE`] bytes cannot hold more.
+pub const TERM_NODES: usize = 4_000_000;
+/// Nodes of one type, with its aliases written out.
+pub const TYPE_SIZE: u32 = 1_000_000;
+/// Steps spent comparing and copying types, for one file or one verdict.
+pub const TYPE_STEPS: u64 = 4_000_000;
+/// `rcv`s in one module expression, with its `def`s written out.
+pub const ROWS: u32 = 1_000_000;
+/// Steps spent counting the instances of one header.
+pub const INSTANCE_STEPS: u64 = 10_000_000;
+/// Errors reported for one file.
+pub const ERRORS: usize = 50;
+
+/// Runs a recursive step on a stack that is known to have room for it.
+///
+/// The limits above bound the depth of a recursion, but far beyond what a thread's own stack holds.
+pub fn deep<R>(step: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}
+
+/// The message for a file or component of `size` bytes that is over [`SIZE`].
+pub fn too_large(what: &str, size: usize) -> String {
+    format!("{what} is {size} bytes, over the size limit of {SIZE} bytes (16 MiB)")
+}

@@ -1,0 +1,282 @@
+//! The forms of expression. `E` is a subexpression and `T` a type, so that the same forms serve a
+//! term's table, its encoding and the reducer's trees.
+//!
+//! The order of variants and fields here is part of the component format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::name::{Name, NameBinder, Symbol};
+use crate::source::Extent;
+use crate::types::{ComponentType, Type};
+
+/// A variable or a field where it is introduced.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Binder {
+    pub name: Symbol,
+    #[serde(skip)]
+    pub at: Extent,
+}
+
+impl From<Symbol> for Binder {
+    fn from(name: Symbol) -> Self {
+        Binder { name, at: Extent::default() }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Kind<E, T = Type> {
+    Int(i64),
+    Bool(bool),
+    String(Symbol),
+    Unit,
+    Variable(Symbol),
+    /// A variable that the checker found to mean a function of the prelude.
+    Prelude(Prelude),
+    /// A run of `let`, `let rec` and `def`, and their body, which is no block itself.
+    Block(Vec<Binding<E, T>>, E),
+    Function(Binder, T, E),
+    Apply(E, E),
+    If(E, E, E),
+    List(Vec<E>),
+    Case(Box<Case<E>>),
+    Ascribe(E, T),
+    Unary(Unary, E),
+    Binary(Binary, E, E),
+
+    Module(Box<Module<E, T>>),
+    /// `e \ X`.
+    Delete(E, Symbol),
+    /// `link(X = Y) e`. `freeze X e` is `link(X = X) e`.
+    Link(Vec<(Symbol, Symbol)>, E),
+    LazyLink(Vec<(Symbol, Symbol)>, E),
+    /// On a module, a configuration or a rebinding.
+    Rename(Box<Renaming>, E),
+    Run(Symbol, E),
+    Result(E),
+    Receive(Box<ComponentType<T>>, Origin<E>),
+    /// `send component to queue`.
+    Send(E, E),
+
+    /// `<<x: T = X | e>>`.
+    Code(Vec<Input<T>>, E),
+    /// `<<x: T = X | Y = e>>`.
+    Rebinding(Vec<Input<T>>, Vec<Output<E, T>>),
+    NameFunction(NameBinder, E),
+    NameApply(E, Name),
+
+    Environment(Vec<(Binder, E)>),
+    Select(E, Symbol),
+    /// `within environment do body`.
+    Within(E, E),
+    Frozen(Vec<(Binder, T)>, E),
+    /// `defrost frozen in environment else otherwise`.
+    Defrost(E, E, E),
+    /// `object#method(argument)`.
+    Message(E, Symbol, E),
+
+    /// What the parser leaves where it has reported an error.
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Prelude {
+    Print,
+    Show,
+    Length,
+}
+
+impl Prelude {
+    pub const ALL: [Prelude; 3] = [Prelude::Print, Prelude::Show, Prelude::Length];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Prelude::Print => "print",
+            Prelude::Show => "show",
+            Prelude::Length => "length",
+        }
+    }
+
+    pub fn ty(self) -> Type {
+        match self {
+            Prelude::Print => Type::function(Type::STRING, Type::UNIT),
+            Prelude::Show => Type::function(Type::INT, Type::STRING),
+            Prelude::Length => Type::function(Type::STRING, Type::INT),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Unary {
+    Negate,
+    Not,
+    /// `!code`.
+    RunCode,
+    New,
+    Deref,
+}
+
+impl Unary {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Unary::Negate => "-",
+            Unary::Not => "not",
+            Unary::RunCode => "!",
+            Unary::New => "new",
+            Unary::Deref => "deref",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Binary {
+    /// Also the module sum.
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    And,
+    Or,
+    Cons,
+    Append,
+    /// `|>`.
+    Rebind,
+    /// `<|`.
+    Override,
+    With,
+    /// `:=`.
+    Evolve,
+}
+
+/// Which way a chain of operators of one precedence groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    Left,
+    Right,
+    Neither,
+}
+
+impl Binary {
+    /// How it is written, how tightly it binds (from 1), and how it groups.
+    pub fn syntax(self) -> (&'static str, u8, Grouping) {
+        use Grouping::{Left, Neither, Right};
+        match self {
+            Binary::Evolve => (":=", 1, Right),
+            Binary::Rebind => ("|>", 2, Right),
+            Binary::Override => ("<|", 3, Left),
+            Binary::With => ("with", 3, Left),
+            Binary::Or => ("||", 4, Left),
+            Binary::And => ("&&", 5, Left),
+            Binary::Equal => ("==", 6, Neither),
+            Binary::NotEqual => ("!=", 6, Neither),
+            Binary::Less => ("<", 6, Neither),
+            Binary::LessOrEqual => ("<=", 6, Neither),
+            Binary::Greater => (">", 6, Neither),
+            Binary::GreaterOrEqual => (">=", 6, Neither),
+            Binary::Cons => ("::", 7, Right),
+            Binary::Append => ("++", 7, Right),
+            Binary::Add => ("+", 8, Left),
+            Binary::Subtract => ("-", 8, Left),
+            Binary::Multiply => ("*", 9, Left),
+            Binary::Divide => ("/", 9, Left),
+            Binary::Remainder => ("%", 9, Left),
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        self.syntax().0
+    }
+}
+
+/// `let`, `let rec` or `def`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Binding<E, T = Type> {
+    pub form: BindingForm,
+    pub definition: Definition<E, T>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum BindingForm {
+    Let,
+    /// Its value is a function, and it is declared with that function's whole type.
+    LetRec,
+    Def,
+}
+
+/// `x [: T] = e`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Definition<E, T = Type> {
+    pub variable: Binder,
+    pub declared: Option<T>,
+    pub value: E,
+}
+
+/// `case list of [] -> empty | head :: tail -> otherwise`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Case<E> {
+    pub list: E,
+    pub empty: E,
+    pub head: Binder,
+    pub tail: Binder,
+    pub otherwise: E,
+}
+
+/// `[inputs; outputs; locals | program]`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Module<E, T = Type> {
+    pub inputs: Vec<Input<T>>,
+    pub outputs: Vec<Output<E, T>>,
+    pub locals: Vec<Definition<E, T>>,
+    pub program: Option<E>,
+}
+
+/// `[extern] x: T = X`, in a module, open code or a rebinding.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Input<T = Type> {
+    pub variable: Binder,
+    pub ty: T,
+    pub name: Name,
+    pub external: bool,
+}
+
+/// `X [: T] = e`, in a module or a rebinding.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Output<E, T = Type> {
+    pub name: Name,
+    #[serde(skip)]
+    pub at: Extent,
+    pub declared: Option<T>,
+    pub value: E,
+}
+
+/// `rename(Old = New, ..; New = Old, ..)`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Renaming {
+    pub inputs: Vec<(Name, Name)>,
+    pub outputs: Vec<(Name, Name)>,
+}
+
+/// Where an `rcv` takes its component from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Origin<E> {
+    /// The queue that bears the job's name.
+    Own,
+    Queue(E),
+    Catalog(E),
+}
+
+impl<E> Origin<E> {
+    /// The expression that gives the queue's or the catalog entry's name.
+    pub fn operand(&self) -> Option<&E> {
+        match self {
+            Origin::Own => None,
+            Origin::Queue(name) | Origin::Catalog(name) => Some(name),
+        }
+    }
+}

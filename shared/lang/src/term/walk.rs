@@ -1,0 +1,238 @@
+//! Visiting and rebuilding the parts of one expression, with the variables that it binds over them.
+
+use std::convert::Infallible;
+
+use super::kind::{Binding, BindingForm, Case, Definition, Input, Kind, Module, Origin, Output};
+use crate::name::{Name, NameArguments, Symbol};
+use crate::types::{sort_keys, try_map_values};
+
+/// What [`Kind::visit`] meets, in the order of [`Kind::try_map`].
+pub enum Part<'a, E> {
+    /// A variable that is bound over all the subexpressions still to come.
+    Binds(&'a Symbol),
+    Child(&'a E),
+    /// The body of `within` or `frozen`, which sees no outer variable.
+    Sandboxed(&'a E),
+}
+
+impl<E, T> Kind<E, T> {
+    /// The same form over other subexpressions and types, which are visited left to right.
+    pub fn try_map<F, U, X>(
+        &self,
+        mut e: impl FnMut(&E) -> Result<F, X>,
+        mut t: impl FnMut(&T) -> Result<U, X>,
+    ) -> Result<Kind<F, U>, X> {
+        Ok(match self {
+            Kind::Int(n) => Kind::Int(*n),
+            Kind::Bool(b) => Kind::Bool(*b),
+            Kind::String(text) => Kind::String(text.clone()),
+            Kind::Unit => Kind::Unit,
+            Kind::Variable(variable) => Kind::Variable(variable.clone()),
+            Kind::Prelude(function) => Kind::Prelude(*function),
+            Kind::Block(bindings, body) => Kind::Block(
+                all(bindings, |it| {
+                    Ok(Binding { form: it.form, definition: it.definition.try_map(&mut e, &mut t)? })
+                })?,
+                e(body)?,
+            ),
+            Kind::Function(parameter, ty, body) => Kind::Function(parameter.clone(), t(ty)?, e(body)?),
+            Kind::Apply(function, argument) => Kind::Apply(e(function)?, e(argument)?),
+            Kind::If(condition, then, otherwise) => Kind::If(e(condition)?, e(then)?, e(otherwise)?),
+            Kind::List(elements) => Kind::List(all(elements, e)?),
+            Kind::Case(case) => Kind::Case(Box::new(Case {
+                list: e(&case.list)?,
+                empty: e(&case.empty)?,
+                head: case.head.clone(),
+                tail: case.tail.clone(),
+                otherwise: e(&case.otherwise)?,
+            })),
+            Kind::Ascribe(value, ty) => Kind::Ascribe(e(value)?, t(ty)?),
+            Kind::Unary(operator, operand) => Kind::Unary(*operator, e(operand)?),
+            Kind::Binary(operator, left, right) => Kind::Binary(*operator, e(left)?, e(right)?),
+            Kind::Module(module) => Kind::Module(Box::new(Module {
+                inputs: all(&module.inputs, |it| it.try_map(&mut t))?,
+                outputs: all(&module.outputs, |it| it.try_map(&mut e, &mut t))?,
+                locals: all(&module.locals, |it| it.try_map(&mut e, &mut t))?,
+                program: module.program.as_ref().map(e).transpose()?,
+            })),
+            Kind::Delete(module, name) => Kind::Delete(e(module)?, name.clone()),
+            Kind::Link(map, module) => Kind::Link(map.clone(), e(module)?),
+            Kind::LazyLink(map, module) => Kind::LazyLink(map.clone(), e(module)?),
+            Kind::Rename(renaming, operand) => Kind::Rename(renaming.clone(), e(operand)?),
+            Kind::Run(name, module) => Kind::Run(name.clone(), e(module)?),
+            Kind::Result(configuration) => Kind::Result(e(configuration)?),
+            Kind::Receive(required, origin) => Kind::Receive(
+                Box::new(required.try_map(t)?),
+                match origin {
+                    Origin::Own => Origin::Own,
+                    Origin::Queue(name) => Origin::Queue(e(name)?),
+                    Origin::Catalog(name) => Origin::Catalog(e(name)?),
+                },
+            ),
+            Kind::Send(component, queue) => Kind::Send(e(component)?, e(queue)?),
+            Kind::Code(inputs, body) => Kind::Code(all(inputs, |it| it.try_map(&mut t))?, e(body)?),
+            Kind::Rebinding(inputs, outputs) => Kind::Rebinding(
+                all(inputs, |it| it.try_map(&mut t))?,
+                all(outputs, |it| it.try_map(&mut e, &mut t))?,
+            ),
+            Kind::NameFunction(binder, body) => Kind::NameFunction(binder.clone(), e(body)?),
+            Kind::NameApply(function, name) => Kind::NameApply(e(function)?, name.clone()),
+            Kind::Environment(fields) => Kind::Environment(try_map_values(fields, e)?),
+            Kind::Select(environment, field) => Kind::Select(e(environment)?, field.clone()),
+            Kind::Within(environment, body) => Kind::Within(e(environment)?, e(body)?),
+            Kind::Frozen(variables, body) => Kind::Frozen(try_map_values(variables, t)?, e(body)?),
+            Kind::Defrost(frozen, environment, otherwise) => {
+                Kind::Defrost(e(frozen)?, e(environment)?, e(otherwise)?)
+            }
+            Kind::Message(object, method, argument) => {
+                Kind::Message(e(object)?, method.clone(), e(argument)?)
+            }
+            Kind::Invalid => Kind::Invalid,
+        })
+    }
+
+    /// [`Kind::try_map`] with functions that cannot fail.
+    pub fn map<F, U>(&self, mut e: impl FnMut(&E) -> F, mut t: impl FnMut(&T) -> U) -> Kind<F, U> {
+        let Ok(kind) = self.try_map(|child| Ok::<_, Infallible>(e(child)), |ty| Ok(t(ty)));
+        kind
+    }
+
+    /// Meets each subexpression, and before it the variables that this form binds over it.
+    pub fn visit<'a>(&'a self, mut meet: impl FnMut(Part<'a, E>)) {
+        use Part::{Binds, Child, Sandboxed};
+        match self {
+            Kind::Int(_) | Kind::Bool(_) | Kind::String(_) | Kind::Unit => {}
+            Kind::Variable(_) | Kind::Prelude(_) | Kind::Invalid => {}
+            Kind::Block(bindings, body) => {
+                for Binding { form, definition } in bindings {
+                    let (variable, value) = (Binds(&definition.variable.name), Child(&definition.value));
+                    let parts =
+                        if *form == BindingForm::LetRec { [variable, value] } else { [value, variable] };
+                    parts.into_iter().for_each(&mut meet);
+                }
+                meet(Child(body));
+            }
+            Kind::Function(parameter, _, body) => {
+                [Binds(&parameter.name), Child(body)].into_iter().for_each(meet)
+            }
+            Kind::List(elements) => elements.iter().map(Child).for_each(meet),
+            Kind::Case(case) => {
+                let Case { list, empty, head, tail, otherwise } = &**case;
+                [Child(list), Child(empty), Binds(&head.name), Binds(&tail.name), Child(otherwise)]
+                    .into_iter()
+                    .for_each(meet);
+            }
+            Kind::Module(module) => {
+                module.inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
+                module.locals.iter().for_each(|local| meet(Binds(&local.variable.name)));
+                module.outputs.iter().for_each(|output| meet(Child(&output.value)));
+                module.locals.iter().for_each(|local| meet(Child(&local.value)));
+                module.program.iter().map(Child).for_each(meet);
+            }
+            Kind::Code(inputs, body) => {
+                inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
+                meet(Child(body));
+            }
+            Kind::Rebinding(inputs, outputs) => {
+                inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
+                outputs.iter().for_each(|output| meet(Child(&output.value)));
+            }
+            Kind::Receive(_, origin) => origin.operand().into_iter().map(Child).for_each(meet),
+            Kind::Environment(fields) => fields.iter().for_each(|(_, value)| meet(Child(value))),
+            Kind::Within(environment, body) => {
+                [Child(environment), Sandboxed(body)].into_iter().for_each(meet)
+            }
+            Kind::Frozen(_, body) => meet(Sandboxed(body)),
+            Kind::Ascribe(only, _)
+            | Kind::Unary(_, only)
+            | Kind::Delete(only, _)
+            | Kind::Link(_, only)
+            | Kind::LazyLink(_, only)
+            | Kind::Rename(_, only)
+            | Kind::Run(_, only)
+            | Kind::Result(only)
+            | Kind::NameFunction(_, only)
+            | Kind::NameApply(only, _)
+            | Kind::Select(only, _) => meet(Child(only)),
+            Kind::Apply(a, b) | Kind::Binary(_, a, b) | Kind::Send(a, b) | Kind::Message(a, _, b) => {
+                [a, b].into_iter().map(Child).for_each(meet);
+            }
+            Kind::If(a, b, c) | Kind::Defrost(a, b, c) => [a, b, c].into_iter().map(Child).for_each(meet),
+        }
+    }
+
+    /// Meets each subexpression.
+    pub fn for_each_child<'a>(&'a self, mut meet: impl FnMut(&'a E)) {
+        self.visit(|part| match part {
+            Part::Child(child) | Part::Sandboxed(child) => meet(child),
+            Part::Binds(_) => {}
+        });
+    }
+
+    /// Puts constants for the name variables that are written in this form itself.
+    pub fn fill_names(&mut self, arguments: &NameArguments) {
+        let fill = |name: &mut Name| *name = arguments.fill(name);
+        match self {
+            Kind::Code(inputs, _) => inputs.iter_mut().for_each(|input| fill(&mut input.name)),
+            Kind::Rebinding(inputs, outputs) => {
+                inputs.iter_mut().for_each(|input| fill(&mut input.name));
+                outputs.iter_mut().for_each(|output| fill(&mut output.name));
+            }
+            Kind::Rename(renaming, _) => {
+                for map in [&mut renaming.inputs, &mut renaming.outputs] {
+                    map.iter_mut().flat_map(|(key, target)| [key, target]).for_each(fill);
+                    // Keys that could be equal have one target, so a key that now stands twice may go.
+                    sort_keys(map);
+                }
+            }
+            Kind::NameFunction(binder, _) => {
+                binder.distinct.iter_mut().for_each(fill);
+                binder.distinct.sort();
+                binder.distinct.dedup();
+            }
+            Kind::NameApply(_, name) => fill(name),
+            _ => {}
+        }
+    }
+}
+
+fn all<A, B, X>(items: &[A], mut f: impl FnMut(&A) -> Result<B, X>) -> Result<Vec<B>, X> {
+    let mut mapped = Vec::with_capacity(items.len());
+    for item in items {
+        mapped.push(f(item)?);
+    }
+    Ok(mapped)
+}
+
+impl<E, T> Definition<E, T> {
+    fn try_map<F, U, X>(
+        &self,
+        e: impl FnOnce(&E) -> Result<F, X>,
+        t: impl FnOnce(&T) -> Result<U, X>,
+    ) -> Result<Definition<F, U>, X> {
+        let declared = self.declared.as_ref().map(t).transpose()?;
+        Ok(Definition { variable: self.variable.clone(), declared, value: e(&self.value)? })
+    }
+}
+
+impl<T> Input<T> {
+    fn try_map<U, X>(&self, t: impl FnOnce(&T) -> Result<U, X>) -> Result<Input<U>, X> {
+        Ok(Input {
+            variable: self.variable.clone(),
+            ty: t(&self.ty)?,
+            name: self.name.clone(),
+            external: self.external,
+        })
+    }
+}
+
+impl<E, T> Output<E, T> {
+    fn try_map<F, U, X>(
+        &self,
+        e: impl FnOnce(&E) -> Result<F, X>,
+        t: impl FnOnce(&T) -> Result<U, X>,
+    ) -> Result<Output<F, U>, X> {
+        let declared = self.declared.as_ref().map(t).transpose()?;
+        Ok(Output { name: self.name.clone(), at: self.at, declared, value: e(&self.value)? })
+    }
+}
