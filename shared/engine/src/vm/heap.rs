@@ -1,0 +1,143 @@
+//! A job's heap: a table of objects, traced and swept. Modules and objects form cycles, so counting
+//! references would leak.
+
+use tenon_lang::name::{NameArguments, Symbol};
+
+use super::value::{Closure, Module, Object, OpenCode, Piece, Value};
+use crate::failure::Failure;
+
+/// No collection is worth it below this many bytes.
+const FIRST_COLLECTION: usize = 256 << 10;
+
+pub(super) struct Heap {
+    objects: Vec<Object>,
+    first_free: Option<u32>,
+    /// What was alive at the last collection, and what has been added since.
+    pub bytes: usize,
+    pub next_collection: usize,
+}
+
+/// Declares a method that gives the contents of one kind of object.
+macro_rules! accessors {
+    ($($method:ident -> $contents:ty: $variant:ident;)*) => {$(
+        #[inline]
+        pub fn $method(&self, value: Value) -> Result<&$contents, Failure> {
+            match self.get(value) {
+                Some(Object::$variant(contents)) => Ok(contents),
+                _ => Err(Failure::IllTyped),
+            }
+        }
+    )*};
+}
+
+impl Heap {
+    pub fn new() -> Self {
+        Heap { objects: Vec::new(), first_free: None, bytes: 0, next_collection: FIRST_COLLECTION }
+    }
+
+    #[inline]
+    pub fn get(&self, value: Value) -> Option<&Object> {
+        self.objects.get(value.index())
+    }
+
+    pub fn get_mut(&mut self, value: Value) -> Option<&mut Object> {
+        self.objects.get_mut(value.index())
+    }
+
+    accessors! {
+        string -> Symbol: String;
+        closure -> Closure: Closure;
+        environment -> [(Symbol, Value)]: Environment;
+        module -> Module: Module;
+        code -> OpenCode: Code;
+        rebinding -> [(Symbol, Piece)]: Rebinding;
+        fields_of -> Value: Mutable;
+    }
+
+    pub fn module_mut(&mut self, value: Value) -> Result<&mut Module, Failure> {
+        match self.get_mut(value) {
+            Some(Object::Module(module)) => Ok(module),
+            _ => Err(Failure::IllTyped),
+        }
+    }
+
+    /// The name arguments that `value` holds, or none.
+    pub fn names(&self, value: Value) -> &NameArguments {
+        static NONE: NameArguments = NameArguments(Vec::new());
+        if let Some(Object::Names(names)) = self.get(value) { names } else { &NONE }
+    }
+
+    /// The head and the tail of a list that is not empty.
+    #[inline]
+    pub fn uncons(&self, list: Value) -> Option<(Value, Value)> {
+        if let Some(Object::Cons(head, tail)) = self.get(list) { Some((*head, *tail)) } else { None }
+    }
+
+    /// The elements of a list. Only ill-typed code can forge a circular one, and that is cut off.
+    pub fn elements(&self, list: Value) -> impl Iterator<Item = Value> {
+        std::iter::successors(self.uncons(list), |(_, tail)| self.uncons(*tail))
+            .map(|(head, _)| head)
+            .take(self.len())
+    }
+
+    /// How many slots there are: no chain of objects is longer.
+    pub fn len(&self) -> usize {
+        self.objects.len()
+    }
+
+    /// Never collects: the machine does that between instructions, when all that it needs is in registers.
+    #[inline(always)]
+    pub fn allocate(&mut self, object: Object) -> Value {
+        self.bytes += object.size();
+        if let Some(index) = self.first_free
+            && let Some(slot) = self.objects.get_mut(index as usize)
+            && let Object::Free(next) = *slot
+        {
+            self.first_free = next;
+            // A free slot owns nothing, and to say so spares the inner loop a call of the destructor.
+            std::mem::forget(std::mem::replace(slot, object));
+            return Value::handle(index);
+        }
+        self.objects.push(object);
+        Value::handle(self.objects.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn wants_collection(&self) -> bool {
+        self.bytes > self.next_collection
+    }
+
+    /// Frees what `roots` do not reach, and tells `in_use` the number of each program that is still needed.
+    pub fn collect(&mut self, roots: impl Iterator<Item = Value>, mut in_use: impl FnMut(u32)) {
+        let (mut alive, mut due) = (vec![false; self.objects.len()], Vec::new());
+        let mut reach = |value: Value, due: &mut Vec<u32>| {
+            if alive.get_mut(value.index()).is_some_and(|alive| !std::mem::replace(alive, true)) {
+                due.push(value.index() as u32);
+            }
+        };
+        roots.for_each(|root| reach(root, &mut due));
+        self.bytes = 0;
+        while let Some(index) = due.pop() {
+            let object = &self.objects[index as usize];
+            self.bytes += object.size();
+            if let Object::Closure(closure) = object {
+                in_use(closure.program);
+            }
+            object.for_each_value(|value| reach(value, &mut due));
+        }
+        self.objects.truncate(alive.iter().rposition(|alive| *alive).map_or(0, |last| last + 1));
+        self.first_free = None;
+        for (index, slot) in self.objects.iter_mut().enumerate().rev() {
+            if !alive[index] || matches!(slot, Object::Free(_)) {
+                *slot = Object::Free(self.first_free.replace(index as u32));
+            }
+        }
+    }
+
+    /// Sets when to collect next. Near `limit` that is sooner, but never so soon that collecting is all it does.
+    pub fn plan_collection(&mut self, roots: usize, limit: usize) {
+        let work = self.bytes + roots;
+        let allowance = work.max(FIRST_COLLECTION).min(limit.saturating_sub(work)).max(work / 8);
+        self.next_collection = self.bytes + allowance;
+    }
+}
