@@ -1,0 +1,178 @@
+//! A client of the registry's gRPC service.
+
+mod dial;
+
+use std::time::Duration;
+
+pub use dial::{ClientError, Dialer, Transport};
+use tenon_lang::{Outcome, Report};
+use tokio::time::Instant;
+
+use crate::MESSAGE_LIMIT;
+use crate::model::{Entry, JobId, JobStatus, Settings, Status, Version};
+use crate::requests::{EventPage, JobRef, Pruned, Receipt, Settled, Upload};
+use crate::wire::v1::registry_client::RegistryClient;
+use crate::wire::{each, required, v1};
+
+/// No call takes longer. A registry that has gone silent is noticed far sooner, by pings.
+const CALL_LIMIT: Duration = Duration::from_secs(300);
+/// How long one call waits for news before the client asks again.
+pub const POLL: Duration = Duration::from_secs(20);
+
+#[derive(Clone)]
+pub struct Client {
+    address: String,
+    calls: RegistryClient<Transport>,
+}
+
+type Answer<T> = Result<T, ClientError>;
+
+/// Makes one call, and gives the message that it answers with.
+macro_rules! call {
+    ($client:ident.$method:ident($request:expr)) => {{
+        let answer = tokio::time::timeout(CALL_LIMIT, $client.calls.$method($request)).await;
+        let answer =
+            answer.unwrap_or_else(|_| Err(tonic::Status::deadline_exceeded("it took too long to answer")));
+        answer.map_err(|status| ClientError::from_status(&$client.address, &status))?.into_inner()
+    }};
+}
+
+fn milliseconds(wait: Duration) -> u32 {
+    u32::try_from(wait.as_millis()).unwrap_or(u32::MAX)
+}
+
+/// A fresh id for a send.
+pub fn new_send_id() -> String {
+    uuid::Uuid::new_v4().simple().to_string()
+}
+
+impl Client {
+    pub async fn connect(dialer: &Dialer) -> Answer<Client> {
+        let address = dialer.addresses().first().cloned().unwrap_or_default();
+        let calls =
+            RegistryClient::new(dialer.dial(&address).await?).max_decoding_message_size(MESSAGE_LIMIT);
+        Ok(Client { address, calls })
+    }
+
+    pub async fn submit(
+        &mut self,
+        name: &str,
+        node: &str,
+        program: Upload,
+        settings: Settings,
+        resume: bool,
+    ) -> Answer<JobStatus> {
+        let (program, options) = (Some(program.into()), Some(settings.into()));
+        Ok(call!(self.submit(v1::SubmitRequest {
+            name: name.into(),
+            node: node.into(),
+            program,
+            options,
+            resume
+        }))
+        .try_into()?)
+    }
+
+    pub async fn send(&mut self, queue: &str, component: Upload, id: &str) -> Answer<Receipt> {
+        Ok(call!(self.send(v1::SendRequest {
+            queue: queue.into(),
+            component: Some(component.into()),
+            id: id.into()
+        }))
+        .try_into()?)
+    }
+
+    pub async fn verdict(&mut self, id: &str, wait: Duration) -> Answer<Option<Settled>> {
+        Ok(call!(self.get_verdict(v1::GetVerdictRequest { id: id.into(), wait_ms: milliseconds(wait) }))
+            .try_into()?)
+    }
+
+    pub async fn publish(&mut self, name: &str, component: Upload, if_changed: bool) -> Answer<Version> {
+        let reply = call!(self.publish(v1::PublishRequest {
+            name: name.into(),
+            component: Some(component.into()),
+            if_changed
+        }));
+        Ok(required(reply.version, "version")?)
+    }
+
+    pub async fn job(&mut self, job: JobRef, wait: Duration) -> Answer<JobStatus> {
+        let (name, id) = match job {
+            JobRef::Name(name) => (name, 0),
+            JobRef::Id(id) => (String::new(), id.0),
+        };
+        Ok(call!(self.get_job(v1::GetJobRequest { name, id, wait_ms: milliseconds(wait) })).try_into()?)
+    }
+
+    pub async fn journal(&mut self, job: JobId, from: u64, wait: Duration) -> Answer<Vec<Entry>> {
+        Ok(each(
+            call!(self.read_journal(v1::ReadJournalRequest {
+                job: job.0,
+                from,
+                wait_ms: milliseconds(wait)
+            }))
+            .entries,
+        )?)
+    }
+
+    pub async fn cancel(&mut self, job: &str) -> Answer<JobStatus> {
+        Ok(call!(self.cancel(v1::CancelRequest { job: job.into() })).try_into()?)
+    }
+
+    pub async fn move_job(&mut self, job: &str, node: &str) -> Answer<JobStatus> {
+        Ok(call!(self.r#move(v1::MoveRequest { job: job.into(), node: node.into() })).try_into()?)
+    }
+
+    pub async fn status(&mut self, limit: u32) -> Answer<Status> {
+        Ok(call!(self.get_status(v1::GetStatusRequest { limit })).try_into()?)
+    }
+
+    pub async fn events(&mut self, from: u64, wait: Duration) -> Answer<EventPage> {
+        Ok(call!(self.read_events(v1::ReadEventsRequest { from, wait_ms: milliseconds(wait) })).try_into()?)
+    }
+
+    pub async fn prune(&mut self) -> Answer<Pruned> {
+        Ok(call!(self.prune(v1::PruneRequest {})).try_into()?)
+    }
+
+    /// The job once it has ended, or as it stands at the deadline.
+    pub async fn wait_for(&mut self, mut job: JobStatus, deadline: Option<Instant>) -> Answer<JobStatus> {
+        while let Some(wait) = next_wait(deadline).filter(|_| !job.has_ended()) {
+            job = self.job(JobRef::Id(job.id), wait).await?;
+        }
+        Ok(job)
+    }
+
+    /// The report of a job as it stood in `job`.
+    pub async fn report(&mut self, job: &JobStatus) -> Answer<Report> {
+        let (mut journal, mut read) = (Vec::new(), 0);
+        while read < job.journal_length {
+            let page = self.journal(job.id, read, Duration::ZERO).await?;
+            read = if page.is_empty() { job.journal_length } else { read + page.len() as u64 };
+            journal.extend(page);
+        }
+        journal.truncate(job.journal_length as usize);
+        Ok(report_of(job, journal))
+    }
+}
+
+/// How long the next call should wait, unless the deadline has passed.
+pub fn next_wait(deadline: Option<Instant>) -> Option<Duration> {
+    let left = deadline.map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()));
+    (!left.is_zero()).then(|| left.clamp(Duration::from_millis(1), POLL))
+}
+
+/// Puts a job's report together from its status and its journal.
+pub fn report_of(job: &JobStatus, journal: impl IntoIterator<Item = Entry>) -> Report {
+    let mut report = Report::new(Outcome::Running(String::new()));
+    (report.outcome, report.instances) = (job.outcome(), job.instances.clone());
+    for entry in journal {
+        match entry {
+            Entry::Printed(line) => report.printed.push(line),
+            Entry::Judged(judged) => report.receives.push(judged.verdict),
+            Entry::Ended(outcome) => report.outcome = outcome,
+            Entry::Sent(_) => {}
+        }
+    }
+    report
+}

@@ -1,0 +1,121 @@
+//! The JSON that commands print for the registry's data. Scripts rely on these keys.
+
+use serde_json::{Value, json};
+use tenon_lang::report::Channel;
+use tenon_lang::{Outcome, Report};
+
+use crate::model::*;
+
+/// `base`, with the keys of `more` added.
+pub fn merged(mut base: Value, more: Value) -> Value {
+    if let (Value::Object(base), Value::Object(more)) = (&mut base, more) {
+        base.extend(more);
+    }
+    base
+}
+
+/// The keys of a report that say how it ended.
+fn outcome(outcome: &Outcome) -> Value {
+    let mut report = Report::new(outcome.clone()).to_json();
+    if let Value::Object(keys) = &mut report {
+        keys.retain(|key, _| !matches!(key.as_str(), "printed" | "receives" | "instances"));
+    }
+    report
+}
+
+impl ComponentInfo {
+    pub fn to_json(&self) -> Value {
+        json!({"digest": self.digest.to_string(), "label": self.label, "type": self.ty, "size": self.size})
+    }
+}
+
+impl Wait {
+    pub fn to_json(&self) -> Value {
+        match &self.channel {
+            Channel::Queue(name) => json!({"queue": name, "required": self.required}),
+            Channel::Catalog(name) => json!({"catalog": name, "required": self.required}),
+        }
+    }
+}
+
+impl Sent {
+    pub fn to_json(&self) -> Value {
+        json!({"queue": self.queue, "delivery": self.delivery, "component": self.component.to_json()})
+    }
+}
+
+impl Judged {
+    pub fn to_json(&self) -> Value {
+        let number = if matches!(self.wait.channel, Channel::Queue(_)) { "delivery" } else { "version" };
+        let offer =
+            json!({number: self.number, "sender": self.sender, "component": self.component.to_json()});
+        merged(merged(self.verdict.to_json(), self.wait.to_json()), offer)
+    }
+}
+
+impl Entry {
+    pub fn to_json(&self) -> Value {
+        let (event, details) = match self {
+            Entry::Printed(line) => ("printed", json!({"line": line})),
+            Entry::Sent(sent) => ("sent", sent.to_json()),
+            Entry::Judged(judged) => ("judged", judged.to_json()),
+            Entry::Ended(ended) => ("ended", outcome(ended)),
+        };
+        merged(json!({"event": event}), details)
+    }
+}
+
+impl Version {
+    pub fn to_json(&self) -> Value {
+        json!({"name": self.name, "version": self.number, "component": self.component.to_json()})
+    }
+}
+
+impl JobStatus {
+    pub fn to_json(&self) -> Value {
+        let job = json!({
+            "name": self.name,
+            "id": self.id.0,
+            "node": self.node,
+            "node_connected": self.node_connected,
+            "policy": self.policy.map(|policy| policy.word()),
+            "program": self.program.to_json(),
+            "journal_length": self.journal_length,
+            "waits": if let JobState::Blocked(wait) = &self.state { wait.to_json() } else { Value::Null },
+            "last_rejection": self.last_rejection.as_ref().map(Judged::to_json),
+        });
+        merged(job, outcome(&self.outcome()))
+    }
+}
+
+impl Status {
+    pub fn to_json(&self) -> Value {
+        let node = |it: &NodeStatus| json!({"name": it.name, "connected": it.connected, "policy": it.policy.word(), "limits": it.limits, "live_jobs": it.live_jobs});
+        let queue = |it: &QueueStatus| json!({"name": it.name, "length": it.length, "waiting": it.waiting});
+        json!({
+            "nodes": self.nodes.iter().map(node).collect::<Value>(),
+            "jobs": self.jobs.iter().map(JobStatus::to_json).collect::<Value>(),
+            "queues": self.queues.iter().map(queue).collect::<Value>(),
+            "catalog": self.catalog.iter().map(Version::to_json).collect::<Value>(),
+            "live_jobs": self.live_jobs,
+            "omitted": self.omitted,
+        })
+    }
+}
+
+impl Event {
+    /// Its time is given from `start`.
+    pub fn to_json(&self, start: Time) -> Value {
+        let named = |name: &str| if name.is_empty() { Value::Null } else { json!(name) };
+        let at_ms = self.at.saturating_sub(start).as_micros() as f64 / 1000.0;
+        let details = match &self.kind {
+            EventKind::Joined(policy) => json!({"event": "joined", "policy": policy.word()}),
+            EventKind::Left(reason) => json!({"event": "left", "reason": reason}),
+            EventKind::Assigned(program) => json!({"event": "assigned", "program": program.to_json()}),
+            EventKind::Blocked(wait) => merged(json!({"event": "blocked"}), wait.to_json()),
+            EventKind::Entry(entry) => entry.to_json(),
+            EventKind::Published(version) => merged(json!({"event": "published"}), version.to_json()),
+        };
+        merged(json!({"at_ms": at_ms, "node": named(&self.node), "job": named(&self.job)}), details)
+    }
+}

@@ -1,0 +1,21 @@
+//! What a Tenon registry, its nodes and its clients say to each other.
+//!
+//! [`model`], [`requests`] and [`stream`] are plain data, which the state machines and the simulator use.
+//! [`wire`] is their gRPC form, and [`client`] dials a registry. The stable interface is the .proto files;
+//! the Rust items serve the other crates of Tenon, and may change in any release.
+
+pub mod client;
+pub mod json;
+pub mod model;
+pub mod requests;
+pub mod stream;
+pub mod wire;
+
+/// The version of the protocol.
+pub const PROTOCOL: u32 = 1;
+/// The metadata in which a caller names its version.
+pub const PROTOCOL_HEADER: &str = "tenon-protocol";
+/// The most bytes in one message: room for a component, its positions, and a verdict on all its names.
+pub const MESSAGE_LIMIT: usize = 96 << 20;
+/// Where a registry listens, and is dialled, unless told otherwise.
+pub const DEFAULT_ADDRESS: &str = "127.0.0.1:7474";

@@ -1,0 +1,134 @@
+//! What clients ask of a registry, and what it answers. `registry.proto` describes each.
+
+use std::time::Duration;
+
+use tenon_lang::{Component, Source, Verdict};
+
+use crate::model::{Entry, Event, JobId, JobStatus, Sent, Settings, Status, Version};
+
+/// A component as it reaches the registry, unchecked.
+#[derive(Clone, Debug)]
+pub enum Upload {
+    Source(Source),
+    Encoded(Component),
+}
+
+/// `C` is an [`Upload`], or what the registry makes of one by checking it.
+#[derive(Clone, Debug)]
+pub enum Request<C = Upload> {
+    Submit { name: String, node: String, program: C, settings: Settings, resume: bool },
+    Send { queue: String, component: C, id: String },
+    GetVerdict { id: String, wait: Duration },
+    Publish { name: String, component: C, if_changed: bool },
+    GetJob { job: JobRef, wait: Duration },
+    ReadJournal { job: JobId, from: u64, wait: Duration },
+    Cancel { job: String },
+    Move { job: String, node: String },
+    GetStatus { limit: usize },
+    ReadEvents { from: u64, wait: Duration },
+    Prune,
+}
+
+#[derive(Clone, Debug)]
+pub enum JobRef {
+    /// The latest job of this name.
+    Name(String),
+    Id(JobId),
+}
+
+impl<C> Request<C> {
+    pub fn component(&self) -> Option<&C> {
+        match self {
+            Request::Submit { program: component, .. }
+            | Request::Send { component, .. }
+            | Request::Publish { component, .. } => Some(component),
+            _ => None,
+        }
+    }
+
+    /// The same request with its component, if it has one, in another form.
+    pub fn try_map<D, X>(self, f: impl FnOnce(C) -> Result<D, X>) -> Result<Request<D>, X> {
+        Ok(match self {
+            Request::Submit { name, node, program, settings, resume } => {
+                Request::Submit { name, node, program: f(program)?, settings, resume }
+            }
+            Request::Send { queue, component, id } => Request::Send { queue, component: f(component)?, id },
+            Request::GetVerdict { id, wait } => Request::GetVerdict { id, wait },
+            Request::Publish { name, component, if_changed } => {
+                Request::Publish { name, component: f(component)?, if_changed }
+            }
+            Request::GetJob { job, wait } => Request::GetJob { job, wait },
+            Request::ReadJournal { job, from, wait } => Request::ReadJournal { job, from, wait },
+            Request::Cancel { job } => Request::Cancel { job },
+            Request::Move { job, node } => Request::Move { job, node },
+            Request::GetStatus { limit } => Request::GetStatus { limit },
+            Request::ReadEvents { from, wait } => Request::ReadEvents { from, wait },
+            Request::Prune => Request::Prune,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Job(Box<JobStatus>),
+    Sent(Receipt),
+    Verdict(Option<Settled>),
+    Published(Version),
+    Journal(Vec<Entry>),
+    Status(Status),
+    Events(EventPage),
+    Pruned(Pruned),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Receipt {
+    pub id: String,
+    pub sent: Sent,
+    pub repeated: bool,
+}
+
+/// The verdict on a client's send. It is part of the store's format.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Settled {
+    pub job: String,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct EventPage {
+    pub events: Vec<Event>,
+    pub next: u64,
+    pub missed: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pruned {
+    pub jobs: u64,
+    pub components: u64,
+    pub bytes: u64,
+}
+
+/// Why the registry did not do what was asked.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Refusal {
+    pub kind: RefusalKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RefusalKind {
+    Invalid,
+    NotFound,
+    Conflict,
+    OverLimit,
+    Unauthenticated,
+    Forbidden,
+    Unavailable,
+}
+
+impl RefusalKind {
+    pub fn because(self, message: impl ToString) -> Refusal {
+        Refusal { kind: self, message: message.to_string() }
+    }
+}
