@@ -5,6 +5,7 @@ mod files;
 mod flags;
 mod output;
 mod process;
+mod trace;
 
 use std::process::ExitCode;
 

@@ -1,5 +1,6 @@
 //! Standard output and standard error. Users' text is escaped here, so that it cannot drive a terminal.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind, Write};
 
@@ -44,19 +45,25 @@ pub fn note(line: impl Display) {
 }
 
 pub fn json(value: &Value) {
-    let mut text = value.to_string();
-    // JSON allows these as they are, but a terminal acts on them.
-    if one_line(&text).len() != text.len() {
-        let escape = |c: char| {
-            if one_line(c.encode_utf8(&mut [0; 4])).len() == c.len_utf8() {
-                c.to_string()
-            } else {
-                format!("\\u{:04x}", u32::from(c))
-            }
-        };
-        text = text.chars().map(escape).collect();
-    }
-    say(text);
+    say(safe_json(value.to_string()));
+}
+
+/// JSON allows some characters as they are that a terminal acts on.
+pub fn safe_json(text: String) -> String {
+    let escape = |c: char| match one_line(c.encode_utf8(&mut [0; 4])) {
+        Cow::Owned(_) if c != '\n' => format!("\\u{:04x}", u32::from(c)),
+        _ => c.to_string(),
+    };
+    if matches!(printable(&text), Cow::Borrowed(_)) { text } else { text.chars().map(escape).collect() }
+}
+
+/// The columns of the terminal, or of a page if there is none.
+pub fn width() -> usize {
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    asked
+        .or_else(|| terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into()))
+        .unwrap_or(100)
+        .clamp(30, 1_000)
 }
 
 pub fn stdout_has_colour() -> bool {

@@ -2,6 +2,7 @@
 
 mod cancel;
 mod check;
+mod compare;
 mod demo;
 mod encode;
 mod init;
@@ -11,6 +12,7 @@ mod node;
 mod prune;
 mod publish;
 mod registry;
+mod repl;
 mod run;
 mod scenario_view;
 mod send;
@@ -46,6 +48,8 @@ commands! {
     Init init "Write the demo's files into a folder, to edit" "tenon init shop && tenon up shop/scenario.toml";
     Check check "Print a file's type, constraints and instance counts" "tenon check shop.tn tax.tn";
     Run run "Run a program here, with no registry" "tenon run shop.tn --offer tax.tn --policy constraint";
+    Compare compare "Try components under every policy, side by side" "tenon compare shop.tn tax.tn tax-fixed.tn\n  tenon compare --generate 10000 --sweep names=4,8,16,32 --html sweep.html";
+    Repl repl "Evaluate expressions and declarations one by one" "tenon repl --policy constraint";
     Up up "Run a scenario on real processes" "tenon up scenario.toml --html run.html";
     Sim sim "Run a scenario on a simulated network" "tenon sim scenario.toml --chaos --seeds 200";
     Registry registry "Serve components, queues, the catalog and journals" "tenon registry --store tenon.db";

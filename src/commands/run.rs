@@ -1,10 +1,12 @@
 //! `tenon run`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use tenon_engine::LocalRun;
-use tenon_engine::job::Job;
+use tenon_engine::job::{Engine, Job};
 use tenon_engine::local::{Observer, Offer};
+use tenon_engine::step::Reducer;
 use tenon_engine::vm::Machine;
 use tenon_lang::text::{one_line, printable};
 use tenon_lang::{Component, JobOptions, Verdict};
@@ -12,15 +14,28 @@ use tenon_lang::{Component, JobOptions, Verdict};
 use crate::files;
 use crate::flags::{self, JobFlags};
 use crate::output::{self, Done, Format, note, say};
+use crate::trace::{self, Detail, Tracer};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The program; - is standard input
     file: PathBuf,
+    /// The bytecode machine, or the small-step reducer [default: vm]
+    #[arg(long)]
+    engine: Option<EngineChoice>,
+    /// Show each step of the reducer; =modules folds the steps of the core language
+    #[arg(long, value_name = "all|modules", num_args = 0..=1, require_equals = true, default_missing_value = "all", hide_possible_values = true)]
+    trace: Option<Detail>,
     #[command(flatten)]
     surroundings: Surroundings,
     #[command(flatten)]
     job: JobFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum EngineChoice {
+    Vm,
+    Step,
 }
 
 /// What waits for a local run.
@@ -73,10 +88,34 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
     let (program, mut local) =
         arguments.surroundings.load(Some(&arguments.file), arguments.job.settings().options())?;
     let Some(program) = &program else { return Ok(2) };
-    Ok(match format {
-        Format::Json => output::report(&local.run(program), format),
-        Format::Text => output::outcome(&local.observe::<Machine>(program, &mut Narrator)),
+    Ok(match (arguments.trace, arguments.engine, format) {
+        (Some(_), Some(EngineChoice::Vm), _) => {
+            note("error: only the reducer can trace; leave out `--engine vm`");
+            2
+        }
+        (Some(detail), _, Format::Text) => {
+            output::outcome(&local.observe(
+                program,
+                &mut Tracer::new(detail, output::width(), output::stdout_has_colour(), say),
+            ))
+        }
+        (Some(detail), _, Format::Json) => {
+            let report = trace::stream_json(&mut local, program, detail, |text| {
+                output::written(write!(std::io::stdout(), "{}", output::safe_json(text)))
+            });
+            say("");
+            report.exit_status()
+        }
+        (None, Some(EngineChoice::Step), _) => run_on::<Reducer>(&mut local, program, format),
+        (None, ..) => run_on::<Machine>(&mut local, program, format),
     })
+}
+
+fn run_on<E: Engine>(local: &mut LocalRun, program: &Component, format: Format) -> u8 {
+    match format {
+        Format::Json => output::report(&local.run_on::<E>(program), format),
+        Format::Text => output::outcome(&local.observe::<E>(program, &mut Narrator)),
+    }
 }
 
 /// Prints lines as they come, and the verdicts that are worth a remark.

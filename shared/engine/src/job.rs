@@ -8,6 +8,7 @@ use tenon_lang::name::{NameArguments, Symbol};
 use tenon_lang::report::Channel;
 use tenon_lang::rows::Row;
 use tenon_lang::source::Place;
+use tenon_lang::term::NodeId;
 use tenon_lang::text::brief;
 use tenon_lang::types::ComponentType;
 use tenon_lang::verdict::{Receiver, extras};
@@ -38,6 +39,8 @@ pub struct Awaited {
     /// Its row, if it requires a module and the policy looks at constraints.
     pub row: Option<Row>,
     pub place: Place,
+    /// Which expression it is, if the engine knows it to be one of the job's own program.
+    pub site: Option<NodeId>,
 }
 
 /// An accepted component, as an engine needs it.
@@ -75,12 +78,21 @@ impl<E: Engine> Job<E> {
     /// Starts a program, unless its own instances are over the job's limits.
     pub fn start(program: Arc<Program>, options: Arc<JobOptions>) -> Result<Self, Outcome> {
         let instances = program.header().instances.clone();
-        if let Some(refusal) = instances.refusal(&options.limits) {
+        if let Some(refusal) = Instances::default().refusal_of(&instances, &options.limits) {
             return Err(Outcome::Rejected(refusal));
         }
         let rows = program.rows().filter(|_| options.policy.checks_constraints());
         let row = rows.map(|rows| Row::first(rows.clone(), NameArguments::default()));
         Ok(Job { engine: E::start(program, row, &options), options, instances })
+    }
+
+    /// An engine that has been started already.
+    pub(crate) fn around(engine: E, options: Arc<JobOptions>, instances: Instances) -> Self {
+        Job { engine, options, instances }
+    }
+
+    pub(crate) fn into_parts(self) -> (E, Instances) {
+        (self.engine, self.instances)
     }
 
     pub fn step(&mut self, fuel: u64) -> Event {

@@ -1,6 +1,7 @@
 //! Runs one program without a registry: its queues and its catalog are in the process.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use tenon_lang::instances::PerKind;
@@ -19,6 +20,9 @@ pub trait Observer<E> {
     fn slice(&self) -> u64 {
         u64::MAX
     }
+
+    /// The engine is about to take its first step.
+    fn starting(&mut self, _engine: &mut E) {}
 
     /// The engine has come back. To return an outcome ends the run.
     fn stepped(&mut self, _engine: &mut E) -> Option<Outcome> {
@@ -80,6 +84,7 @@ pub struct LocalRun {
     options: Arc<JobOptions>,
     queues: BTreeMap<String, VecDeque<Offer>>,
     catalog: BTreeMap<String, Vec<Offer>>,
+    spare: VecDeque<Offer>,
     /// What the queues hold, which counts against the job's memory once it sends.
     queued_bytes: u64,
 }
@@ -91,6 +96,7 @@ impl LocalRun {
             options: Arc::new(options),
             queues: BTreeMap::new(),
             catalog: BTreeMap::new(),
+            spare: VecDeque::new(),
             queued_bytes: 0,
         }
     }
@@ -133,17 +139,36 @@ impl LocalRun {
     }
 
     pub fn observe<E: Engine>(&mut self, program: &Component, observer: &mut impl Observer<E>) -> Outcome {
-        let Err(outcome) = self.drive(program, observer);
+        let started = Program::decode(program)
+            .map_err(undecodable)
+            .and_then(|it| Job::start(Arc::new(it), self.options.clone()));
+        started.map_or_else(|outcome| outcome, |mut job| self.continue_job(&mut job, observer))
+    }
+
+    /// Keeps a component for the first `rcv` that finds nothing else, whatever that waits on.
+    pub fn offer_to_any(&mut self, component: Component) {
+        self.spare.push_back(Offer::new(component));
+    }
+
+    pub(crate) fn options(&self) -> &Arc<JobOptions> {
+        &self.options
+    }
+
+    pub(crate) fn continue_job<E: Engine>(
+        &mut self,
+        job: &mut Job<E>,
+        observer: &mut impl Observer<E>,
+    ) -> Outcome {
+        let Err(outcome) = self.drive(job, observer);
         outcome
     }
 
     fn drive<E: Engine>(
         &mut self,
-        program: &Component,
+        job: &mut Job<E>,
         observer: &mut impl Observer<E>,
-    ) -> Result<std::convert::Infallible, Outcome> {
-        let mut job =
-            Job::<E>::start(Arc::new(Program::decode(program).map_err(undecodable)?), self.options.clone())?;
+    ) -> Result<Infallible, Outcome> {
+        observer.starting(job.engine());
         for _ in 0..JOURNAL_LIMIT {
             let event = loop {
                 let event = job.step(observer.slice());
@@ -156,7 +181,7 @@ impl LocalRun {
                 Event::Paused => {}
                 Event::Print(line) => observer.printed(line),
                 Event::Send { queue, component } => self.send(&queue, component)?,
-                Event::Receive => self.receive(&mut job, observer)?,
+                Event::Receive => self.receive(job, observer)?,
                 Event::Ended(outcome) => return Err(outcome),
             }
         }
@@ -204,6 +229,11 @@ impl LocalRun {
                         return Ok(());
                     }
                 }
+            }
+        }
+        while let Some(mut offer) = self.spare.pop_front() {
+            if try_offer(job, &mut offer, observer)? {
+                return Ok(());
             }
         }
         let blocked =

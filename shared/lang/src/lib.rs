@@ -24,6 +24,8 @@ pub mod rows;
 #[doc(hidden)]
 pub mod scope;
 #[doc(hidden)]
+pub mod session;
+#[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
@@ -140,6 +141,8 @@ struct Evaluation {
     replaces: Option<Row>,
     /// The extras that the disjoint rows have taken so far, each with the component that brought it.
     taken: Arc<Mutex<HashMap<Symbol, Symbol>>>,
+    /// A bit for each of the first rows that has been replaced. Only descriptions need it.
+    replaced: AtomicU32,
 }
 
 impl Drop for Evaluation {
@@ -160,7 +163,13 @@ impl Row {
     /// The first row of a fresh evaluation of a module expression.
     pub fn first(rows: Arc<Rows>, names: NameArguments) -> Row {
         Row {
-            evaluation: Arc::new(Evaluation { rows, names, replaces: None, taken: Arc::default() }),
+            evaluation: Arc::new(Evaluation {
+                rows,
+                names,
+                replaces: None,
+                taken: Arc::default(),
+                replaced: 0.into(),
+            }),
             index: 0,
         }
     }
@@ -178,11 +187,13 @@ impl Row {
         rows: Option<&Arc<Rows>>,
     ) -> Option<Row> {
         self.taken().extend(visible.into_iter().map(|name| (name, component.clone())));
+        self.evaluation.replaced.fetch_or(1_u32.checked_shl(self.index).unwrap_or(0), Ordering::Relaxed);
         let evaluation = Evaluation {
             rows: rows?.clone(),
             names: NameArguments::default(),
             replaces: Some(self.clone()),
             taken: self.evaluation.taken.clone(),
+            replaced: 0.into(),
         };
         Some(Row { evaluation: Arc::new(evaluation), index: 0 })
     }
@@ -222,13 +233,34 @@ impl Row {
         in_code.or_else(|| self.taken().get(name).cloned().map(Owner::EarlierComponent))
     }
 
-    /// The constraints as they stand on this row, in words.
-    pub fn describe(&self, called: &str) -> Vec<String> {
+    /// `r1`, `r2`, and for the rows of a received component `r1.1`, `r1.2`.
+    pub fn name(&self) -> String {
+        let mut numbers: Vec<_> =
+            self.lineage().take(ROWS_SHOWN as usize).map(|row| (row.index + 1).to_string()).collect();
+        numbers.reverse();
+        format!("r{}", numbers.join("."))
+    }
+
+    /// The constraints as they stand on the rows that are still open, of this evaluation and those around it.
+    pub fn describe_open(&self) -> Vec<String> {
+        let siblings = |Row { evaluation, .. }: &Row| {
+            let (evaluation, replaced) = (evaluation.clone(), evaluation.replaced.load(Ordering::Relaxed));
+            let open =
+                (0..evaluation.rows.count.min(ROWS_SHOWN)).filter(move |index| replaced >> index & 1 == 0);
+            open.map(move |index| Row { evaluation: evaluation.clone(), index })
+        };
+        let open: Vec<_> = self.lineage().flat_map(siblings).take(ROWS_SHOWN as usize).collect();
+        let disjoint =
+            (open.len() > 1).then(|| format!("{} are disjoint", commas(open.iter().map(Row::name))));
+        open.iter().flat_map(Row::describe).chain(disjoint).collect()
+    }
+
+    fn describe(&self) -> Vec<String> {
         let written = self.lineage().flat_map(|row| {
             let binding = row.evaluation.rows.constraints.iter().filter(|it| it.binds(row.index));
             binding.map(|it| (it.name.clone(), row.filled(&it.demand)))
         });
         let taken: Vec<_> = self.taken().keys().map(|name| (name.clone(), Demand::Absent)).collect();
-        describe(called, written.chain(taken))
+        describe(&self.name(), written.chain(taken))
     }
 }

@@ -171,10 +171,9 @@ impl Machine {
         let Some(Object::Hidden(names)) = self.heap.get_mut(hidden) else { return Ok(module) };
         let names = std::mem::take(names);
         if self.policy.freezes_hidden() {
-            self.apply(
-                module,
-                Operator::Link(names.iter().map(|name| (name.clone(), name.clone())).collect()),
-            )?;
+            names.iter().try_for_each(|name| {
+                self.apply(module, Operator::Link([(name.clone(), name.clone())].into()))
+            })?;
         }
         names.into_iter().try_for_each(|name| self.apply(module, Operator::Delete(name))).map(|()| module)
     }

@@ -105,7 +105,13 @@ impl Machine {
                 };
                 let (required, place) = (required.filled(&site.names), site.node().place.clone());
                 self.state = State::Blocked(
-                    Box::new(Awaited { channel, required, row: self.row_of(site, a), place }),
+                    Box::new(Awaited {
+                        channel,
+                        required,
+                        row: self.row_of(site, a),
+                        place,
+                        site: (self.frame.code.program() == 0).then_some(id),
+                    }),
                     at,
                 );
                 return Ok(Some(Event::Receive));

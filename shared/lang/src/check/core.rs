@@ -10,7 +10,7 @@ use crate::text::brief;
 use crate::types::{Bound, Shape, Type};
 
 impl Checker<'_> {
-    pub(super) fn block(&mut self, bindings: &[Binding<NodeId>], body: NodeId) -> Sort {
+    pub(super) fn block(&mut self, id: NodeId, bindings: &[Binding<NodeId>], body: NodeId) -> Sort {
         let mark = self.scope.mark();
         for Binding { form, definition } in bindings {
             let meaning = match form {
@@ -21,7 +21,9 @@ impl Checker<'_> {
             self.scope.bind(&definition.variable.name, meaning);
         }
         let sort = self.infer(body);
-        self.scope.leave(mark);
+        if id != self.root {
+            self.scope.leave(mark);
+        }
         sort
     }
 

@@ -24,16 +24,37 @@ use crate::text::{brief, did_you_mean};
 use crate::types::{Bound, ComponentType, Interface, Relations, Shape, Type};
 
 /// Checks a closed term, and gives its type. The rows of a module are then on its root's [`Typing`].
-///
-/// An expression that already has a core type keeps it, as if it were ascribed: reduction makes types
-/// sharper, which the rules do not always survive.
 pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnostic>> {
+    check_in(term, root, Declarations::default()).map(|(ty, _)| ty)
+}
+
+/// Variables and `def`s that are in scope from the start.
+#[derive(Clone, Default)]
+pub(crate) struct Declarations(Scope<Meaning>);
+
+impl Declarations {
+    pub fn type_of(&self, variable: &str) -> Option<ComponentType> {
+        match self.0.get(variable)? {
+            Meaning::Value(ty) => Some(ComponentType::Core(ty.clone())),
+            Meaning::Def(def) => Some(ComponentType::Module(def.0.clone())),
+            Meaning::NotYetTyped => None,
+        }
+    }
+}
+
+/// [`check`] for a term that may use `declared`. If it is a block, its bindings are added to them.
+pub(crate) fn check_in(
+    term: &mut Term,
+    root: NodeId,
+    declared: Declarations,
+) -> Result<(ComponentType, Declarations), Vec<Diagnostic>> {
     term.within_limits().map_err(|error| vec![*error])?;
     let mut checker = Checker {
         term,
         typings: vec![Typing::Unchecked; term.nodes.len()],
         prelude_uses: Vec::new(),
-        scope: Scope::default(),
+        root,
+        scope: declared.0,
         names: NameScope::default(),
         relations: Relations::default(),
         rows: RowsBuilder::default(),
@@ -44,12 +65,12 @@ pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnos
         Sort::Core(ty) => ComponentType::Core(ty),
         Sort::Module(module) => ComponentType::Module(module.interface()),
     };
-    let Checker { typings, prelude_uses, errors, .. } = checker;
+    let Checker { typings, prelude_uses, errors, scope, .. } = checker;
     term.nodes.iter_mut().zip(typings).for_each(|(node, typing)| node.typing = typing);
     for (id, function) in prelude_uses {
         term.nodes[id.index()].kind = Kind::Prelude(function);
     }
-    if errors.is_empty() { Ok(ty) } else { Err(errors) }
+    if errors.is_empty() { Ok((ty, Declarations(scope))) } else { Err(errors) }
 }
 
 /// What an expression turned out to be. After an error it is a core value of the unknown type.
@@ -70,6 +91,7 @@ enum Meaning {
 
 struct Checker<'a> {
     term: &'a Term,
+    root: NodeId,
     typings: Vec<Typing>,
     prelude_uses: Vec<(NodeId, Prelude)>,
     scope: Scope<Meaning>,
@@ -88,11 +110,7 @@ impl Checker<'_> {
             return UNKNOWN;
         }
         let first_row = self.rows.count();
-        let mut sort = deep(|| self.form(id));
-        if let (Some(recorded), Sort::Core(found)) = (self.term[id].typing.core(), &sort) {
-            self.require(self.at(id), found, recorded, "this no longer has the type that it had");
-            sort = Sort::Core(recorded.clone());
-        }
+        let sort = deep(|| self.form(id));
         self.typings[id.index()] = match &sort {
             Sort::Core(ty) => {
                 if let Some(message) = ty.over_limit() {
@@ -119,7 +137,7 @@ impl Checker<'_> {
             Kind::Unit => Type::UNIT,
             Kind::Prelude(function) => function.ty(),
             Kind::Variable(variable) => return self.variable(id, variable),
-            Kind::Block(bindings, body) => return self.block(bindings, *body),
+            Kind::Block(bindings, body) => return self.block(id, bindings, *body),
             Kind::Function(parameter, ty, body) => self.function(parameter, ty, *body),
             Kind::Apply(function, argument) => self.apply(*function, *argument),
             Kind::If(condition, then, otherwise) => self.conditional(*condition, *then, *otherwise),

@@ -17,9 +17,10 @@ use crate::check::check;
 use crate::diagnostic::{Diagnostic, StaticError};
 use crate::instances::Instances;
 use crate::limits;
+use crate::session::Session;
 use crate::source::Source;
-use crate::syntax::{Parsed, parse};
-use crate::term::{NodeId, Term, Typing};
+use crate::syntax::parse;
+use crate::term::{NodeId, Term};
 use crate::text::brief;
 
 /// An encoding starts with this, then its format version and its header's length, both little-endian.
@@ -205,7 +206,6 @@ impl Component {
         if !claimed.instances.is_possible() {
             return Err("no `instances` header gives its counts".to_owned().into());
         }
-        term.nodes.iter_mut().for_each(|node| node.typing = Typing::Unchecked);
         let actual = check_term(&mut term, root, claimed.instances.clone())?;
         if actual.ty != claimed.ty {
             return Err(InvalidComponent::FalseClaim {
@@ -257,17 +257,7 @@ fn check_term(term: &mut Term, root: NodeId, instances: Instances) -> Result<Hea
 
 /// Parses and checks a file, and gives its typed term and its header.
 pub fn check_source(source: &Source) -> Result<(Term, NodeId, Header), StaticError> {
-    let failed = |errors| StaticError::new(source.clone(), errors);
-    let Parsed { instances, mut term, root, mut errors } = parse(source).map_err(failed)?;
-    let instances = instances.map_or_else(|| Ok(Instances::default()), |program| program.infer());
-    match (check(&mut term, root), instances) {
-        (Ok(ty), Ok(instances)) if errors.is_empty() => {
-            let rows = term[root].typing.rows().cloned();
-            Ok((term, root, Header { ty, rows, instances }))
-        }
-        (ty, instances) => {
-            errors.extend(ty.err().into_iter().chain(instances.err()).flatten());
-            Err(failed(errors))
-        }
-    }
+    Session::default()
+        .check_parsed(source, parse(source))
+        .map(|(entry, _)| (entry.term, entry.root, entry.header))
 }

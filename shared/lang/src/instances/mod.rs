@@ -191,10 +191,10 @@ impl Instances {
         next.counts.keys().chain(only_limited).filter_map(excess).collect()
     }
 
-    /// Why a job with these instances cannot start where there is room for `allowed`, if it cannot.
-    pub fn refusal(&self, allowed: &PerKind) -> Option<String> {
-        let excesses: Vec<_> =
-            Instances::default().excesses(self, allowed).iter().map(Excess::describe).collect();
+    /// Why `next` cannot run after these where there is room for `allowed`, if it cannot.
+    #[doc(hidden)]
+    pub fn refusal_of(&self, next: &Instances, allowed: &PerKind) -> Option<String> {
+        let excesses: Vec<_> = self.excesses(next, allowed).iter().map(Excess::describe).collect();
         (!excesses.is_empty()).then(|| format!("the job is over a limit: {}", excesses.join("; ")))
     }
 

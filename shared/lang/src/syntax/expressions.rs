@@ -37,7 +37,7 @@ impl Parser<'_> {
 
     fn block(&mut self) -> Parse<NodeId> {
         let (first, aliases) = (self.ahead(0), self.aliases.mark());
-        let mut bindings = Vec::new();
+        let (mut bindings, may_lack_body) = (Vec::new(), self.is_entry && self.next == 0);
         loop {
             if self.eat(Token::Type) {
                 let alias = self.binder("a type alias")?;
@@ -57,9 +57,16 @@ impl Parser<'_> {
                 let definition = Definition { variable, declared, value: self.bound_value()? };
                 bindings.push(Binding { form: BindingForm::Let, definition });
             }
-            self.expect(Token::In)?;
+            if !(may_lack_body && self.at(Token::End)) {
+                self.expect(Token::In)?;
+            }
         }
-        let body = self.chained(Self::operators)?;
+        let body = if may_lack_body && self.at(Token::End) {
+            self.declared_aliases = Some(self.aliases.clone());
+            self.node(Kind::Unit, first)
+        } else {
+            self.chained(Self::operators)?
+        };
         self.aliases.leave(aliases);
         Ok(if bindings.is_empty() { body } else { self.node(Kind::Block(bindings, body), first) })
     }

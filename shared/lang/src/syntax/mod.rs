@@ -30,6 +30,25 @@ pub struct Parsed {
 
 /// Parses a file. Fails if there is no term to go on with.
 pub fn parse(source: &Source) -> Result<Parsed, Vec<Diagnostic>> {
+    parse_with(source, Scope::default(), false).map(|(parsed, _)| parsed)
+}
+
+/// What [`parse`] gives, and the aliases at the end if the text is declarations without a body.
+pub(crate) type ParsedEntry = (Parsed, Option<Scope<ComponentType>>);
+
+/// Parses an entry of a session, in which `aliases` are known.
+pub(crate) fn parse_entry(
+    source: &Source,
+    aliases: Scope<ComponentType>,
+) -> Result<ParsedEntry, Vec<Diagnostic>> {
+    parse_with(source, aliases, true)
+}
+
+fn parse_with(
+    source: &Source,
+    aliases: Scope<ComponentType>,
+    is_entry: bool,
+) -> Result<ParsedEntry, Vec<Diagnostic>> {
     if source.text().len() > limits::SIZE {
         return Err(vec![Diagnostic::unplaced(limits::too_large("the file", source.text().len()))]);
     }
@@ -41,7 +60,9 @@ pub fn parse(source: &Source) -> Result<Parsed, Vec<Diagnostic>> {
         next: 0,
         term: Term::default(),
         errors: Vec::new(),
-        aliases: Scope::default(),
+        aliases,
+        is_entry,
+        declared_aliases: None,
         name_variables: Vec::new(),
         forall_variables: Vec::new(),
         mu_variables: Vec::new(),
@@ -50,7 +71,10 @@ pub fn parse(source: &Source) -> Result<Parsed, Vec<Diagnostic>> {
         gave_up: false,
     };
     match parser.file() {
-        Ok((instances, root)) => Ok(Parsed { instances, term: parser.term, root, errors: parser.errors }),
+        Ok((instances, root)) => Ok((
+            Parsed { instances, term: parser.term, root, errors: parser.errors },
+            parser.declared_aliases,
+        )),
         Err(Reported) => Err(parser.errors),
     }
 }
@@ -67,6 +91,9 @@ struct Parser<'a> {
     term: Term,
     errors: Vec<Diagnostic>,
     aliases: Scope<ComponentType>,
+    /// Whether the text may be declarations alone, and if it is, the aliases after them.
+    is_entry: bool,
+    declared_aliases: Option<Scope<ComponentType>>,
     /// The variables of the enclosing `fun 'a`s: as written, and as they are called in the term.
     name_variables: Vec<(Symbol, Symbol)>,
     forall_variables: Vec<Symbol>,

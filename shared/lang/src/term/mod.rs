@@ -1,12 +1,14 @@
 //! Terms: flat tables of expressions, each of which refers only to earlier ones.
 
 mod kind;
+mod print;
 mod walk;
 
 use std::ops::Index;
 use std::sync::Arc;
 
 pub use kind::*;
+pub use print::MARK;
 pub use walk::Part;
 
 use crate::diagnostic::Diagnostic;

@@ -3,8 +3,8 @@
 use std::convert::Infallible;
 
 use super::kind::{Binding, BindingForm, Case, Definition, Input, Kind, Module, Origin, Output};
-use crate::name::{Name, NameArguments, Symbol};
-use crate::types::{sort_keys, try_map_values};
+use crate::name::{Name, Symbol};
+use crate::types::try_map_values;
 
 /// What [`Kind::visit`] meets, in the order of [`Kind::try_map`].
 pub enum Part<'a, E> {
@@ -169,9 +169,9 @@ impl<E, T> Kind<E, T> {
         });
     }
 
-    /// Puts constants for the name variables that are written in this form itself.
-    pub fn fill_names(&mut self, arguments: &NameArguments) {
-        let fill = |name: &mut Name| *name = arguments.fill(name);
+    /// Replaces the names of open code that are written in this form itself.
+    pub fn replace_names(&mut self, mut replacement: impl FnMut(&Name) -> Name) {
+        let mut fill = |name: &mut Name| *name = replacement(name);
         match self {
             Kind::Code(inputs, _) => inputs.iter_mut().for_each(|input| fill(&mut input.name)),
             Kind::Rebinding(inputs, outputs) => {
@@ -180,9 +180,10 @@ impl<E, T> Kind<E, T> {
             }
             Kind::Rename(renaming, _) => {
                 for map in [&mut renaming.inputs, &mut renaming.outputs] {
-                    map.iter_mut().flat_map(|(key, target)| [key, target]).for_each(fill);
+                    map.iter_mut().flat_map(|(key, target)| [key, target]).for_each(&mut fill);
                     // Keys that could be equal have one target, so a key that now stands twice may go.
-                    sort_keys(map);
+                    let mut keys = foldhash::HashSet::default();
+                    map.retain(|(key, _)| keys.insert(key.clone()));
                 }
             }
             Kind::NameFunction(binder, _) => {

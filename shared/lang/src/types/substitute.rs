@@ -89,6 +89,12 @@ impl Type {
         ty
     }
 
+    /// The type with `name` for the name variable `variable`.
+    pub fn with_name(&self, variable: &Symbol, name: &Name) -> Type {
+        Substitution::new(Change::Open(name))
+            .apply(&Substitution::new(Change::Close(variable)).apply(self, 0), 0)
+    }
+
     /// The type with constants for its name variables.
     pub fn filled(&self, arguments: &NameArguments) -> Type {
         Substitution::new(Change::Fill(arguments)).apply(self, 0)

@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
         if !substitutes {
             return Ok(self.term.add(kind, &node.place));
         }
-        kind.fill_names(names);
+        kind.replace_names(|name| names.fill(name));
         // A function's type follows from its body's, and `let rec` needs to see the `fun`.
         let may_sharpen = !matches!(kind, Kind::Function(..)) && !node.ty().name_variables().is_empty();
         let copy = self.term.add(kind, &node.place);

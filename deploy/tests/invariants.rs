@@ -1,0 +1,76 @@
+//! The simulator's invariants can fail.
+
+#![allow(clippy::unwrap_used)]
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use bytes::Bytes;
+use tenon_deploy::scenario::Scenario;
+use tenon_deploy::sim::{Conditions, simulate_on};
+use tenon_registry::store::{Batch, MemoryStore, Store, StoreError, Visitor};
+
+/// Says that it has stored its nth batch, and has not.
+#[derive(Clone)]
+struct Forgetful {
+    store: MemoryStore,
+    commits: Arc<AtomicUsize>,
+    forgets: usize,
+}
+
+impl Store for Forgetful {
+    fn commit(&mut self, batch: &Batch) -> Result<(), StoreError> {
+        if self.commits.fetch_add(1, Ordering::Relaxed) == self.forgets {
+            Ok(())
+        } else {
+            self.store.commit(batch)
+        }
+    }
+
+    fn read(&mut self, key: &[u8]) -> Result<Option<Bytes>, StoreError> {
+        self.store.read(key)
+    }
+
+    fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError> {
+        self.store.scan(from, until, visit)
+    }
+
+    fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
+        self.store.keys(from, until)
+    }
+
+    fn name(&self) -> String {
+        "that forgets".to_owned()
+    }
+}
+
+/// The violations, and how many commits there were.
+fn run_forgetting(forgets: usize) -> (Vec<String>, usize) {
+    let read = |name: &str| {
+        std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/rolling-upgrade").join(name))
+    };
+    let scenario = Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap();
+    let disk = Forgetful { store: MemoryStore::default(), commits: Arc::default(), forgets };
+    let simulation =
+        simulate_on(&scenario, Conditions::default(), &|| Box::new(disk.clone()), &mut |_, _| ()).unwrap();
+    (simulation.violations, disk.commits.load(Ordering::Relaxed))
+}
+
+#[test]
+fn a_store_that_forgets_a_committed_write_is_reported() {
+    let (violations, commits) = run_forgetting(usize::MAX);
+    assert_eq!(violations, Vec::<String>::new());
+    let reports: Vec<_> = (0..commits).map(|forgets| run_forgetting(forgets).0.join("\n")).collect();
+    // A batch that later ones write over, such as a node's hello, is missed by no one.
+    assert!(reports.iter().filter(|report| !report.is_empty()).count() * 2 > commits, "{reports:#?}");
+    for invariant in [
+        "was acknowledged, but is not in the store",
+        "were acknowledged, but its journal has",
+        "have not been judged, but the queues hold",
+        "had been judged already",
+        "earlier on queue",
+    ] {
+        assert!(reports.iter().any(|report| report.contains(invariant)), "{invariant}: {reports:#?}");
+    }
+}
