@@ -3,8 +3,11 @@
 mod commands;
 mod files;
 mod flags;
+mod lsp;
 mod output;
+mod playground;
 mod process;
+mod stores;
 mod trace;
 
 use std::process::ExitCode;

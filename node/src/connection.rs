@@ -52,12 +52,12 @@ pub async fn run(
         start: Instant::now(),
     };
     let (mut shutdown, mut has_complained) = (std::pin::pin!(shutdown), false);
-    for address in dialer.addresses().iter().cycle() {
-        let welcomed = || {
+    loop {
+        let welcomed = |address: &str| {
             has_complained = false;
             on_welcome(address);
         };
-        let error = match shell.attach(dialer, address, welcomed, shutdown.as_mut()).await {
+        let error = match shell.attach(dialer, welcomed, shutdown.as_mut()).await {
             Err(error) if error.is_passing() => error,
             ended => return ended,
         };
@@ -82,10 +82,14 @@ impl Shell {
     async fn attach(
         &mut self,
         dialer: &Dialer,
-        address: &str,
-        welcomed: impl FnOnce(),
+        welcomed: impl FnOnce(&str),
         mut shutdown: std::pin::Pin<&mut impl Future<Output = ()>>,
     ) -> Result<(), NodeError> {
+        let (address, transport) = tokio::select! {
+            leader = dialer.find_leader() => leader?,
+            () = &mut shutdown => return Ok(()),
+        };
+        let address = address.as_str();
         let lost = |cause: &str| ClientError::Lost { address: address.to_owned(), cause: cause.to_owned() };
         let failed = |status| ClientError::from_status(address, &status);
         let (outbox, outbound) = mpsc::channel::<v1::FromNode>(OUTBOX);
@@ -95,8 +99,7 @@ impl Shell {
                 .try_for_each(|it| outbox.try_send(it.into()).map_err(|_| lost("it takes no more messages")))
         };
         let opening = async {
-            let mut client =
-                NodesClient::new(dialer.dial(address).await?).max_decoding_message_size(MESSAGE_LIMIT);
+            let mut client = NodesClient::new(transport).max_decoding_message_size(MESSAGE_LIMIT);
             self.node.connected(self.start.elapsed());
             flush(&mut self.node)?;
             let opened = tokio::time::timeout(SILENCE, client.attach(ReceiverStream::new(outbound))).await;
@@ -130,7 +133,7 @@ impl Shell {
             }
             flush(&mut self.node)?;
             if self.node.is_welcome() {
-                welcomed.take().into_iter().for_each(|welcomed| welcomed());
+                welcomed.take().into_iter().for_each(|welcomed| welcomed(address));
             }
         }
         // The registry closes its side once it has stored all that came before the end of ours.

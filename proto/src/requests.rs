@@ -124,7 +124,10 @@ pub enum RefusalKind {
     OverLimit,
     Unauthenticated,
     Forbidden,
+    /// Nothing was done, and the same request may succeed later.
     Unavailable,
+    /// The registry stopped, or lost its store, with the request in hand. It may or may not have been done.
+    InDoubt,
 }
 
 impl RefusalKind {

@@ -30,9 +30,9 @@ impl Gate {
     /// Past this many digests it starts afresh, and a component that comes again is checked again.
     const MEMORY: usize = 4_000_000;
 
-    /// A gate that knows the components of a store to be sound.
-    pub fn knowing(stored: impl IntoIterator<Item = Digest>) -> Gate {
-        Gate { sound: Mutex::new(stored.into_iter().collect()), checks: AtomicU64::new(0) }
+    /// Takes the components of a store to be sound.
+    pub fn trust(&self, stored: impl IntoIterator<Item = Digest>) {
+        self.sound().extend(stored);
     }
 
     /// How many bodies it has checked.

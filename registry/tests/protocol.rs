@@ -171,7 +171,8 @@ fn a_digest_is_checked_once() {
     let (gate, component) = (Gate::default(), Component::compile(&Source::new("x.tn", "1")).unwrap());
     (0..3).for_each(|_| _ = gate.admit_encoded(component.clone()).unwrap());
     assert_eq!(gate.checks(), 1);
-    let restarted = Gate::knowing([component.digest()]);
+    let restarted = Gate::default();
+    restarted.trust([component.digest()]);
     restarted.admit_encoded(component).unwrap();
     assert_eq!(restarted.checks(), 0);
 }

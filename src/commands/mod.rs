@@ -3,10 +3,15 @@
 mod cancel;
 mod check;
 mod compare;
+mod completions;
 mod demo;
 mod encode;
+mod export;
+mod fmt;
+mod import;
 mod init;
 mod logs;
+mod lsp;
 mod move_job;
 mod node;
 mod prune;
@@ -22,6 +27,7 @@ mod submit;
 mod up;
 mod wait;
 
+pub use self::compare::comparison_table;
 use crate::output::{Done, Format};
 
 /// Declares each command with its module, its line of help and its example.
@@ -63,5 +69,10 @@ commands! {
     Cancel cancel "End a job" "tenon cancel shop";
     Move move_job "Continue a job on another node" "tenon move shop --node spare";
     Prune prune "Remove ended jobs, and the components that nothing refers to" "tenon prune";
+    Export export "Write all that a registry stores to one file" "tenon export backup.tna";
+    Import import "Fill a new store or an empty registry from such a file" "tenon import backup.tna --store restored.db";
     Encode encode "Write a file's encoded component, and print its digest" "tenon encode tax.tn --output tax.tnc";
+    Fmt fmt "Set the spaces and indentation of source files" "tenon fmt --check shop.tn";
+    Lsp lsp "Serve an editor, over the Language Server Protocol" "tenon lsp";
+    Completions completions "Print completions for a shell" "source <(tenon completions bash)";
 }

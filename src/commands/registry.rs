@@ -1,15 +1,17 @@
 //! `tenon registry`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail};
 use tenon_proto::DEFAULT_ADDRESS;
 use tenon_registry::machine::Limits;
-use tenon_registry::serve::{Config, Server, Tokens};
-use tenon_registry::store::{MemoryStore, SqliteStore, Store};
+use tenon_registry::serve::{Config, Server, Tokens, Web};
 use tokio::net::TcpListener;
 
 use crate::output::{Done, Format, say};
+use crate::playground::Sandbox;
+use crate::stores::NatsFlags;
 use crate::{files, process};
 
 #[derive(clap::Args)]
@@ -17,11 +19,19 @@ pub struct Arguments {
     /// Where to listen; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_ADDRESS)]
     listen: String,
-    /// An SQLite file, or `memory` for a store that ends with the process
-    #[arg(long, value_name = "PATH|memory", default_value = "tenon.db")]
+    /// An SQLite file; `memory` for a store that ends with the process; or nats://A,B,C for a replicated one
+    #[arg(long, value_name = "STORE", default_value = "tenon.db")]
     store: PathBuf,
+    /// Serve the dashboard and /metrics here
+    #[arg(long, value_name = "ADDR")]
+    web: Option<String>,
+    /// A further host name that the dashboard answers to
+    #[arg(long, value_name = "NAME", requires = "web")]
+    web_host: Vec<String>,
     #[command(flatten)]
     access: Access,
+    #[command(flatten)]
+    nats: NatsFlags,
 
     /// The most entries in one job's journal
     #[arg(long, value_name = "N", default_value_t = Limits::default().journal, help_heading = "Limits")]
@@ -89,14 +99,6 @@ impl Access {
     }
 }
 
-fn open_store(store: &Path) -> anyhow::Result<Box<dyn Store>> {
-    Ok(if store == Path::new("memory") {
-        Box::new(MemoryStore::default())
-    } else {
-        Box::new(SqliteStore::open(store)?)
-    })
-}
-
 pub fn run(arguments: Arguments, _: Format) -> Done {
     if arguments.exit_with_stdin {
         process::exit_with_stdin(arguments.remove_when_orphaned.clone());
@@ -120,9 +122,22 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
     process::block_on(async {
         let (stop, listener) =
             (process::stop_signal()?, access.listen(&arguments.listen, "--listen", &config).await?);
-        let server = Server::open(open_store(&arguments.store)?, config)?;
+        let (mut web, scheme) = (None, if config.tls.is_some() { "https" } else { "http" });
+        if let Some(address) = &arguments.web {
+            let own_name = address.rsplit_once(':').map(|(host, _)| host.to_owned());
+            let hosts = arguments.web_host.iter().cloned().chain(own_name).collect();
+            web = Some(Web {
+                listener: access.listen(address, "--web", &config).await?,
+                hosts,
+                playground: Arc::new(Sandbox),
+            });
+        }
+        let server = Server::open(arguments.nats.locate(&arguments.store)?.open()?, config)?;
         say(format_args!("listening on {}", listener.local_addr()?));
-        server.serve(listener, stop).await?;
+        if let Some(web) = &web {
+            say(format_args!("dashboard on {scheme}://{}", web.listener.local_addr()?));
+        }
+        server.serve(listener, web, stop).await?;
         Ok(0)
     })
 }

@@ -52,7 +52,8 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
     let unknown = |error| unknown_outcome(error, "the component was queued", &format!("--id {id}"));
     let (receipt, settled) = registry.call(async |client| {
         let receipt = client.send(&to, Upload::Encoded(component), &id).await.map_err(unknown)?;
-        tracing::debug!(delivery = receipt.sent.delivery, component = %receipt.sent.component.digest, "sent");
+        tracing::debug_span!("component", digest = %receipt.sent.component.digest)
+            .in_scope(|| tracing::debug!(delivery = receipt.sent.delivery, "sent"));
         Ok((receipt, if wait { verdict(client, &id, &to, timeout).await.map_err(unknown)? } else { None }))
     })?;
     let Receipt { sent, repeated, .. } = &receipt;

@@ -2,8 +2,8 @@
 
 use tenon_proto::wire::v1::{self, from_node, to_node};
 
-use crate::grpc::{block_on, channel};
-use crate::support::{Cluster, Daemon, Folder, run};
+use crate::grpc::channel;
+use crate::support::{Cluster, Daemon, Folder, block_on, run};
 
 const CLIENT: &str = "client-secret-0123456789";
 const NODE: &str = "node-secret-0123456789";

@@ -6,11 +6,7 @@ use tenon_proto::wire::v1::{self, component::Form};
 use tonic::Code;
 use tonic::transport::Channel;
 
-use crate::support::Cluster;
-
-pub fn block_on<T>(work: impl Future<Output = T>) -> T {
-    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
-}
+use crate::support::{Cluster, block_on};
 
 pub async fn channel(cluster: &Cluster) -> Channel {
     Channel::from_shared(format!("http://{}", cluster.address)).unwrap().connect().await.unwrap()

@@ -66,14 +66,9 @@ fn arrow<'a>(event: &'a Event, judged: &'a Judged, homes: &BTreeMap<&str, &'a st
     }
 }
 
-/// The moments that are drawn. Sends are part of their verdicts' arrows.
-fn is_drawn(moment: &Moment) -> bool {
-    match moment {
-        Moment::Fault { .. } => true,
-        Moment::Event(event) => {
-            matches!(event.kind, EventKind::Entry(Entry::Judged(_) | Entry::Ended(_) | Entry::Printed(_)))
-        }
-    }
+/// Sends are not, since they are part of their verdicts' arrows.
+pub fn is_drawn(event: &Event) -> bool {
+    matches!(event.kind, EventKind::Entry(Entry::Judged(_) | Entry::Ended(_) | Entry::Printed(_)))
 }
 
 fn row<'a>(index: usize, moment: &'a Moment, homes: &BTreeMap<&str, &'a str>) -> Row<'a> {
@@ -122,7 +117,11 @@ pub fn draw(moments: &[Moment], start: Time, link: impl Fn(usize) -> Option<Stri
             |it| if let Moment::Event(it) = it { Some((it.job.as_str(), it.node.as_str())) } else { None },
         )
         .collect();
-    let mut drawn: Vec<_> = moments.iter().enumerate().filter(|(_, moment)| is_drawn(moment)).collect();
+    let mut drawn: Vec<_> = moments
+        .iter()
+        .enumerate()
+        .filter(|(_, moment)| !matches!(moment, Moment::Event(event) if !is_drawn(event)))
+        .collect();
     let middle = if drawn.len() > MOST_ROWS { MOST_ROWS / 2..drawn.len() - MOST_ROWS / 2 } else { 0..0 };
     let skipped: Vec<_> = drawn.drain(middle).collect();
     let rows: Vec<_> = drawn.into_iter().map(|(index, moment)| row(index, moment, &homes)).collect();

@@ -2,6 +2,8 @@
 //!
 //! These items serve the other crates of Tenon, and may change in any release.
 
+pub mod dashboard;
+pub mod delivery;
 pub mod diagram;
 pub mod page;
 pub mod timeline;

@@ -183,7 +183,8 @@ impl NodeJob {
             }
         };
         let Some(verdict) = job.judge(&header, label, &room.left_for(&self.holds)) else { return };
-        tracing::debug!(job = ?self.name, delivery = number, component = %parcel.info.digest, accepted = verdict.is_accepted(), "judged");
+        tracing::debug_span!("component", digest = %parcel.info.digest)
+            .in_scope(|| tracing::debug!(job = ?self.name, delivery = number, accepted = verdict.is_accepted(), "judged"));
         let ending = job.ended_by(&verdict, label);
         if let Verdict::Accepted { hidden } = &verdict {
             if !header.instances.is_empty() {

@@ -4,12 +4,15 @@ use std::error::Error;
 use std::time::Duration;
 
 use tenon_lang::text::one_line;
+use tokio::task::JoinSet;
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
 
 use crate::requests::{Refusal, RefusalKind};
+use crate::wire::v1::PingRequest;
+use crate::wire::v1::registry_client::RegistryClient;
 use crate::wire::{self, Malformed};
 use crate::{PROTOCOL, PROTOCOL_HEADER};
 
@@ -110,8 +113,45 @@ impl Dialer {
         Ok(Dialer { credentials: Credentials { bearer: Some(bearer) }, ..self })
     }
 
-    pub fn addresses(&self) -> &[String] {
-        &self.addresses
+    /// Whether another registry may take over from the one that leads.
+    pub(super) fn has_standbys(&self) -> bool {
+        self.addresses.len() > 1
+    }
+
+    /// Asks all the registries at once, and gives the one that leads, with its address.
+    pub async fn find_leader(&self) -> Result<(String, Transport), ClientError> {
+        let (mut attempts, mut errors) = (JoinSet::new(), Vec::new());
+        for address in self.addresses.clone() {
+            let dialer = self.clone();
+            attempts.spawn(async move { dialer.greet(&address).await.map(|transport| (address, transport)) });
+        }
+        while let Some(attempt) = attempts.join_next().await {
+            match attempt {
+                Ok(Ok(leader)) => return Ok(leader),
+                Ok(Err(error)) => errors.push(error),
+                Err(_) => {}
+            }
+        }
+        // A registry that answers knows more about what is wrong than one that does not.
+        let telling =
+            errors.into_iter().min_by_key(|it| (it.is_passing(), !matches!(it, ClientError::Refused(_))));
+        Err(telling.unwrap_or_else(|| ClientError::Misconfigured("no registry is named".to_owned())))
+    }
+
+    async fn greet(&self, address: &str) -> Result<Transport, ClientError> {
+        let transport = self.dial(address).await?;
+        let answer =
+            tokio::time::timeout(PATIENCE, RegistryClient::new(transport.clone()).ping(PingRequest {})).await;
+        let cause = match answer.map(|it| it.map_err(|status| ClientError::from_status(address, &status))) {
+            Ok(Ok(_)) => return Ok(transport),
+            Ok(Err(ClientError::Lost { cause, .. })) if !self.uses_tls(address) => {
+                format!("{cause}; if it serves TLS, pass --tls-ca or write https://{address}")
+            }
+            Ok(Err(ClientError::Lost { cause, .. })) => cause,
+            Ok(Err(other)) => return Err(other),
+            Err(_) => format!("no answer in {} s", PATIENCE.as_secs()),
+        };
+        Err(ClientError::Unreachable { address: address.to_owned(), cause })
     }
 
     fn uses_tls(&self, address: &str) -> bool {
@@ -133,7 +173,7 @@ impl Dialer {
         })
     }
 
-    pub async fn dial(&self, address: &str) -> Result<Transport, ClientError> {
+    async fn dial(&self, address: &str) -> Result<Transport, ClientError> {
         let mut endpoint = self
             .plain_endpoint(address)?
             .tcp_nodelay(true)

@@ -19,22 +19,38 @@ const CALL_LIMIT: Duration = Duration::from_secs(300);
 /// How long one call waits for news before the client asks again.
 pub const POLL: Duration = Duration::from_secs(20);
 
+/// How long a client that knows several registries looks for one that leads.
+const FAILOVER_LIMIT: Duration = Duration::from_secs(30);
+
 #[derive(Clone)]
 pub struct Client {
+    dialer: Dialer,
     address: String,
     calls: RegistryClient<Transport>,
 }
 
 type Answer<T> = Result<T, ClientError>;
 
-/// Makes one call, and gives the message that it answers with.
+/// Makes one call, and gives the message that it answers with. After a failover the call is made again, if it
+/// was certainly not carried out, or if it is `repeatable`: to do it twice is to do it once.
 macro_rules! call {
-    ($client:ident.$method:ident($request:expr)) => {{
-        let answer = tokio::time::timeout(CALL_LIMIT, $client.calls.$method($request)).await;
-        let answer =
-            answer.unwrap_or_else(|_| Err(tonic::Status::deadline_exceeded("it took too long to answer")));
-        answer.map_err(|status| ClientError::from_status(&$client.address, &status))?.into_inner()
+    ($client:ident.$method:ident($request:expr)) => { call!($client.$method($request), repeatable: true) };
+    ($client:ident.$method:ident($request:expr), repeatable: $repeatable:expr) => {{
+        let (request, mut first_failure) = ($request, None);
+        loop {
+            match within_limit(&$client.address, $client.calls.$method(Clone::clone(&request))).await {
+                Ok(answer) => break answer.into_inner(),
+                Err(error) => $client.fail_over(error, $repeatable, *first_failure.get_or_insert_with(Instant::now)).await?,
+            }
+        }
     }};
+}
+
+async fn within_limit<T>(address: &str, call: impl Future<Output = Result<T, tonic::Status>>) -> Answer<T> {
+    let answer = tokio::time::timeout(CALL_LIMIT, call).await;
+    let answer =
+        answer.unwrap_or_else(|_| Err(tonic::Status::deadline_exceeded("it took too long to answer")));
+    answer.map_err(|status| ClientError::from_status(address, &status))
 }
 
 fn milliseconds(wait: Duration) -> u32 {
@@ -48,10 +64,57 @@ pub fn new_send_id() -> String {
 
 impl Client {
     pub async fn connect(dialer: &Dialer) -> Answer<Client> {
-        let address = dialer.addresses().first().cloned().unwrap_or_default();
-        let calls =
-            RegistryClient::new(dialer.dial(&address).await?).max_decoding_message_size(MESSAGE_LIMIT);
-        Ok(Client { address, calls })
+        Client::connect_by(dialer, Instant::now() + FAILOVER_LIMIT).await
+    }
+
+    async fn connect_by(dialer: &Dialer, deadline: Instant) -> Answer<Client> {
+        loop {
+            match dialer.find_leader().await {
+                Ok((address, transport)) => {
+                    let calls = RegistryClient::new(transport).max_decoding_message_size(MESSAGE_LIMIT);
+                    return Ok(Client { dialer: dialer.clone(), address, calls });
+                }
+                Err(error) if error.is_passing() && dialer.has_standbys() && Instant::now() < deadline => {
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// Finds the next leader, or gives `error` back.
+    async fn fail_over(&mut self, error: ClientError, is_repeatable: bool, since: Instant) -> Answer<()> {
+        let is_safe = is_repeatable || matches!(error, ClientError::Refused(_));
+        if !(error.is_passing() && is_safe && self.dialer.has_standbys() && since.elapsed() < FAILOVER_LIMIT)
+        {
+            return Err(error);
+        }
+        tokio::time::sleep(Duration::from_millis(20)).await;
+        *self = Client::connect_by(&self.dialer, since + FAILOVER_LIMIT).await.map_err(|_| error)?;
+        Ok(())
+    }
+
+    /// The generated client, for what is not wrapped here.
+    pub fn raw(&mut self) -> &mut RegistryClient<Transport> {
+        &mut self.calls
+    }
+
+    /// Hands each piece of the registry's archive to `write`.
+    pub async fn export<E: From<ClientError>>(
+        &mut self,
+        mut write: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut pieces = call!(self.export(v1::ExportRequest {}));
+        while let Some(piece) = within_limit(&self.address, pieces.message()).await? {
+            write(&piece.data)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the number of records.
+    pub async fn import(&mut self, pieces: impl Iterator<Item = Vec<u8>> + Send + 'static) -> Answer<u64> {
+        let pieces = tokio_stream::iter(pieces.map(|data| v1::ArchivePiece { data: data.into() }));
+        Ok(within_limit(&self.address, self.calls.import(pieces)).await?.into_inner().records)
     }
 
     pub async fn submit(
@@ -69,7 +132,7 @@ impl Client {
             program,
             options,
             resume
-        }))
+        }), repeatable: resume)
         .try_into()?)
     }
 
@@ -78,7 +141,7 @@ impl Client {
             queue: queue.into(),
             component: Some(component.into()),
             id: id.into()
-        }))
+        }), repeatable: !id.is_empty())
         .try_into()?)
     }
 
@@ -92,7 +155,7 @@ impl Client {
             name: name.into(),
             component: Some(component.into()),
             if_changed
-        }));
+        }), repeatable: if_changed);
         Ok(required(reply.version, "version")?)
     }
 
@@ -116,7 +179,7 @@ impl Client {
     }
 
     pub async fn cancel(&mut self, job: &str) -> Answer<JobStatus> {
-        Ok(call!(self.cancel(v1::CancelRequest { job: job.into() })).try_into()?)
+        Ok(call!(self.cancel(v1::CancelRequest { job: job.into() }), repeatable: false).try_into()?)
     }
 
     pub async fn move_job(&mut self, job: &str, node: &str) -> Answer<JobStatus> {

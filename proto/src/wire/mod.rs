@@ -62,7 +62,7 @@ pub fn all<T, W: From<T>>(items: Vec<T>) -> Vec<W> {
     items.into_iter().map(W::from).collect()
 }
 
-const CODES: [(RefusalKind, Code); 7] = [
+const CODES: [(RefusalKind, Code); 8] = [
     (RefusalKind::Invalid, Code::InvalidArgument),
     (RefusalKind::NotFound, Code::NotFound),
     (RefusalKind::Conflict, Code::FailedPrecondition),
@@ -70,6 +70,7 @@ const CODES: [(RefusalKind, Code); 7] = [
     (RefusalKind::Unauthenticated, Code::Unauthenticated),
     (RefusalKind::Forbidden, Code::PermissionDenied),
     (RefusalKind::Unavailable, Code::Unavailable),
+    (RefusalKind::InDoubt, Code::Unavailable),
 ];
 
 impl From<Refusal> for Status {
@@ -78,7 +79,9 @@ impl From<Refusal> for Status {
             CODES.iter().find(|(kind, _)| *kind == refusal.kind).map_or(Code::Unknown, |(_, code)| *code);
         // The message travels percent-encoded in a header, of which many clients take only 8 KiB.
         let mut status = Status::new(code, tenon_lang::text::abridged(refusal.message, 2_000));
-        status.metadata_mut().insert(REFUSAL_HEADER, tonic::metadata::MetadataValue::from_static("1"));
+        if refusal.kind != RefusalKind::InDoubt {
+            status.metadata_mut().insert(REFUSAL_HEADER, tonic::metadata::MetadataValue::from_static("1"));
+        }
         status
     }
 }

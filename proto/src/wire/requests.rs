@@ -217,3 +217,31 @@ convert!(
     |it| Self { jobs: it.jobs, components: it.components, bytes: it.bytes },
     |it| Self { jobs: it.jobs, components: it.components, bytes: it.bytes },
 );
+
+impl TryFrom<v1::Call> for Request {
+    type Error = Malformed;
+
+    fn try_from(call: v1::Call) -> Result<Self, Malformed> {
+        match call.request.ok_or_else(|| missing("request"))? {
+            v1::call::Request::Submit(it) => it.try_into(),
+            v1::call::Request::Send(it) => it.try_into(),
+            v1::call::Request::GetVerdict(it) => it.try_into(),
+            v1::call::Request::GetJob(it) => it.try_into(),
+            v1::call::Request::ReadJournal(it) => it.try_into(),
+        }
+    }
+}
+
+impl From<Result<Reply, Refusal>> for v1::answer::Reply {
+    fn from(reply: Result<Reply, Refusal>) -> Self {
+        let status = tonic::Status::from(match reply {
+            Ok(Reply::Job(job)) => return Self::Job((*job).into()),
+            Ok(Reply::Sent(receipt)) => return Self::Sent(receipt.into()),
+            Ok(Reply::Verdict(settled)) => return Self::Verdict(settled.into()),
+            Ok(Reply::Journal(entries)) => return Self::Journal(v1::JournalPage { entries: all(entries) }),
+            Ok(_) => RefusalKind::Invalid.because("this call cannot be made on a stream"),
+            Err(refusal) => refusal,
+        });
+        Self::Refused(v1::Refused { code: status.code().into(), message: status.message().to_owned() })
+    }
+}

@@ -50,6 +50,16 @@ impl Events {
 }
 
 impl Registry {
+    /// The events that are kept, newest first, with their numbers.
+    pub fn recent_events(&self) -> impl Iterator<Item = (u64, &Event)> {
+        self.events
+            .kept
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, event)| (self.events.first + index as u64, event))
+    }
+
     pub(super) fn announce(&mut self, node: &str, job: &str, kind: EventKind) {
         let event = Event { at: self.now, node: node.to_owned(), job: job.to_owned(), kind };
         self.events.kept.push_back(event.clone());

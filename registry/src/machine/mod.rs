@@ -10,6 +10,7 @@ mod nodes;
 mod polls;
 mod prune;
 mod records;
+mod restore;
 mod state;
 mod status;
 
@@ -25,10 +26,11 @@ use self::events::Events;
 use self::ledger::{Ledger, Stored};
 use self::polls::Polls;
 use self::records::Table;
+pub use self::restore::Contents;
 use self::state::State;
-pub use self::status::Census;
+pub use self::status::{Census, Selection};
 use crate::gate::Verified;
-use crate::store::{Store, StoreError};
+use crate::store::{Fault, Store, StoreError};
 
 /// One stream from a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -103,6 +105,15 @@ enum Stop {
     Failed(StoreError),
 }
 
+impl Stop {
+    fn refusal(self) -> Refusal {
+        match self {
+            Stop::Refused(refusal) => refusal,
+            Stop::Failed(error) => RefusalKind::Unavailable.because(error),
+        }
+    }
+}
+
 impl From<Refusal> for Stop {
     fn from(refusal: Refusal) -> Self {
         Stop::Refused(refusal)
@@ -175,7 +186,7 @@ impl Registry {
     /// Stores all that has changed in one transaction, and gives what may now be said.
     ///
     /// If the store fails, the requests are refused and the nodes cut off, which makes them replay what was
-    /// lost. That is an error only if the store can no longer be read either.
+    /// lost. That is an error only if the store can no longer be read either, or has another leader.
     pub fn commit(&mut self) -> Result<Vec<Output>, StoreError> {
         match self.failure.take().map_or_else(|| self.answer_polls().and_then(|()| self.ledger.commit()), Err)
         {
@@ -183,8 +194,18 @@ impl Registry {
                 self.events.commit();
                 Ok(std::mem::take(&mut self.outputs))
             }
+            Err(error @ StoreError { fault: Fault::Deposed(_), .. }) => Err(error),
             Err(error) => self.roll_back(error),
         }
+    }
+
+    /// For what concerns the store as a whole. Its records are the state machine's to write.
+    pub fn store(&mut self) -> &mut dyn Store {
+        self.ledger.store.as_mut()
+    }
+
+    pub fn into_store(self) -> Box<dyn Store> {
+        self.ledger.store
     }
 
     fn roll_back(&mut self, error: StoreError) -> Result<Vec<Output>, StoreError> {
@@ -218,7 +239,9 @@ impl Registry {
             Request::Publish { name, component, if_changed } => self.publish(name, component, if_changed),
             Request::Cancel { job } => self.cancel(&job),
             Request::Move { job, node } => self.move_job(&job, node),
-            Request::GetStatus { limit } => self.status(limit),
+            Request::GetStatus { limit } => {
+                self.select(&Selection { limit, ..Selection::default() }).map(Reply::Status)
+            }
             Request::Prune => self.prune(),
             Request::GetVerdict { id, wait } => {
                 return self.poll(call, Ok(polls::Question::Verdict(id)), wait);

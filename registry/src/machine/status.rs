@@ -1,11 +1,11 @@
 //! What the registry tells of its jobs, nodes, queues and catalog.
 
 use tenon_proto::model::{Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status, Version};
-use tenon_proto::requests::Reply;
+use tenon_proto::requests::{Refusal, Reply};
 
 use super::jobs::pruned;
 use super::records::Options;
-use super::{Handled, Registry};
+use super::{Handled, Registry, Stop};
 
 const DEFAULT_ROWS: usize = 1_000;
 const MOST_ROWS: usize = 20_000;
@@ -23,6 +23,33 @@ pub struct Census {
     pub absent_nodes: u64,
     pub queued: u64,
     pub longest_queue: u64,
+}
+
+/// Which rows of each list of a [`Status`] are wanted.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// Only those whose names have this in them.
+    pub filter: String,
+    pub skip: usize,
+    pub limit: usize,
+}
+
+impl Selection {
+    fn matching<'a, T>(
+        &'a self,
+        rows: impl Iterator<Item = (&'a String, T)>,
+    ) -> impl Iterator<Item = (&'a String, T)> {
+        rows.filter(|(name, _)| name.contains(&self.filter))
+    }
+
+    /// Adds the number of the rows that come after the page to `omitted`.
+    fn page<T>(&self, rows: impl Iterator<Item = T>, omitted: &mut u64) -> Vec<T> {
+        let limit = if self.limit == 0 { DEFAULT_ROWS } else { self.limit.min(MOST_ROWS) };
+        let mut rows = rows.skip(self.skip).fuse();
+        let page = rows.by_ref().take(limit).collect();
+        *omitted += rows.count() as u64;
+        page
+    }
 }
 
 impl Registry {
@@ -93,48 +120,51 @@ impl Registry {
         Ok(Reply::Job(Box::new(status)))
     }
 
-    pub(super) fn status(&mut self, limit: usize) -> Handled<Reply> {
-        let (state, limit) = (&self.state, if limit == 0 { DEFAULT_ROWS } else { limit.min(MOST_ROWS) });
-        let nodes = state.nodes.iter().map(|(name, node)| {
-            let defaults = node.record.as_ref().map(|record| record.defaults.clone()).unwrap_or_default();
-            let (connected, live_jobs) = (node.link.is_some(), node.jobs.len() as u64);
-            NodeStatus {
+    pub fn overview(&mut self, selection: &Selection) -> Result<Status, Refusal> {
+        self.select(selection).map_err(Stop::refusal)
+    }
+
+    pub(super) fn select(&mut self, selection: &Selection) -> Handled<Status> {
+        let (state, mut omitted) = (&self.state, 0);
+        let nodes = selection.page(selection.matching(state.nodes.iter()), &mut omitted).into_iter().map(
+            |(name, node)| {
+                let defaults = node.record.as_ref().map(|record| record.defaults.clone()).unwrap_or_default();
+                let (connected, live_jobs) = (node.link.is_some(), node.jobs.len() as u64);
+                NodeStatus {
+                    name: name.clone(),
+                    connected,
+                    policy: defaults.policy,
+                    limits: defaults.limits,
+                    live_jobs,
+                }
+            },
+        );
+        let queues = selection.page(selection.matching(state.queues.iter()), &mut omitted).into_iter().map(
+            |(name, queue)| QueueStatus {
                 name: name.clone(),
-                connected,
-                policy: defaults.policy,
-                limits: defaults.limits,
-                live_jobs,
-            }
-        });
-        let queues = state.queues.iter().map(|(name, queue)| QueueStatus {
-            name: name.clone(),
-            length: queue.deliveries.len() as u64,
-            waiting: queue.waiting.len() as u64,
-        });
-        let published = state
-            .catalog
-            .iter()
+                length: queue.deliveries.len() as u64,
+                waiting: queue.waiting.len() as u64,
+            },
+        );
+        let published = selection
+            .matching(state.catalog.iter())
             .filter_map(|(name, shelf)| Some((name, shelf.versions.len(), shelf.versions.last()?)));
-        let rows = [state.nodes.len(), state.names.len(), state.queues.len(), published.clone().count()];
-        let version = |(name, number, it): (&String, _, &_)| Version {
-            name: name.clone(),
-            number: number as u64,
-            component: Clone::clone(it),
+        let catalog = selection.page(published, &mut omitted).into_iter().map(|(name, number, newest)| {
+            Version { name: name.clone(), number: number as u64, component: newest.clone() }
+        });
+        let those = |live: bool| {
+            let ids = selection.matching(state.names.iter()).map(|(_, id)| *id);
+            ids.filter(move |id| state.jobs.get(id).is_some_and(|job| job.is_live() == live))
         };
-        let mut status = Status {
-            nodes: nodes.take(limit).collect(),
-            jobs: Vec::new(),
-            queues: queues.take(limit).collect(),
-            catalog: published.take(limit).map(version).collect(),
-            omitted: rows.iter().map(|rows| rows.saturating_sub(limit) as u64).sum(),
+        let shown = selection.page(those(true).chain(those(false)), &mut omitted);
+        Ok(Status {
+            nodes: nodes.collect(),
+            queues: queues.collect(),
+            catalog: catalog.collect(),
+            omitted,
             live_jobs: state.live_jobs,
             busy_jobs: self.census().busy,
-        };
-        let those = |live: bool| {
-            state.names.values().filter(move |id| state.jobs.get(id).is_some_and(|job| job.is_live() == live))
-        };
-        let shown: Vec<_> = those(true).chain(those(false)).take(limit).copied().collect();
-        status.jobs = shown.into_iter().map(|id| self.job_status(id)).collect::<Result<_, _>>()?;
-        Ok(Reply::Status(status))
+            jobs: shown.into_iter().map(|id| self.job_status(id)).collect::<Result<_, _>>()?,
+        })
     }
 }

@@ -84,12 +84,16 @@ impl Caller {
     /// A node's token is good for starting, and asking after, the job that bears the node's name.
     pub(super) fn may_ask<C>(&self, request: &Request<C>) -> Result<(), Refusal> {
         match (self, request) {
-            (Caller::Anyone | Caller::Client, _) => Ok(()),
             (Caller::Node(own), Request::Submit { name, node, .. }) if name == own && node == own => Ok(()),
             (Caller::Node(own), Request::GetJob { job: JobRef::Name(name), .. }) if name == own => Ok(()),
-            (Caller::Node(own), _) => Err(RefusalKind::Forbidden
-                .because(format!("this token is the node {own}'s, and this takes a client's"))),
+            _ => self.is_client(),
         }
+    }
+
+    pub(super) fn is_client(&self) -> Result<(), Refusal> {
+        let Caller::Node(own) = self else { return Ok(()) };
+        Err(RefusalKind::Forbidden
+            .because(format!("this token is the node {own}'s, and this takes a client's")))
     }
 
     pub(super) fn may_attach_as(&self, node: &str) -> Result<(), Refusal> {

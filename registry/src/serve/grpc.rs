@@ -13,7 +13,8 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Response, Status, Streaming};
 
 use super::access::Caller;
-use super::driver::{Command, Handle};
+use super::handle::{Command, Handle, Respond};
+use super::transfer;
 use crate::machine::{ConnectionId, Input};
 
 #[derive(Clone)]
@@ -43,18 +44,82 @@ impl Front {
     }
 }
 
-macro_rules! unary_calls {
+pub(super) type Replies<T> = ReceiverStream<Result<T, Status>>;
+
+/// The most calls on one stream that wait for their answers.
+const UNANSWERED: usize = 4_096;
+
+async fn exchange(
+    handle: Handle,
+    caller: Caller,
+    mut calls: Streaming<v1::Call>,
+    answers: mpsc::Sender<Result<v1::Answer, Status>>,
+) {
+    while let Some(call) = calls.message().await.transpose() {
+        let Ok(place) = answers.clone().reserve_owned().await else { return };
+        let call = match call {
+            Ok(call) => call,
+            Err(status) => return drop(place.send(Err(status))),
+        };
+        let tag = call.tag;
+        let respond: Respond = Box::new(move |reply: Result<_, _>| {
+            drop(place.send(Ok(v1::Answer { tag, reply: Some(reply.into()) })))
+        });
+        let request = Request::try_from(call).map_err(|error| RefusalKind::Invalid.because(error));
+        match request.and_then(|request| caller.may_ask(&request).map(|()| request)) {
+            Ok(request) => handle.begin(request, respond).await,
+            Err(refusal) => respond(Err(refusal)),
+        }
+    }
+}
+
+macro_rules! registry_service {
     ($($method:ident($request:ident) -> $reply:ident;)*) => {
         #[tonic::async_trait]
         impl v1::registry_server::Registry for Front {$(
             async fn $method(&self, call: tonic::Request<v1::$request>) -> Result<Response<v1::$reply>, Status> {
                 self.unary(call).await
             }
-        )*}
+        )*
+            async fn ping(&self, _: tonic::Request<v1::PingRequest>) -> Result<Response<v1::PingReply>, Status> {
+                self.handle.leads()?;
+                Ok(Response::new(v1::PingReply {}))
+            }
+
+            type ExchangeStream = Replies<v1::Answer>;
+
+            async fn exchange(
+                &self,
+                call: tonic::Request<Streaming<v1::Call>>,
+            ) -> Result<Response<Self::ExchangeStream>, Status> {
+                let (answers, outbound) = mpsc::channel(UNANSWERED);
+                tokio::spawn(exchange(self.handle.clone(), caller(&call)?, call.into_inner(), answers));
+                Ok(Response::new(ReceiverStream::new(outbound)))
+            }
+
+            type ExportStream = Replies<v1::ArchivePiece>;
+
+            async fn export(
+                &self,
+                call: tonic::Request<v1::ExportRequest>,
+            ) -> Result<Response<Self::ExportStream>, Status> {
+                caller(&call)?.is_client()?;
+                Ok(Response::new(transfer::export(&self.handle).await?))
+            }
+
+            async fn import(
+                &self,
+                call: tonic::Request<Streaming<v1::ArchivePiece>>,
+            ) -> Result<Response<v1::ImportReply>, Status> {
+                caller(&call)?.is_client()?;
+                let records = transfer::import(&self.handle, call.into_inner()).await?;
+                Ok(Response::new(v1::ImportReply { records }))
+            }
+        }
     };
 }
 
-unary_calls! {
+registry_service! {
     submit(SubmitRequest) -> Job;
     send(SendRequest) -> SendReply;
     get_verdict(GetVerdictRequest) -> GetVerdictReply;
@@ -82,6 +147,7 @@ impl v1::nodes_server::Nodes for Front {
             return Err(RefusalKind::Invalid.because("a node's first message is its hello").into());
         };
         caller.may_attach_as(&hello.name)?;
+        self.handle.leads()?;
         let connection = ConnectionId(self.last_connection.fetch_add(1, Ordering::Relaxed));
         let ((outbox, outbound), handle) = (mpsc::channel(self.outbox), self.handle.clone());
         tokio::spawn(async move {

@@ -3,8 +3,15 @@
 mod access;
 mod driver;
 mod grpc;
+mod handle;
 mod listener;
+mod log;
+mod metrics;
+mod office;
+mod transfer;
+mod web;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use access::Tokens;
@@ -18,10 +25,14 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::service::interceptor::InterceptedService;
 use tonic::service::{Interceptor, Routes};
 use tonic::transport::{Identity, ServerTlsConfig};
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
+pub use web::{Example, Playground, Web};
 
-use self::driver::{Clock, Command, Driver, Handle};
 use self::grpc::Front;
-use crate::machine::{Limits, Registry};
+use self::handle::{Command, Handle};
+use self::office::Office;
+use crate::machine::Limits;
 use crate::store::{Store, StoreError};
 
 /// How long the last replies may take to leave, once the registry has been told to stop.
@@ -46,7 +57,7 @@ pub enum ServeError {
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error("the TLS certificate and key cannot be used")]
-    Tls(#[source] tonic::transport::Error),
+    Tls(#[source] Box<dyn std::error::Error + Send + Sync>),
     #[error("the registry has failed: {0}")]
     Failed(String),
 }
@@ -55,9 +66,9 @@ fn failed(error: impl ToString) -> ServeError {
     ServeError::Failed(error.to_string())
 }
 
-/// A registry whose store has been read, and that is ready to serve.
+/// A registry that is ready to serve, or with a shared store to stand by.
 pub struct Server {
-    driver: Driver,
+    office: Office,
     handle: Handle,
     transport: tonic::transport::Server,
     config: Config,
@@ -74,27 +85,32 @@ impl Server {
             let tls = ServerTlsConfig::new()
                 .identity(Identity::from_pem(certificate, key))
                 .timeout(Duration::from_secs(5));
-            transport = transport.tls_config(tls).map_err(ServeError::Tls)?;
+            transport = transport.tls_config(tls).map_err(|error| ServeError::Tls(error.into()))?;
         }
-        let clock = Clock::start();
-        let (driver, handle) = Driver::new(Registry::open(store, config.limits, clock.now())?, clock)?;
-        Ok(Server { driver, handle, transport, config })
+        let (office, handle) = Office::open(store, config.limits)?;
+        Ok(Server { office, handle, transport, config })
     }
 
     /// Serves until `shutdown`, then commits and answers what it has taken in.
     pub async fn serve(
         self,
         listener: TcpListener,
+        web: Option<Web>,
         shutdown: impl Future<Output = ()>,
     ) -> Result<(), ServeError> {
-        let Server { driver, handle, mut transport, config } = self;
+        let Server { office, handle, mut transport, config } = self;
         let outbox = usize::try_from(config.limits.live_jobs.min(100_000_000) * 4 + 1_024).unwrap_or(1 << 28);
         let front = Front { handle: handle.clone(), outbox, last_connection: Default::default() };
-        let (tokens, limit) = (std::sync::Arc::new(config.tokens), config.connections);
-        let admitted = routes(&front, move |metadata| tokens.admit(metadata)).await?;
+        let (tokens, limit) = (Arc::new(config.tokens), config.connections);
+        // It is stopped by being dropped.
+        let mut dashboard = tokio::task::JoinSet::new();
+        if let Some(web) = web {
+            dashboard.spawn(web.serving(handle.clone(), tokens.clone(), config.tls.as_ref())?);
+        }
+        let admitted = routes(&front, move |metadata| tokens.admit(metadata))?;
         let full = RefusalKind::Unavailable
             .because(format!("the registry has {limit} connections, which is its limit (--max-connections)"));
-        let turned_away = routes(&front, move |_| Err(full.clone())).await?;
+        let turned_away = routes(&front, move |_| Err(full.clone()))?;
 
         let (stop, stopped) = watch::channel(());
         let mut servers = tokio::task::JoinSet::new();
@@ -109,9 +125,7 @@ impl Server {
             }));
         }
 
-        // A commit blocks, so the state machine has a thread of its own.
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().map_err(failed)?;
-        let mut machine = tokio::task::spawn_blocking(move || runtime.block_on(driver.run()));
+        let mut machine = tokio::spawn(office.run());
         let ended = tokio::select! {
             ended = &mut machine => ended,
             () = shutdown => {
@@ -121,7 +135,7 @@ impl Server {
         };
         drop(stop);
         let _ = tokio::time::timeout(DRAIN, servers.join_all()).await;
-        Ok(ended.map_err(failed)??)
+        ended.map_err(failed)?
     }
 }
 
@@ -138,13 +152,29 @@ impl<F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal>> In
     }
 }
 
-async fn routes<F>(front: &Front, admit: F) -> Result<Routes, ServeError>
+/// A registry that stands by is not serving, so that a load balancer finds the one that leads.
+async fn report_health(reporter: HealthReporter, mut standing: watch::Receiver<Result<(), Refusal>>) {
+    loop {
+        let status = if standing.borrow_and_update().is_ok() {
+            ServingStatus::Serving
+        } else {
+            ServingStatus::NotServing
+        };
+        for service in ["", wire::v1::registry_server::SERVICE_NAME, wire::v1::nodes_server::SERVICE_NAME] {
+            reporter.set_service_status(service, status).await;
+        }
+        if standing.changed().await.is_err() {
+            return;
+        }
+    }
+}
+
+fn routes<F>(front: &Front, admit: F) -> Result<Routes, ServeError>
 where
     F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal> + Clone + Send + Sync + 'static,
 {
     let (reporter, health) = tonic_health::server::health_reporter();
-    reporter.set_serving::<RegistryServer<Front>>().await;
-    reporter.set_serving::<NodesServer<Front>>().await;
+    tokio::spawn(report_health(reporter, front.handle.standing()));
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(wire::DESCRIPTORS)

@@ -18,6 +18,12 @@ impl MemoryStore {
     }
 }
 
+pub(super) fn scan(records: &BTreeMap<Vec<u8>, Bytes>, from: &[u8], until: &[u8], visit: Visitor<'_>) {
+    records
+        .range::<[u8], _>((Included(from), Excluded(until.max(from))))
+        .all(|(key, value)| visit(key, value));
+}
+
 impl Store for MemoryStore {
     fn commit(&mut self, batch: &Batch) -> Result<(), StoreError> {
         let mut records = self.records();
@@ -36,18 +42,8 @@ impl Store for MemoryStore {
     }
 
     fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError> {
-        self.records()
-            .range::<[u8], _>((Included(from), Excluded(until.max(from))))
-            .all(|(key, value)| visit(key, value));
+        scan(&self.records(), from, until, visit);
         Ok(())
-    }
-
-    fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
-        Ok(self
-            .records()
-            .range::<[u8], _>((Included(from), Excluded(until.max(from))))
-            .map(|(key, _)| key.clone())
-            .collect())
     }
 
     fn name(&self) -> String {

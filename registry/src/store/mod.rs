@@ -1,12 +1,15 @@
 //! Where the registry keeps its records: an ordered map of bytes, changed in atomic batches.
 
+pub mod archive;
 mod memory;
+mod nats;
 mod sqlite;
 
 use std::collections::BTreeMap;
 
 use bytes::Bytes;
 pub use memory::MemoryStore;
+pub use nats::{NatsOptions, NatsStore};
 pub use sqlite::SqliteStore;
 
 /// The version of the records' format, which every kind of store keeps with them.
@@ -28,10 +31,35 @@ pub trait Store: Send {
     fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError>;
 
     /// The keys of a [`Store::scan`], without the cost of reading their values.
-    fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError>;
+    fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
+        let mut keys = Vec::new();
+        self.scan(from, until, &mut |key, _| {
+            keys.push(key.to_vec());
+            true
+        })?;
+        Ok(keys)
+    }
 
     /// What messages call it.
     fn name(&self) -> String;
+
+    /// Whether it is across a network, where several registries may have it open.
+    fn is_shared(&self) -> bool {
+        false
+    }
+
+    /// Tries once to become the only one who may commit. [`Fault::Locked`] and [`Fault::Unreachable`] pass.
+    fn take_lead(&mut self) -> Result<(), StoreError> {
+        Ok(())
+    }
+
+    /// Must be called about twice a second, or another registry takes the lead.
+    fn keep_lead(&mut self) -> Result<(), StoreError> {
+        Ok(())
+    }
+
+    /// Lets another registry lead at once.
+    fn give_up_lead(&mut self) {}
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -55,4 +83,16 @@ pub enum Fault {
     Unopenable(String),
     #[error("has failed: {0}")]
     Failed(String),
+    #[error("cannot be reached, or has no quorum ({0})")]
+    Unreachable(String),
+    /// The last commit may or may not have been stored. No more can be made before the lead is taken again.
+    #[error("no longer takes this registry's commits ({0})")]
+    Deposed(String),
+}
+
+impl StoreError {
+    /// Whether [`Store::take_lead`] may succeed later.
+    pub fn is_passing(&self) -> bool {
+        matches!(self.fault, Fault::Locked | Fault::Unreachable(_) | Fault::Deposed(_))
+    }
 }

@@ -12,6 +12,8 @@ pub mod component;
 #[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
+pub mod editor;
+#[doc(hidden)]
 pub mod instances;
 #[doc(hidden)]
 pub mod limits;

@@ -87,23 +87,29 @@ impl Rows {
         }
     }
 
+    fn demands_on(&self, row: u32) -> Vec<String> {
+        let demands = self.constraints.iter().filter(|it| it.binds(row));
+        describe(&format!("r{}", row + 1), demands.map(|it| (it.name.clone(), it.demand.clone())))
+    }
+
+    fn disjointness(&self) -> Option<String> {
+        (self.count > 1).then(|| format!("{} are disjoint", self.names()))
+    }
+
     /// The constraints in words, a line each.
     pub fn describe(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        for row in 0..self.count.min(ROWS_SHOWN) {
-            let demands = self.constraints.iter().filter(|it| it.binds(row));
-            lines.extend(describe(
-                &format!("r{}", row + 1),
-                demands.map(|it| (it.name.clone(), it.demand.clone())),
-            ));
-        }
-        if self.count > ROWS_SHOWN {
-            lines.push(format!("and so on for {} more rows", self.count - ROWS_SHOWN));
-        }
-        if self.count > 1 {
-            lines.push(format!("{} are disjoint", self.names()));
-        }
-        lines
+        let more =
+            (self.count > ROWS_SHOWN).then(|| format!("and so on for {} more rows", self.count - ROWS_SHOWN));
+        (0..self.count.min(ROWS_SHOWN))
+            .flat_map(|row| self.demands_on(row))
+            .chain(more)
+            .chain(self.disjointness())
+            .collect()
+    }
+
+    /// Those that concern one row.
+    pub fn describe_one(&self, row: u32) -> Vec<String> {
+        self.demands_on(row).into_iter().chain(self.disjointness()).collect()
     }
 }
 

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use tenon_engine::experiment::Knob;
 use tenon_lang::text::one_line;
 
+pub use self::offers::comparison_table;
 use super::run::Surroundings;
 use crate::flags::BoundFlags;
 use crate::output::{self, Done, Format};

@@ -211,6 +211,10 @@ fn csv_rows(rows: &[Row]) -> Vec<Vec<String>> {
     lines
 }
 
+pub fn comparison_table(offer: &str, comparison: Comparison) -> Markup {
+    html_table(&[Row { offer: offer.to_owned(), comparison, unchecked: None }])
+}
+
 fn html_table(rows: &[Row]) -> Markup {
     html! {
         p.quiet { "Static is the offer written in place of the rcv. Rows in which the policies disagree are marked *." }

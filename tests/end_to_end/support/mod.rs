@@ -1,6 +1,7 @@
 //! Running `tenon` in a folder of its own.
 
 mod cluster;
+mod nats;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -8,6 +9,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub use cluster::{Cluster, Daemon};
+pub use nats::{Nats, Replicated};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -36,6 +38,18 @@ pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
             None => std::thread::sleep(Duration::from_millis(10)),
         }
     }
+}
+
+pub fn block_on<T>(work: impl Future<Output = T>) -> T {
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
+}
+
+/// For programs that cannot take port 0, since their peers must know the port beforehand.
+pub fn free_ports<const N: usize>() -> [u16; N] {
+    [(); N]
+        .map(|()| std::net::TcpListener::bind("127.0.0.1:0").unwrap())
+        .each_ref()
+        .map(|it| it.local_addr().unwrap().port())
 }
 
 #[derive(Debug)]
@@ -76,6 +90,11 @@ pub struct Folder(TempDir);
 impl Folder {
     pub fn new() -> Folder {
         Folder(tempfile::tempdir().unwrap())
+    }
+
+    /// Under target/, since the system's temporary folder may be in memory, where a sync costs nothing.
+    pub fn on_disk() -> Folder {
+        Folder(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
     }
 
     pub fn with(files: &[(&str, &str)]) -> Folder {

@@ -28,6 +28,21 @@ pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnos
     check_in(term, root, Declarations::default()).map(|(ty, _)| ty)
 }
 
+/// Checks a term, whatever its errors, to learn the type of one module expression in it, and the rows of
+/// the whole module expression that it is a part of.
+pub(crate) fn probe(term: &mut Term, root: NodeId, node: NodeId) -> Option<(Interface, Rows)> {
+    let mut probe = Probe { node: Some(node), ..Probe::default() };
+    let _ = check_probing(term, root, Declarations::default(), &mut probe);
+    probe.interface.zip(probe.rows)
+}
+
+#[derive(Default)]
+struct Probe {
+    node: Option<NodeId>,
+    interface: Option<Interface>,
+    rows: Option<Rows>,
+}
+
 /// Variables and `def`s that are in scope from the start.
 #[derive(Clone, Default)]
 pub(crate) struct Declarations(Scope<Meaning>);
@@ -48,8 +63,18 @@ pub(crate) fn check_in(
     root: NodeId,
     declared: Declarations,
 ) -> Result<(ComponentType, Declarations), Vec<Diagnostic>> {
+    check_probing(term, root, declared, &mut Probe::default())
+}
+
+fn check_probing(
+    term: &mut Term,
+    root: NodeId,
+    declared: Declarations,
+    probe: &mut Probe,
+) -> Result<(ComponentType, Declarations), Vec<Diagnostic>> {
     term.within_limits().map_err(|error| vec![*error])?;
     let mut checker = Checker {
+        probe,
         term,
         typings: vec![Typing::Unchecked; term.nodes.len()],
         prelude_uses: Vec::new(),
@@ -91,6 +116,7 @@ enum Meaning {
 
 struct Checker<'a> {
     term: &'a Term,
+    probe: &'a mut Probe,
     root: NodeId,
     typings: Vec<Typing>,
     prelude_uses: Vec<(NodeId, Prelude)>,
@@ -119,6 +145,9 @@ impl Checker<'_> {
                 Typing::Core(ty.clone())
             }
             Sort::Module(module) => {
+                if self.probe.node == Some(id) {
+                    self.probe.interface = Some(module.interface());
+                }
                 Typing::Module { configuration: module.program.is_some(), first_row, rows: None }
             }
         };
@@ -187,10 +216,13 @@ impl Checker<'_> {
     }
 
     fn with_own_rows(&mut self, id: NodeId) -> (Sort, Rows) {
-        let outer = std::mem::take(&mut self.rows);
+        let (outer, was_probed) = (std::mem::take(&mut self.rows), self.probe.interface.is_some());
         let sort = self.infer(id);
         let own = std::mem::replace(&mut self.rows, outer);
         let rows = own.finish(if let Sort::Module(module) = &sort { Some(module) } else { None });
+        if !was_probed && self.probe.interface.is_some() {
+            self.probe.rows.get_or_insert_with(|| rows.clone());
+        }
         (sort, rows)
     }
 

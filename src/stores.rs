@@ -1,0 +1,82 @@
+//! From `--store` and its companions to a store.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use tenon_registry::store::{MemoryStore, NatsOptions, NatsStore, SqliteStore, Store};
+
+/// Secrets come from the environment, under the names that NATS's own tools use.
+#[derive(clap::Args)]
+#[command(
+    next_help_heading = "A NATS store (it also reads NATS_USER, NATS_PASSWORD, NATS_TOKEN and NATS_NKEY)"
+)]
+pub struct NatsFlags {
+    /// Registries with different namespaces share a cluster and nothing else
+    #[arg(long, value_name = "NAME", default_value = "default", value_parser = namespace)]
+    namespace: String,
+    /// How many servers keep a copy of a new store
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=5))]
+    replicas: u8,
+    /// A credentials file
+    #[arg(long, env = "NATS_CREDS", value_name = "FILE")]
+    nats_creds: Option<PathBuf>,
+    /// Use TLS, and trust this PEM certificate
+    #[arg(long, env = "NATS_CA", value_name = "FILE")]
+    nats_ca: Option<PathBuf>,
+    /// A PEM client certificate
+    #[arg(long, env = "NATS_CERT", value_name = "FILE", requires = "nats_key")]
+    nats_cert: Option<PathBuf>,
+    /// Its private key
+    #[arg(long, env = "NATS_KEY", value_name = "FILE", requires = "nats_cert")]
+    nats_key: Option<PathBuf>,
+}
+
+fn namespace(text: &str) -> Result<String, String> {
+    let is_fit = (1..=64).contains(&text.len())
+        && text.bytes().all(|it| it.is_ascii_alphanumeric() || b"-_".contains(&it));
+    is_fit.then(|| text.to_owned()).ok_or_else(|| "expected up to 64 letters, digits, - and _".to_owned())
+}
+
+pub enum Location<'a> {
+    Memory,
+    File(&'a Path),
+    Nats(Box<NatsOptions>),
+}
+
+impl NatsFlags {
+    pub fn locate<'a>(&self, store: &'a Path) -> anyhow::Result<Location<'a>> {
+        let text = store.to_string_lossy();
+        let secret = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        Ok(match text.split_once("://") {
+            Some(("nats" | "tls", _)) => Location::Nats(Box::new(NatsOptions {
+                servers: text.into_owned(),
+                namespace: self.namespace.clone(),
+                replicas: self.replicas.into(),
+                credentials: self.nats_creds.clone(),
+                authority: self.nats_ca.clone(),
+                identity: self.nats_cert.clone().zip(self.nats_key.clone()),
+                user_and_password: secret("NATS_USER").zip(secret("NATS_PASSWORD")),
+                token: secret("NATS_TOKEN"),
+                nkey: secret("NATS_NKEY"),
+            })),
+            Some((scheme, _)) => bail!(
+                "there is no kind of store called {scheme}; --store takes a file, `memory` or nats://HOST:PORT"
+            ),
+            None if self.namespace != "default" => {
+                bail!("--namespace is for a NATS store, and --store names none")
+            }
+            None if text == "memory" => Location::Memory,
+            None => Location::File(store),
+        })
+    }
+}
+
+impl Location<'_> {
+    pub fn open(self) -> anyhow::Result<Box<dyn Store>> {
+        Ok(match self {
+            Location::Memory => Box::new(MemoryStore::default()),
+            Location::File(path) => Box::new(SqliteStore::open(path)?),
+            Location::Nats(options) => Box::new(NatsStore::new(*options)?),
+        })
+    }
+}

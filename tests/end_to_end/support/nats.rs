@@ -1,0 +1,105 @@
+//! A NATS cluster of the configuration in deploy/, and registries on it. It needs nats-server on the PATH.
+
+use std::process::Command;
+
+use super::{Daemon, Folder, Ran, block_on, eventually, free_ports, project, run};
+
+pub struct Nats {
+    pub servers: Vec<Daemon>,
+    ports: [u16; 6],
+    folder: Folder,
+}
+
+impl Nats {
+    pub fn start() -> Nats {
+        let mut nats = Nats { servers: Vec::new(), ports: free_ports(), folder: Folder::on_disk() };
+        nats.servers = (0..3).map(|index| nats.server(index)).collect();
+        nats
+    }
+
+    fn server(&self, index: usize) -> Daemon {
+        let route = |offset: usize| format!("127.0.0.1:{}", self.ports[3 + (index + offset) % 3]);
+        let mut command = self.folder.program("nats-server");
+        command.arg("--config").arg(project().join("deploy/nats/server.conf")).envs([
+            ("NAME", format!("nats-{index}")),
+            ("STORE", format!("nats-{index}")),
+            ("CLIENTS", format!("127.0.0.1:{}", self.ports[index])),
+            ("ROUTES", route(0)),
+            ("PEER_1", format!("nats://{}", route(1))),
+            ("PEER_2", format!("nats://{}", route(2))),
+        ]);
+        Daemon::start(&mut command)
+    }
+
+    pub fn restart(&mut self, index: usize) {
+        self.servers[index].kill();
+        self.servers[index] = self.server(index);
+    }
+
+    fn addresses(&self) -> Vec<String> {
+        self.ports[..3].iter().map(|port| format!("127.0.0.1:{port}")).collect()
+    }
+
+    pub fn url(&self) -> String {
+        format!("nats://{}", self.addresses().join(","))
+    }
+
+    /// The server that leads a namespace's stream, and the bytes in that stream.
+    pub fn stream(&self, namespace: &str) -> (usize, u64) {
+        let look = || async {
+            let mut context = async_nats::jetstream::new(async_nats::connect(self.addresses()).await.ok()?);
+            context.set_timeout(std::time::Duration::from_secs(1));
+            let info = context.get_stream(format!("tenon-{namespace}")).await.ok()?.cached_info().clone();
+            Some((info.cluster?.leader?.strip_prefix("nats-")?.parse().ok()?, info.state.bytes))
+        };
+        eventually("the stream has a leader", || block_on(look()))
+    }
+}
+
+/// Two registries on one cluster, and the folder that their commands run in.
+pub struct Replicated {
+    pub registries: Vec<Daemon>,
+    pub addresses: Vec<String>,
+    pub nats: Nats,
+    pub folder: Folder,
+}
+
+impl Replicated {
+    pub fn start(folder: Folder) -> Replicated {
+        let addresses = free_ports::<2>().map(|port| format!("127.0.0.1:{port}")).to_vec();
+        let mut all = Replicated { registries: Vec::new(), addresses, nats: Nats::start(), folder };
+        all.registries = (0..2).map(|index| all.registry(index)).collect();
+        all
+    }
+
+    fn registry(&self, index: usize) -> Daemon {
+        let arguments = format!("registry --listen {} --store {}", self.addresses[index], self.nats.url());
+        let mut registry = Daemon::start(&mut self.folder.command(&arguments));
+        registry.after("listening on ");
+        registry
+    }
+
+    pub fn restart(&mut self, index: usize) {
+        self.registries[index].kill();
+        self.registries[index] = self.registry(index);
+    }
+
+    /// `status`, of one registry alone.
+    pub fn ask(&self, index: usize) -> Ran {
+        self.folder.tenon(&format!("status --registry {}", self.addresses[index]))
+    }
+
+    pub fn leader(&self) -> usize {
+        eventually("a registry leads", || (0..2).find(|index| self.ask(*index).status == 0))
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.folder.command(arguments);
+        command.env("TENON_REGISTRY", self.addresses.join(","));
+        command
+    }
+
+    pub fn tenon(&self, arguments: &str) -> Ran {
+        run(&mut self.command(arguments))
+    }
+}
