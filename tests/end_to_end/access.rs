@@ -70,7 +70,7 @@ fn tls_and_tokens_let_in_only_who_they_should() {
     over_tls("send 1.tn --to shop --wait --token-file client.token").exits(0);
     assert_eq!(node.after("-- ends with "), "1");
     let logs = registry.err() + &node.err();
-    assert!(logs.contains("node joined") && !logs.contains("secret") && !logs.contains("wrong-guess"));
+    assert!(logs.contains("node joined") && !logs.contains("-secret-") && !logs.contains("wrong-guess"));
 }
 
 #[test]

@@ -4,9 +4,13 @@ use serde_json::json;
 
 use crate::support::{Cluster, Folder};
 
+pub fn fixture() -> Folder {
+    Folder::copy_of("tests/fixtures/format-1")
+}
+
 #[test]
 fn an_encoded_component_of_format_1_runs() {
-    let folder = Folder::copy_of("tests/fixtures/format-1");
+    let folder = fixture();
     let report = folder.tenon("run every-form.tnc --offer plugin.tnc --json").exits(0).json();
     assert_eq!(report["value"], r#"{code = 13, core = "6 true", message = 5, modules = 42, sent = 2}"#);
     assert_eq!(
@@ -22,7 +26,18 @@ fn an_encoded_component_of_format_1_runs() {
 
 #[test]
 fn a_store_of_format_1_opens_whole() {
-    let cluster = Cluster::start(Folder::copy_of("tests/fixtures/format-1"), "--store store.db");
+    assert_is_the_fixture(&Cluster::start(fixture(), "--store store.db"));
+}
+
+#[test]
+fn an_archive_of_format_1_opens_whole() {
+    let cluster = Cluster::start(fixture(), "");
+    cluster.tenon("import store.tna").exits(0);
+    assert_is_the_fixture(&cluster);
+}
+
+/// Runs the jobs of the stored registry to their ends.
+pub fn assert_is_the_fixture(cluster: &Cluster) {
     let status = cluster.tenon("status --json").json();
     assert_eq!(status["queues"], json!([{"name": "later", "length": 2, "waiting": 0}]));
     assert_eq!(

@@ -48,6 +48,28 @@ fn a_component_can_be_sent_as_source_text() {
 }
 
 #[test]
+fn calls_on_one_stream_take_effect_in_order_and_are_refused_one_by_one() {
+    use v1::{answer::Reply, call::Request};
+    let cluster = Cluster::with(&[("job.tn", "rcv int")]);
+    let _node = cluster.node("job job.tn");
+    let requests = [
+        Request::Send(send(source("1 +"))),
+        Request::Send(v1::SendRequest { id: "mine".into(), ..send(source("7")) }),
+        Request::GetVerdict(v1::GetVerdictRequest { id: "mine".into(), wait_ms: 60_000 }),
+    ];
+    let calls = requests.into_iter().zip(0..).map(|(request, tag)| v1::Call { tag, request: Some(request) });
+    let answers: Vec<_> = block_on(async {
+        let answers = RegistryClient::new(channel(&cluster).await).exchange(tokio_stream::iter(calls)).await;
+        tokio_stream::StreamExt::collect::<Result<_, _>>(answers.unwrap().into_inner()).await.unwrap()
+    });
+    let reply =
+        |tag| answers.iter().find(|answer: &&v1::Answer| answer.tag == tag).unwrap().reply.clone().unwrap();
+    assert!(matches!(reply(0), Reply::Refused(it) if it.code == Code::InvalidArgument as i32));
+    assert!(matches!(reply(1), Reply::Sent(it) if it.id == "mine"));
+    assert!(matches!(reply(2), Reply::Verdict(it) if it.job == "job"));
+}
+
+#[test]
 fn a_body_that_does_not_have_its_claimed_type_is_refused() {
     let compile = |text| Component::compile(&Source::new("x.tn", text)).unwrap();
     let (honest, other) = (compile("[; X = 1;]"), compile("[; X = \"one\";]"));

@@ -3,11 +3,14 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod access;
+mod architecture;
+mod archives;
 mod commands;
 mod compare;
 mod conformance;
 mod diagnostics;
 mod docs;
+mod editor;
 mod files;
 mod formats;
 mod grpc;
@@ -15,7 +18,10 @@ mod launcher;
 mod limits;
 mod recovery;
 mod repl;
+mod replication;
 mod simulator;
+mod store_contract;
 mod stores;
 mod support;
 mod traces;
+mod web;

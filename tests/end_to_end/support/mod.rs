@@ -126,6 +126,21 @@ impl Folder {
         std::fs::read_to_string(self.path().join(name)).unwrap()
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path().join(name)).unwrap()
+    }
+
+    /// A shell command, with the `tenon` under test on its PATH.
+    pub fn shell(&self, line: &str) -> Command {
+        let (mut command, path) = (self.program("sh"), std::env::var_os("PATH").unwrap_or_default());
+        let own = Path::new(env!("CARGO_BIN_EXE_tenon")).parent().unwrap().to_owned();
+        command.args(["-c", line]).env(
+            "PATH",
+            std::env::join_paths([own].into_iter().chain(std::env::split_paths(&path))).unwrap(),
+        );
+        command
+    }
+
     /// `program`, in this folder, with none of the user's own settings.
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);

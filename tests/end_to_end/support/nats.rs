@@ -44,6 +44,12 @@ impl Nats {
         format!("nats://{}", self.addresses().join(","))
     }
 
+    pub fn until_ready(&self) {
+        eventually("JetStream has a leader", || {
+            self.servers.iter().find(|it| it.err().contains("metadata leader"))
+        });
+    }
+
     /// The server that leads a namespace's stream, and the bytes in that stream.
     pub fn stream(&self, namespace: &str) -> (usize, u64) {
         let look = || async {

@@ -83,7 +83,7 @@ fn ends_operand(token: Token) -> bool {
 }
 
 fn starts_item(token: Token) -> bool {
-    matches!(token, Token::Import | Token::Export | Token::Local | Token::Main)
+    matches!(token, Token::Import | Token::Extern | Token::Export | Token::Local | Token::Main)
 }
 
 impl Layout<'_> {
@@ -168,10 +168,11 @@ impl Layout<'_> {
             ([last, _], token) if opens(last) && closes(token) => false,
             (_, token) if closes(token) => is_padded(resumed),
             ([last, _], _) if opens(last) => is_padded(self.frames.last().copied()),
-            (_, Comma | Semicolon | Colon | Question | Hash) | ([Hash | Bang, _], _) => false,
+            (_, Comma | Semicolon | Question | Hash) | ([Hash | Bang, _], _) => false,
+            ([Variable | Name | NameVariable | Question, _], Colon) => false,
             ([Frozen | Link | Rename, _] | [_, Hash], OpenRound) => false,
-            // A dot selects, or ends a binder; the author's spaces tell which.
-            ([Dot | Down | Up, _], _) | (_, Dot | Down | Up) => !self.gap(lexeme).is_empty(),
+            // These are written either way, as in `a.b` and `mu t . T`, so the author's choice stands.
+            ([Dot | Down | Up, _], _) | (_, Colon | Dot | Down | Up) => !self.gap(lexeme).is_empty(),
             ([Fun | Forall | Mu, _], _) if !self.out.ends_with(|c: char| c.is_ascii()) => {
                 !self.gap(lexeme).is_empty()
             }
