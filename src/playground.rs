@@ -41,7 +41,7 @@ impl Playground for Sandbox {
 
     fn run(&self, host: &str, offer: &str, policy: Policy) -> Markup {
         let compile = |name, text| Component::compile(&Source::new(name, text));
-        let (host, offer) = match (compile("host", host), compile("offer", offer)) {
+        let (host, offer) = match (compile("host.tn", host), compile("offer.tn", offer)) {
             (Ok(host), Ok(offer)) => (host, offer),
             (host, offer) => {
                 let errors = [host, offer].into_iter().filter_map(Result::err);
@@ -58,11 +58,11 @@ impl Playground for Sandbox {
         let outcome = traced.observe::<Reducer>(&host, &mut Tracer::new(Detail::All, 110, false, keep));
         html! {
             h3 { "Policies" }
-            (comparison_table("offer", comparison))
+            (comparison_table("offer.tn", comparison))
             h3 { "Trace under " (policy) }
             pre { (printable(&lines.join("\n"))) }
             p { (printable(&abridged(outcome, 400))) }
-            p.quiet { "A trace stops after " (TRACE_FUEL) " steps; `tenon run --trace` goes on." }
+            p.quiet { "A trace stops after " (TRACE_FUEL) " steps; " code { "tenon run --trace" } " goes on." }
         }
     }
 }

@@ -115,6 +115,7 @@ fn closing_line(run: &Run) -> String {
     let (jobs, unfinished, missed) =
         (run.jobs.len(), run.unfinished().count(), run.jobs.iter().filter_map(JobResult::missed).count());
     let state = match (unfinished, run.was_cut_short) {
+        (0, _) if jobs == 1 => "The job has ended".to_owned(),
         (0, _) => format!("All {jobs} jobs have ended"),
         (_, true) => format!("Stopped with {unfinished} of {jobs} jobs unfinished"),
         (_, false) => format!("Nothing more can happen, and {unfinished} of {jobs} jobs still wait"),

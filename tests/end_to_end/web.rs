@@ -135,7 +135,7 @@ fn the_playground_is_bounded_and_touches_no_queue() {
     assert_has(&site.play("let _ = send 1 to \"q\" in rcv int", "6 * 7"), &["42", "(c-rcv)"]);
     assert_has(&site.play("let rec f (n: int): int = f n in f 0", "1"), &["fuel"]);
     assert_has(&site.play("let rec f (s: string): int = f (s ++ s) in f \"x\"", "1"), &["memory limit"]);
-    assert_has(&site.play("1 + <", "1"), &["host:1"]);
+    assert_has(&site.play("1 + <", "1"), &["host.tn:1"]);
     assert_has(&site.play(&" ".repeat(70_000), "1"), &["413", "65536 bytes"]);
     assert_eq!(cluster.tenon("status --json").json()["queues"], serde_json::json!([]));
 }

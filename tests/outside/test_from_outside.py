@@ -3,7 +3,9 @@
 `.ci/run` installs what these need. TENON names the binary; SCREENSHOTS may name a folder to fill.
 """
 
+import itertools
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,9 +30,9 @@ class OnTheDemo(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         demo = self.enterContext(subprocess.Popen([TENON, "demo", "--keep"], stdout=subprocess.PIPE, text=True))
         self.addCleanup(demo.terminate)
-        self.address = demo.stdout.readline().removeprefix("listening on ").strip()
-        self.dashboard = demo.stdout.readline().removeprefix("dashboard on ").strip()
-        self.assertTrue(any("Still up" in line for line in demo.stdout))
+        said = "".join(itertools.takewhile(lambda line: "Still up" not in line, demo.stdout))
+        self.address = re.search(r"^listening on (127\.0\.0\.1:\d+)$", said, re.MULTILINE)[1]
+        self.dashboard = re.search(r"^dashboard on (http://127\.0\.0\.1:\d+)$", said, re.MULTILINE)[1]
 
     def tenon(self, *arguments, text=None):
         command = [TENON, *arguments, "--registry", self.address]
@@ -55,10 +57,14 @@ class OnTheDemo(unittest.TestCase):
         page = self.open_dashboard()
         page.evaluate("() => { window.sameLoad = true }")
         self.screenshot(page, "dashboard")
+        page.locator("svg a", has_text="strict rejects").click()
+        expect(page.locator("dialog mark").last).to_have_text("Rate: int clash")
+        self.screenshot(page, "delivery")
+        page.get_by_role("button", name="Close").click()
 
         program = f'let _ = print "{MARKUP}" in result ([x: int = X; Y = 1; | x] + rcv [; X: int])'
         self.assertEqual(self.tenon("submit", "-", "--node", "strict", "--name", "late", text=program), 0)
-        expect(page.get_by_role("row").filter(has_text="late")).to_contain_text("waits for [; X: int]")
+        expect(page.locator("section", has_text="Jobs (").get_by_role("row").filter(has_text="late")).to_contain_text("waits for [; X: int]")
         expect(page.locator("svg")).to_contain_text(MARKUP)
         self.assertEqual(self.tenon("send", "-", "--to", "late", "--wait", text=f'[; X = 1, Y = "{MARKUP}";]'), 4)
 
@@ -66,7 +72,6 @@ class OnTheDemo(unittest.TestCase):
         page.keyboard.press("Enter")
         expect(page.locator("dialog mark")).to_have_text("Y: string clash")
         expect(page.locator("dialog pre")).to_contain_text(MARKUP)
-        self.screenshot(page, "delivery")
         page.keyboard.press("Escape")
 
         page.get_by_role("button", name="Run").click()
@@ -101,7 +106,7 @@ class OnTheDemo(unittest.TestCase):
             self.assertEqual(sum(answer.HasField("job") for answer in answers), 10_000)
 
         page = self.open_dashboard()
-        jobs = page.get_by_role("row").filter(has_text="job0")
+        jobs = page.locator("section", has_text="Jobs (").get_by_role("row").filter(has_text="job0")
         expect(page.get_by_role("heading", name="Jobs")).to_have_text("Jobs (10000 live)")
         expect(jobs).to_have_count(50)
         page.get_by_role("button", name="Next").click()

@@ -7,7 +7,7 @@ use tenon_proto::model::{JobState, JobStatus, Status};
 
 use crate::diagram;
 use crate::page::table;
-use crate::timeline::{Moment, Tone, judgement};
+use crate::timeline::{Moment, Tone, offer_name};
 
 pub const SCRIPT: &str = include_str!("dashboard.js");
 /// Of each list.
@@ -103,7 +103,7 @@ fn job_row(job: &JobStatus) -> Row {
         Tone::Quiet,
         job.last_rejection
             .as_ref()
-            .map(|it| format!("{} ({})", judgement(it), it.verdict))
+            .map(|it| format!("{}, {}", offer_name(it), it.verdict))
             .unwrap_or_default(),
     ));
     row
@@ -127,7 +127,7 @@ impl Overview {
         let start = moments.first().map(Moment::at).unwrap_or_default();
         html! {
             div data-next=(self.next) {
-                h2 { "Recent deliveries" }
+                h2 { "Recent deliveries " small.quiet { "Choose an arrow to open it." } }
                 div.scroll { (diagram::draw(&moments, start, |index| Some(format!("delivery/{}", numbers.get(index)?)))) }
                 (section(&format!("Jobs ({live_jobs} live)"), plain([&"job", &"node", &"policy", &"state", &"", &"last rejection"]), jobs.iter().map(job_row)))
                 div.columns {

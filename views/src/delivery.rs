@@ -47,7 +47,7 @@ fn marked_type(ty: &str, verdict: &Verdict) -> Markup {
     let Some(parts) = module_parts(ty) else { return html! { pre { (one_line(ty)) } } };
     html! {
         dl { @for (title, entries) in ["inputs", "outputs", "program"].iter().zip(parts) {
-            dt.quiet { (title) }
+            dt.quiet { @if entries.is_empty() { "no " } (title) }
             @for entry in entries {
                 @let name = entry.split(':').next().unwrap_or_default().trim_start_matches("extern ");
                 dd { @match remark(verdict, name) {
