@@ -14,6 +14,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// Checking and decoding make many small allocations, and the system's allocator gives memory back too eagerly.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Typed programs that receive, check and splice components while they run.
 #[derive(Parser)]
 #[command(

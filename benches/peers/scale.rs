@@ -67,7 +67,7 @@ pub fn growth() {
         ("`let`s", 100_000, |n| {
             (0..n)
                 .map(|i| format!("let x{} = x{i} + 1 in\n", i + 1))
-                .fold("let x0 = 0 in".to_owned(), |all, it| all + &it)
+                .fold("let x0 = 0 in\n".to_owned(), |all, it| all + &it)
                 + "x0"
         }),
         ("summands", 100_000, |n| {

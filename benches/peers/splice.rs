@@ -109,9 +109,11 @@ pub fn latency() {
         trips
     });
     alone("The floor: two bare round trips on a gRPC stream", Figure::Time(2 * median(trips)), "");
-    for (functions, count, targets) in [(10, 2_000, ["≤ 0.5", "≤ 1"]), (1_000, 100, ["≤ 0.3", "≤ 0.3"])]
+    // Erlang loads more slowly with each module that it has, so it is given only a tenth of them.
+    for (functions, count, targets) in [(10, 2_000, ["≤ 0.5", "≤ 1"]), (1_000, 200, ["≤ 0.3", "≤ 0.3"])]
     {
-        let (peer, modules) = (erlang::measure("latency", &[functions, count]), modules(functions, count));
+        let (peer, modules) =
+            (erlang::measure("latency", &[functions, count / 10]), modules(functions, count));
         let peer = peer.map(|nanoseconds| Figure::Time(Duration::from_nanos(nanoseconds)));
         for ((store, name), target) in [("memory", "memory"), ("tenon.db", "SQLite")].into_iter().zip(targets)
         {
@@ -127,9 +129,9 @@ pub fn latency() {
 }
 
 pub fn throughput() {
-    let peer =
-        erlang::measure("throughput", &[10, 4_096, JOBS * DEPTH]).map(|rate| Figure::PerSecond(rate as f64));
-    let shipped = on_store("tenon.db", 10, &modules(10, 50_000), JOBS, DEPTH);
+    let peer = erlang::measure("throughput", &[10, JOBS * DEPTH, JOBS * DEPTH])
+        .map(|rate| Figure::PerSecond(rate as f64));
+    let shipped = on_store("tenon.db", 10, &modules(10, 20_000), JOBS, DEPTH);
     compared(
         &format!("Modules of 10 functions, {} in flight, SQLite", JOBS * DEPTH),
         rate(shipped),
@@ -142,7 +144,7 @@ pub fn replicated() {
     if !is_installed("nats-server") {
         return println!("| A replicated store | nats-server: not installed, so skipped | | | |");
     }
-    let modules = modules(10, 20_000);
+    let modules = modules(10, 10_000);
     let on_nats = |modules, jobs, depth| {
         let cluster = Replicated::start(Folder::new());
         let _node = Daemon::start(&mut cluster.command("node n"));

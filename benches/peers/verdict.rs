@@ -19,7 +19,7 @@ fn options() -> JobOptions {
 /// From the bytes of a component to the verdict on it.
 fn verdict(outputs: usize, body_bytes: usize) -> Figure {
     let names = || (0..outputs).map(|index| format!("X{index}"));
-    let host = compile(&format!("[;; | 0] + rcv [; {}]", commas(names().map(|name| name + ": string"))));
+    let host = compile(&format!("rcv [; {}]", commas(names().map(|name| name + ": string"))));
     let value = format!(" = \"{}\"", "x".repeat(body_bytes / outputs));
     let offer = compile(&format!("[; {};]", commas(names().map(|name| name + &value))));
     let mut job =

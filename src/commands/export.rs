@@ -49,6 +49,8 @@ pub fn run(Arguments { file, store, registry, nats }: Arguments, format: Format)
         Some(location) => archive::write(location.open()?.as_mut(), &mut draft).with_context(cannot_write)?,
     }
     let bytes = draft.stream_position()?;
+    draft.rewind()?;
+    archive::verify(&mut draft).with_context(cannot_write)?;
     draft.as_file().sync_all().with_context(cannot_write)?;
     draft.persist(&file).with_context(cannot_write)?;
     match format {

@@ -55,10 +55,7 @@ pub fn run(Arguments { paths, check }: Arguments, format: Format) -> Done {
         let (name, bytes) = (files::name(&path), files::read(&path)?);
         match Source::from_bytes(&name, &bytes).and_then(|source| Ok((editor::format(&source)?, source))) {
             Err(error) => errors.push(error),
-            Ok((text, _)) if files::is_standard_input(&path) && !check => {
-                say(text.trim_end());
-                return Ok(0);
-            }
+            Ok((text, _)) if files::is_standard_input(&path) && !check => say(text.trim_end()),
             Ok((text, source)) if text == source.text() => {}
             Ok((text, _)) => {
                 if !check {
@@ -75,7 +72,7 @@ pub fn run(Arguments { paths, check }: Arguments, format: Format) -> Done {
     if !errors.is_empty() {
         return Err(StaticErrors(errors).into());
     }
-    if format == Format::Json {
+    if format == Format::Json && (check || !paths.iter().any(|path| files::is_standard_input(path))) {
         output::json(&json!({"changed": changed}));
     }
     Ok(u8::from(check && !changed.is_empty()))

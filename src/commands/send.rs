@@ -50,11 +50,16 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
     let Arguments { file, to, wait, timeout, id, registry } = arguments;
     let (component, id) = (files::component(&file)?, id.unwrap_or_else(new_send_id));
     let unknown = |error| unknown_outcome(error, "the component was queued", &format!("--id {id}"));
+    let no_verdict = |error| {
+        anyhow!(
+            "{error}; the component was queued, but the outcome is unknown. It is safe to run this again with --id {id}"
+        )
+    };
     let (receipt, settled) = registry.call(async |client| {
         let receipt = client.send(&to, Upload::Encoded(component), &id).await.map_err(unknown)?;
         tracing::debug_span!("component", digest = %receipt.sent.component.digest)
             .in_scope(|| tracing::debug!(delivery = receipt.sent.delivery, "sent"));
-        Ok((receipt, if wait { verdict(client, &id, &to, timeout).await.map_err(unknown)? } else { None }))
+        Ok((receipt, if wait { verdict(client, &id, &to, timeout).await.map_err(no_verdict)? } else { None }))
     })?;
     let Receipt { sent, repeated, .. } = &receipt;
     match (settled, format) {

@@ -18,6 +18,23 @@ fn a_registry_moves_from_sqlite_to_memory_and_back() {
 }
 
 #[test]
+fn an_archive_whose_components_are_missing_or_altered_is_refused() {
+    use tenon_registry::store::{MemoryStore, Store, archive};
+    let folder = fixture();
+    let records = archive::read(folder.bytes("store.tna").as_slice()).unwrap();
+    // The tables of components and of their headers.
+    for (table, value) in [(b'c', None), (b'c', Some("other")), (b'h', Some("other"))] {
+        let (mut store, mut bytes) = (MemoryStore::default(), Vec::new());
+        let changed =
+            records.keys().filter(|key| key[0] == table).map(|key| (key.clone(), value.map(Into::into)));
+        store.commit(&records).and_then(|()| store.commit(&changed.collect())).unwrap();
+        archive::write(&mut store, &mut bytes).unwrap();
+        folder.write("bad.tna", bytes);
+        folder.tenon("import bad.tna --store new.db").exits(1).says("the archive is damaged: the component");
+    }
+}
+
+#[test]
 fn a_bad_archive_changes_nothing_and_no_other_file_is_replaced() {
     let cluster = Cluster::start(fixture(), "--store memory");
     let (folder, sound) = (&cluster.folder, cluster.folder.bytes("store.tna"));

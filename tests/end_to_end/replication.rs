@@ -82,6 +82,7 @@ fn a_registry_moves_to_nats_and_back() {
     nats.until_ready();
     folder.tenon(&format!("import store.tna {store}")).exits(0);
     folder.tenon(&format!("export again.tna {store}")).exits(0);
+    folder.tenon(&format!("export again.tna {store}-mistyped")).exits(1).says("there is no such namespace");
     assert!(folder.bytes("store.tna") == folder.bytes("again.tna"));
     let mut cluster = Cluster::start(folder, &store);
     cluster.registry.after("this registry leads");

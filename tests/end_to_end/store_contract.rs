@@ -104,14 +104,19 @@ fn nats() {
 
 #[test]
 #[ignore = "needs nats-server"]
-fn nats_fences_a_former_leader_and_keeps_namespaces_apart() {
+fn nats_has_one_leader_for_each_namespace() {
     let nats = Nats::start();
     let (mut first, mut neighbour, mut second) = (leading(&nats, "a"), leading(&nats, "b"), on(&nats, "a"));
     first.commit(&put(1, 1)).unwrap();
     assert!(matches!(second.take_lead().unwrap_err().fault, Fault::Locked));
     assert!(matches!(second.commit(&put(2, 1)).unwrap_err().fault, Fault::Deposed(_)));
 
-    eventually("the silent leader is replaced", || second.take_lead().ok());
+    // A leader that is merely busy keeps the lead for longer than its lease.
+    std::thread::sleep(Duration::from_secs(4));
+    assert!(matches!(second.take_lead().unwrap_err().fault, Fault::Locked));
+
+    first.give_up_lead();
+    eventually("the other takes over", || second.take_lead().ok());
     assert!(matches!(first.commit(&put(3, 1)).unwrap_err().fault, Fault::Deposed(_)));
     second.commit(&put(4, 1)).unwrap();
     neighbour.commit(&put(5, 1)).unwrap();
@@ -120,6 +125,37 @@ fn nats_fences_a_former_leader_and_keeps_namespaces_apart() {
         [first.keys(&[], &[255]).unwrap(), neighbour.keys(&[], &[255]).unwrap()],
         [vec![[1], [4]], vec![[5]]]
     );
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn nats_fences_a_leader_that_does_not_know_that_it_has_been_replaced() {
+    let nats = Nats::start();
+    let mut former = leading(&nats, "a");
+    former.commit(&put(1, 1)).unwrap();
+    // What a successor writes first: format 1, a writer's number, and a beat.
+    nats.publish("tenon.a.log", &[1, 7, 0]);
+    assert!(matches!(former.commit(&put(2, 1)).unwrap_err().fault, Fault::Deposed(_)));
+    assert_eq!(leading(&nats, "a").keys(&[], &[255]).unwrap(), [[1]]);
+}
+
+/// The bytes are those that a release has written, and are never to change.
+#[test]
+#[ignore = "needs nats-server"]
+fn nats_opens_a_log_of_format_1() {
+    let nats = Nats::start();
+    leading(&nats, "a").give_up_lead();
+    let messages: [&[u8]; 5] = [
+        b"\x01\x07\x00",
+        b"\x01\x07\x02\x01\x00\x03\x01x\x01",
+        b"\x01\x07\x02\x01\x00\x04\x01k\x01\x02",
+        b"\x01\x07\x02\x00\x01\x05hi\x01z\x00",
+        b"\x01\x07\x01",
+    ];
+    messages.iter().for_each(|message| nats.publish("tenon.a.log", message));
+    assert_eq!(between(&mut leading(&nats, "a"), &[], &[255], 9), [(b"k".to_vec(), b"hi".to_vec())]);
+    nats.publish("tenon.a.log", b"\x02");
+    assert!(matches!(on(&nats, "a").catch_up().unwrap_err().fault, Fault::Newer(2)));
 }
 
 #[test]

@@ -70,6 +70,14 @@ fn a_foreign_host_or_origin_or_a_wrong_token_is_refused() {
             );
         }
     }
+    assert_has(
+        &site.request(
+            "GET /metrics",
+            &format!("Host: localhost\r\nSec-Fetch-Site: cross-site\r\n{token}"),
+            "",
+        ),
+        &["403"],
+    );
     cluster.folder.tenon("registry --listen 127.0.0.1:0 --web 0.0.0.0:0").exits(1).says("needs TLS");
 }
 

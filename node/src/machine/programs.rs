@@ -10,7 +10,7 @@ use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::stream::{Content, Parcel};
 
 /// Programs that no job uses are kept up to this many bytes, in case they come again.
-const KEPT_BYTES: usize = 32 << 20;
+const KEPT_BYTES: usize = 8 << 20;
 const FETCHES_AT_ONCE: usize = 4;
 
 /// The same code from two files is two programs, for its errors name different lines.

@@ -46,7 +46,7 @@ impl Interceptor for Credentials {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum ClientError {
     #[error("{0}")]
     Misconfigured(String),

@@ -16,6 +16,8 @@ use crate::wire::{each, required, v1};
 
 /// No call takes longer. A registry that has gone silent is noticed far sooner, by pings.
 const CALL_LIMIT: Duration = Duration::from_secs(300);
+/// But for this one, in which a whole registry is sent and checked.
+const IMPORT_LIMIT: Duration = Duration::from_secs(6 * 3_600);
 /// How long one call waits for news before the client asks again.
 pub const POLL: Duration = Duration::from_secs(20);
 
@@ -36,18 +38,27 @@ type Answer<T> = Result<T, ClientError>;
 macro_rules! call {
     ($client:ident.$method:ident($request:expr)) => { call!($client.$method($request), repeatable: true) };
     ($client:ident.$method:ident($request:expr), repeatable: $repeatable:expr) => {{
-        let (request, mut first_failure) = ($request, None);
+        let (request, mut first_failure, mut doubt) = ($request, None, None);
         loop {
-            match within_limit(&$client.address, $client.calls.$method(Clone::clone(&request))).await {
+            let error = match within(CALL_LIMIT, &$client.address, $client.calls.$method(Clone::clone(&request))).await {
                 Ok(answer) => break answer.into_inner(),
-                Err(error) => $client.fail_over(error, $repeatable, *first_failure.get_or_insert_with(Instant::now)).await?,
+                Err(error) => error,
+            };
+            // That a later attempt was not carried out does not settle an earlier one.
+            doubt = doubt.or_else(|| matches!(error, ClientError::Lost { .. }).then(|| error.clone()));
+            if let Err(error) = $client.fail_over(error, $repeatable, *first_failure.get_or_insert_with(Instant::now)).await {
+                return Err(doubt.filter(|_| error.is_passing()).unwrap_or(error).into());
             }
         }
     }};
 }
 
-async fn within_limit<T>(address: &str, call: impl Future<Output = Result<T, tonic::Status>>) -> Answer<T> {
-    let answer = tokio::time::timeout(CALL_LIMIT, call).await;
+async fn within<T>(
+    limit: Duration,
+    address: &str,
+    call: impl Future<Output = Result<T, tonic::Status>>,
+) -> Answer<T> {
+    let answer = tokio::time::timeout(limit, call).await;
     let answer =
         answer.unwrap_or_else(|_| Err(tonic::Status::deadline_exceeded("it took too long to answer")));
     answer.map_err(|status| ClientError::from_status(address, &status))
@@ -105,7 +116,7 @@ impl Client {
         mut write: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut pieces = call!(self.export(v1::ExportRequest {}));
-        while let Some(piece) = within_limit(&self.address, pieces.message()).await? {
+        while let Some(piece) = within(CALL_LIMIT, &self.address, pieces.message()).await? {
             write(&piece.data)?;
         }
         Ok(())
@@ -114,7 +125,7 @@ impl Client {
     /// Gives the number of records.
     pub async fn import(&mut self, pieces: impl Iterator<Item = Vec<u8>> + Send + 'static) -> Answer<u64> {
         let pieces = tokio_stream::iter(pieces.map(|data| v1::ArchivePiece { data: data.into() }));
-        Ok(within_limit(&self.address, self.calls.import(pieces)).await?.into_inner().records)
+        Ok(within(IMPORT_LIMIT, &self.address, self.calls.import(pieces)).await?.into_inner().records)
     }
 
     pub async fn submit(

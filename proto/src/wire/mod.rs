@@ -21,7 +21,7 @@ pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descrip
 const REFUSAL_HEADER: &str = "tenon-refusal";
 
 /// A message that does not say what the .proto files ask for.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Malformed(String);
 

@@ -20,11 +20,13 @@ pub(super) struct Ledger {
     pub store: Box<dyn Store>,
     pending: Batch,
     pub pending_bytes: usize,
+    /// Many jobs are often told of one component at once, and then share its bytes.
+    last_parcel: Option<Parcel>,
 }
 
 impl Ledger {
     pub fn new(store: Box<dyn Store>) -> Self {
-        Ledger { store, pending: Batch::new(), pending_bytes: 0 }
+        Ledger { store, pending: Batch::new(), pending_bytes: 0, last_parcel: None }
     }
 
     /// Whether it succeeds or not, nothing is pending afterwards.
@@ -63,7 +65,7 @@ impl Ledger {
     }
 
     pub fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Stored<T> {
-        binary::from_bytes(bytes).map_err(|cause| self.damaged(format!("a record cannot be read: {cause}")))
+        binary::from_record(bytes).map_err(|cause| self.damaged(format!("a record cannot be read: {cause}")))
     }
 
     pub fn get<T: DeserializeOwned>(&mut self, key: &[u8]) -> Stored<Option<T>> {
@@ -79,7 +81,7 @@ impl Ledger {
     pub fn each<T: DeserializeOwned>(&mut self, table: Table, mut visit: impl FnMut(&[u8], T)) -> Stored<()> {
         let ((from, until), mut unreadable) = (table.bounds(), None);
         self.store.scan(&from, &until, &mut |key, bytes| {
-            unreadable = binary::from_bytes(bytes).map(|record| visit(key, record)).err();
+            unreadable = binary::from_record(bytes).map(|record| visit(key, record)).err();
             unreadable.is_none()
         })?;
         unreadable.map_or(Ok(()), |cause| {
@@ -106,6 +108,8 @@ impl Ledger {
         }
         if info.size > RIDES_ALONG {
             self.put_bytes(Table::Headers.blob(&info.digest), header);
+        } else {
+            self.last_parcel = Some(Parcel { info: info.clone(), content: Content::Whole(component) });
         }
         info
     }
@@ -120,12 +124,15 @@ impl Ledger {
     }
 
     pub fn parcel(&mut self, info: &ComponentInfo) -> Stored<Parcel> {
+        if let Some(parcel) = self.last_parcel.as_ref().filter(|it| it.info == *info) {
+            return Ok(parcel.clone());
+        }
         let content = match info.size {
             0..=RIDES_ALONG => self.component(&info.digest, &info.places)?.map(Content::Whole),
             _ => self.bytes(&Table::Headers.blob(&info.digest))?.map(Content::Header),
         };
         let content = content
             .ok_or_else(|| self.damaged(format!("the component {} is missing", info.digest.short())))?;
-        Ok(Parcel { info: info.clone(), content })
+        Ok(self.last_parcel.insert(Parcel { info: info.clone(), content }).clone())
     }
 }

@@ -27,7 +27,8 @@ impl Registry {
             .each(Table::Sends, |key, send: SendRecord| settled.extend(send.settled.map(|_| key.to_vec())))?;
         settled.into_iter().for_each(|key| self.ledger.remove(key));
 
-        let needed = self.needed()?;
+        let mut needed = HashSet::<Digest>::default();
+        self.each_needed(|component| needed.extend([component.digest, component.places]))?;
         for table in [Table::Components, Table::Headers, Table::Places] {
             for digest in self.ledger.digests(table)?.iter().filter(|digest| !needed.contains(digest)) {
                 if let Some(bytes) = self.ledger.bytes(&table.blob(digest))? {
@@ -40,10 +41,8 @@ impl Registry {
         Ok(Reply::Pruned(pruned))
     }
 
-    /// The digests of what is queued or published, and of what a live job needs to be replayed.
-    fn needed(&mut self) -> Stored<HashSet<Digest>> {
-        let mut needed = HashSet::default();
-        let mut keep = |component: &ComponentInfo| needed.extend([component.digest, component.places]);
+    /// Meets what is queued or published, and what a job needs to be replayed.
+    pub(super) fn each_needed(&mut self, mut keep: impl FnMut(&ComponentInfo)) -> Stored<()> {
         self.state
             .queues
             .values()
@@ -61,6 +60,6 @@ impl Registry {
                 keep(&judged.component);
             }
         }
-        Ok(needed)
+        Ok(())
     }
 }

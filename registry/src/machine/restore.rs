@@ -1,5 +1,6 @@
 //! Filling an empty registry with the records of another.
 
+use foldhash::HashSet;
 use tenon_lang::Digest;
 use tenon_proto::model::Time;
 use tenon_proto::requests::{Refusal, RefusalKind};
@@ -23,10 +24,25 @@ impl Contents {
         let mut trial = MemoryStore::default();
         trial.commit(&records).map_err(unusable)?;
         let mut trial = Registry::open(Box::new(trial), Limits::default(), Time::ZERO).map_err(unusable)?;
-        for digest in trial.digests().map_err(unusable)? {
-            let component = trial.component(&digest, &Digest::of(&[])).map_err(unusable)?;
-            component.map(|component| gate.admit_encoded(component)).transpose()?;
+        let damaged = |digest: &Digest| {
+            RefusalKind::Invalid.because(format!(
+                "the archive is damaged: the component {} is missing or altered",
+                digest.short()
+            ))
+        };
+        let digests = trial.digests().map_err(unusable)?;
+        for digest in &digests {
+            let component = trial.component(digest, &Digest::of(&[])).map_err(unusable)?;
+            let header = gate.admit_encoded(component.ok_or_else(|| damaged(digest))?)?.header;
+            if records.get(&Table::Headers.blob(digest)).is_some_and(|stored| *stored != Some(header)) {
+                return Err(damaged(digest));
+            }
         }
+        let (digests, mut missing) = (HashSet::from_iter(digests), None);
+        trial
+            .each_needed(|it| missing = missing.or((!digests.contains(&it.digest)).then_some(it.digest)))
+            .map_err(unusable)?;
+        missing.map_or(Ok(()), |digest| Err(damaged(&digest)))?;
         Ok(Contents(records))
     }
 }

@@ -68,8 +68,17 @@ pub fn is_something_else(file: impl Read) -> bool {
 }
 
 pub fn read(file: impl Read) -> io::Result<Batch> {
-    let (mut reader, mut records) =
-        (Reader { file: BufReader::new(file), hash: blake3::Hasher::new() }, Batch::new());
+    let mut records = Batch::new();
+    each_record(file, |key, value| drop(records.insert(key, Some(value.into())))).map(|()| records)
+}
+
+/// Fails where [`read`] would, but keeps nothing in memory.
+pub fn verify(file: impl Read) -> io::Result<()> {
+    each_record(file, |_, _| ())
+}
+
+fn each_record(file: impl Read, mut take: impl FnMut(Vec<u8>, Vec<u8>)) -> io::Result<()> {
+    let mut reader = Reader { file: BufReader::new(file), hash: blake3::Hasher::new() };
     if !reader.bytes(MAGIC.len() as u32).is_ok_and(|start| start == MAGIC) {
         return Err(io::Error::other("this is not an archive from `tenon export`"));
     }
@@ -80,13 +89,13 @@ pub fn read(file: impl Read) -> io::Result<Batch> {
         )));
     }
     while let (key @ 1.., value) = (reader.number()?, reader.number()?) {
-        records.insert(reader.bytes(key)?, Some(reader.bytes(value)?.into()));
+        take(reader.bytes(key)?, reader.bytes(value)?);
     }
     let hash = reader.hash.finalize();
     if hash != *reader.bytes(32)?.as_slice() || reader.bytes(1).is_ok() {
         return Err(io::Error::other("the archive is damaged: it does not match its checksum"));
     }
-    Ok(records)
+    Ok(())
 }
 
 /// A file in pieces that each fit a gRPC message.

@@ -53,7 +53,7 @@ pub trait Store: Send {
         Ok(())
     }
 
-    /// Must be called about twice a second, or another registry takes the lead.
+    /// Fails if another registry has taken the lead. It also does the upkeep, so it is called often.
     fn keep_lead(&mut self) -> Result<(), StoreError> {
         Ok(())
     }

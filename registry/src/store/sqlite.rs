@@ -13,8 +13,8 @@ use super::{Batch, FORMAT, Fault, Store, StoreError, Visitor};
 const APPLICATION_ID: i32 = 0x546e_6f6e;
 
 /// A table without row ids writes one page for a small record, but reads a whole row to compare its key. So a
-/// value above this size goes to a second table, and its record holds the row's id.
-const INLINE_LIMIT: usize = 900;
+/// value above this size goes to the end of a second table, and its record holds the row's id.
+const INLINE_LIMIT: usize = 200;
 
 const SCHEMA: &str = "
     CREATE TABLE records (key BLOB PRIMARY KEY, value BLOB, large INTEGER) WITHOUT ROWID;
@@ -30,6 +30,8 @@ const READ: &str =
 const SCAN: &str = "SELECT key, coalesce(r.value, l.value) FROM records r LEFT JOIN large l ON l.id = r.large
     WHERE key >= ?1 AND key < ?2 ORDER BY key";
 const PUT: &str = "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, large = ?3";
+const PUT_LARGE: &str = "INSERT INTO large (value) VALUES (?1)";
+const REMOVE: &str = "DELETE FROM records WHERE key = ?1";
 
 pub struct SqliteStore {
     connection: Connection,
@@ -94,6 +96,9 @@ fn connect(path: &Path) -> Result<Connection, Fault> {
     }
     connection.pragma_update(None, "journal_mode", "WAL")?;
     connection.pragma_update(None, "synchronous", "FULL")?;
+    // Digests scatter writes over many pages. A longer log lets several writes to one page reach the file as one.
+    connection.pragma_update(None, "cache_size", -(24 << 10))?;
+    connection.pragma_update(None, "wal_autocheckpoint", 3_000)?;
     let creation =
         format!("{SCHEMA} PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};");
     connection.execute_batch(&format!("BEGIN EXCLUSIVE; {} COMMIT;", if is_new { &creation } else { "" }))?;
@@ -105,22 +110,18 @@ impl Store for SqliteStore {
     fn commit(&mut self, batch: &Batch) -> Result<(), StoreError> {
         self.attempt(|connection| {
             let transaction = connection.transaction()?;
+            let [mut put, mut put_large, mut remove] = {
+                let prepared = |sql| transaction.prepare_cached(sql);
+                [prepared(PUT)?, prepared(PUT_LARGE)?, prepared(REMOVE)?]
+            };
             for (key, value) in batch {
                 match value.as_deref() {
-                    None => {
-                        transaction.prepare_cached("DELETE FROM records WHERE key = ?1")?.execute([key])?
-                    }
-                    Some(value) if value.len() <= INLINE_LIMIT => {
-                        transaction.prepare_cached(PUT)?.execute((key, value, None::<i64>))?
-                    }
-                    Some(value) => {
-                        let row = transaction
-                            .prepare_cached("INSERT INTO large (value) VALUES (?1)")?
-                            .insert([value])?;
-                        transaction.prepare_cached(PUT)?.execute((key, None::<&[u8]>, row))?
-                    }
+                    None => remove.execute([key])?,
+                    Some(value) if value.len() <= INLINE_LIMIT => put.execute((key, value, None::<i64>))?,
+                    Some(value) => put.execute((key, None::<&[u8]>, put_large.insert([value])?))?,
                 };
             }
+            drop([put, put_large, remove]);
             transaction.commit()
         })
     }

@@ -38,6 +38,18 @@ fn result(program: &str) -> String {
 }
 
 #[test]
+fn the_parts_of_a_value_are_resolved_in_the_order_of_their_names() {
+    let host = |value: &str, taken: &str| {
+        result(&format!(
+            "lazy link(X = A) [extern x: int = X, y: int = Y; A = 1; | let _ = send {value} to \"q\" in {taken}] \\ A + [; A = 2, Y = 0;]"
+        ))
+    };
+    let fields = "{p = fun (u: unit) -> x, o = fun (u: unit) -> y}";
+    let as_written = host(&format!("fun (u: unit) -> {fields}"), "x");
+    assert_eq!([host(fields, "x"), host("<<| P = x, O = y>>", "x"), as_written], ["2", "2", "1"]);
+}
+
+#[test]
 fn an_unused_megabyte_adds_nothing_to_a_closure() {
     let big = format!("let big = \"{}\" in", "x".repeat(1 << 20));
     for send in [sent::<Machine>, sent::<Reducer>] {

@@ -34,6 +34,19 @@ pub fn read<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, String> {
     Ok(value)
 }
 
+/// [`from_bytes`] for what a registry has stored itself. Whatever its size, that must be read back, and one of
+/// its bytes can rightly claim eight.
+pub fn from_record<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, String> {
+    if bytes.len() <= CLAIM_LIMIT / 16 {
+        return from_bytes(bytes);
+    }
+    let config = bincode::config::standard().with_limit::<{ 16 * CLAIM_LIMIT }>();
+    match bincode::serde::borrow_decode_from_slice(bytes, config) {
+        Ok((value, length)) if length == bytes.len() => Ok(value),
+        _ => Err("it is damaged".to_owned()),
+    }
+}
+
 /// Reads the one value that `bytes` holds.
 pub fn from_bytes<'a, T: Deserialize<'a>>(mut bytes: &'a [u8]) -> Result<T, String> {
     let value = read(&mut bytes)?;

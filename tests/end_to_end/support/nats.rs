@@ -50,6 +50,13 @@ impl Nats {
         });
     }
 
+    pub fn publish(&self, subject: &'static str, message: &[u8]) {
+        block_on(async {
+            let context = async_nats::jetstream::new(async_nats::connect(self.addresses()).await.unwrap());
+            context.publish(subject, message.to_vec().into()).await.unwrap().await.unwrap();
+        });
+    }
+
     /// The server that leads a namespace's stream, and the bytes in that stream.
     pub fn stream(&self, namespace: &str) -> (usize, u64) {
         let look = || async {

@@ -37,15 +37,18 @@ impl Guard {
                 .any(|own| own.eq_ignore_ascii_case(name))
     }
 
-    fn admit(&self, headers: &HeaderMap) -> Result<(), Refusal> {
+    fn admit(&self, path: &str, headers: &HeaderMap) -> Result<(), Refusal> {
         let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = text(header::HOST).unwrap_or_default();
         if !self.is_own(host) {
             return Err(RefusalKind::Forbidden
                 .because("the dashboard does not answer to this host name; allow it with --web-host"));
         }
-        if text(header::ORIGIN)
-            .is_some_and(|origin| !origin.eq_ignore_ascii_case(&format!("{}://{host}", self.scheme)))
+        // A link from elsewhere may lead to the page. An image tag there has no `Origin`, but has this.
+        let site = headers.get("sec-fetch-site").filter(|_| path != "/");
+        if site.is_some_and(|site| site != "same-origin" && site != "none")
+            || text(header::ORIGIN)
+                .is_some_and(|origin| !origin.eq_ignore_ascii_case(&format!("{}://{host}", self.scheme)))
         {
             return Err(
                 RefusalKind::Forbidden.because("the dashboard takes no request from another site's page")
@@ -67,7 +70,7 @@ fn token(authorization: &str) -> Option<String> {
 }
 
 pub(super) async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
-    let mut response = match guard.admit(request.headers()) {
+    let mut response = match guard.admit(request.uri().path(), request.headers()) {
         Ok(()) => next.run(request).await,
         Err(Refusal { kind: kind @ RefusalKind::Unauthenticated, .. }) => {
             let refusal = kind.because("give a client's token, as the password or as a bearer token");

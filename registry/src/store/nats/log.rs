@@ -98,6 +98,14 @@ fn unreachable(error: impl ToString) -> Fault {
     Fault::Unreachable(error.to_string())
 }
 
+/// What to do if the namespace has no stream.
+#[derive(Clone, Copy)]
+pub(super) enum Absent {
+    Create,
+    Refuse,
+}
+
+#[derive(Clone)]
 pub(super) struct Log {
     context: jetstream::Context,
     stream: Stream,
@@ -107,7 +115,7 @@ pub(super) struct Log {
 }
 
 impl Log {
-    pub async fn open(options: &NatsOptions) -> Result<Log, Fault> {
+    pub async fn open(options: &NatsOptions, absent: Absent) -> Result<Log, Fault> {
         let client = options.connect().await?;
         let payload = (client.server_info().max_payload / 2).clamp(256, 512 << 10);
         let mut context = jetstream::new(client);
@@ -125,9 +133,16 @@ impl Log {
             deny_delete: true,
             ..Default::default()
         };
-        let stream = context.get_or_create_stream(config).await.map_err(|error| match error.to_string() {
+        let stream = match absent {
+            Absent::Create => context.get_or_create_stream(config).await.map_err(|error| error.to_string()),
+            Absent::Refuse => context.get_stream(config.name).await.map_err(|error| error.to_string()),
+        };
+        let stream = stream.map_err(|cause| match cause {
             cause if cause.contains("non-clustered") => {
                 Fault::Unopenable("a single NATS server takes --replicas 1".to_owned())
+            }
+            cause if cause.contains("stream not found") && matches!(absent, Absent::Refuse) => {
+                Fault::Unopenable("there is no such namespace".to_owned())
             }
             cause => Fault::Unreachable(cause),
         })?;
@@ -135,7 +150,11 @@ impl Log {
         if found.subjects != [subject.clone()] {
             return Err(Fault::Foreign);
         }
-        if found.num_replicas != options.replicas {
+        let drops_the_old = found.discard == stream::DiscardPolicy::Old || found.max_messages_per_subject > 0;
+        if drops_the_old || !found.max_age.is_zero() || found.retention != stream::RetentionPolicy::Limits {
+            return Err(Fault::Unopenable(format!("the stream {} is set to drop old messages", found.name)));
+        }
+        if found.num_replicas != options.replicas && matches!(absent, Absent::Create) {
             tracing::warn!(
                 "the stream {} exists with {} replicas, and keeps them",
                 found.name,

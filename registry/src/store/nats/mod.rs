@@ -4,25 +4,29 @@
 //! write, and any message from another fences it out for good. Safety rests on that alone. The clock only says
 //! when a registry that stands by should try.
 
+mod lead;
 mod log;
 mod mirror;
 
 use std::ops::Bound::{self, Excluded, Unbounded};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use futures_util::StreamExt;
 use tokio::runtime::Runtime;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use self::log::Log;
+use self::lead::Lead;
 pub use self::log::NatsOptions;
+use self::log::{Absent, Log};
 use self::mirror::{Message, Mirror};
 use super::{Batch, Fault, Store, StoreError, Visitor, memory};
 
-/// A leader that has written nothing for this long says that it is still there.
-const BEAT: Duration = Duration::from_millis(400);
 /// After this long without a message, another registry takes over.
 const LEASE: Duration = Duration::from_secs(3);
+/// A server that has just been elected may not show its last messages yet, but not for this long.
+const SETTLING: Duration = Duration::from_secs(15);
 /// The log is compacted when it outweighs twice the records by this much.
 const SLACK: u64 = 2 << 20;
 /// The least that one step of a compaction copies.
@@ -38,8 +42,9 @@ struct Replica {
     options: NatsOptions,
     log: Option<Log>,
     mirror: Mirror,
-    writer: u64,
-    leads: bool,
+    lead: Option<Arc<Mutex<Lead>>>,
+    /// Since when the log has had fewer messages than have been read from it.
+    short_since: Option<Instant>,
     /// When the log was last seen to grow, or could not be seen.
     last_news: Instant,
     compaction: Option<Compaction>,
@@ -62,22 +67,21 @@ impl NatsStore {
             store: options.name(),
             fault: Fault::Unopenable(error.to_string()),
         })?;
-        let writer = uuid::Uuid::new_v4().as_u64_pair().1;
         let replica = Replica {
             options,
             log: None,
             mirror: Mirror::default(),
-            writer,
-            leads: false,
+            lead: None,
+            short_since: None,
             last_news: Instant::now(),
             compaction: None,
         };
         Ok(NatsStore { runtime: Some(runtime), replica })
     }
 
-    /// Reads all that has been committed, without disturbing the registry that leads.
+    /// Reads all that has been committed to a store that exists, without disturbing the registry that leads.
     pub fn catch_up(&mut self) -> Result<(), StoreError> {
-        self.wait_for(Replica::catch_up)
+        self.wait_for(async |replica| replica.catch_up(Absent::Refuse).await)
     }
 
     fn wait_for(
@@ -99,18 +103,19 @@ impl Drop for NatsStore {
 }
 
 impl Replica {
-    async fn catch_up(&mut self) -> Result<(), Fault> {
+    async fn catch_up(&mut self, absent: Absent) -> Result<(), Fault> {
         let log = match &mut self.log {
             Some(log) => log,
-            absent => absent.insert(Log::open(&self.options).await?),
+            unopened => unopened.insert(Log::open(&self.options, absent).await?),
         };
         let (first, last) = log.extent().await?;
-        if self.mirror.last + 1 < first {
-            self.mirror = Mirror::before(first);
-        }
         if self.mirror.last > last {
-            self.mirror = Mirror::default();
-            return Err(Fault::Unreachable("the stream is shorter than it was".to_owned()));
+            let cause = format!("its stream had {} messages, and now has {last}", self.mirror.last);
+            let is_for_good = self.short_since.get_or_insert_with(Instant::now).elapsed() > SETTLING;
+            return Err(if is_for_good { Fault::Damaged(cause) } else { Fault::Unreachable(cause) });
+        }
+        if self.short_since.take().is_some() || self.mirror.last + 1 < first {
+            self.mirror = Mirror::before(first);
         }
         let mut messages = futures_util::stream::iter(self.mirror.last + 1..=last)
             .map(|number| log.read(number))
@@ -126,33 +131,38 @@ impl Replica {
     }
 
     async fn take_lead(&mut self) -> Result<(), Fault> {
+        self.lead = None;
         // While the cluster is in trouble the leader cannot write either, and should not be blamed for it.
-        self.catch_up().await.inspect_err(|_| self.last_news = Instant::now())?;
+        self.catch_up(Absent::Create).await.inspect_err(|_| self.last_news = Instant::now())?;
         if self.mirror.has_leader && self.last_news.elapsed() < LEASE {
             return Err(Fault::Locked);
         }
-        self.append(Message::Beat).await?;
-        (self.leads, self.compaction) = (true, None);
-        Ok(())
+        let log = self.log.clone().ok_or(Fault::Locked)?;
+        (self.lead, self.compaction) = (Some(Lead::claim(log, self.mirror.last).await?), None);
+        self.hold_lead().await.map(drop)
     }
 
-    async fn append(&mut self, message: Message) -> Result<(), Fault> {
-        self.log.as_ref().ok_or(Fault::Locked)?.append(self.mirror.last, message.encode(self.writer)).await?;
-        self.last_news = Instant::now();
-        self.mirror.follow(message)
+    /// No beat is written while it is held, so the parts of a batch stay together.
+    async fn hold_lead(&mut self) -> Result<OwnedMutexGuard<Lead>, Fault> {
+        let mut lead = self
+            .lead
+            .clone()
+            .ok_or_else(|| Fault::Deposed("it does not lead".to_owned()))?
+            .lock_owned()
+            .await;
+        lead.last_use = Instant::now();
+        while self.mirror.last < lead.last {
+            self.mirror.follow(Message::Beat)?;
+        }
+        Ok(lead)
     }
 
     async fn write(&mut self, messages: Vec<Message>) -> Result<(), Fault> {
-        if !std::mem::take(&mut self.leads) {
-            return Err(Fault::Deposed("it does not lead".to_owned()));
-        }
+        let mut lead = self.hold_lead().await?;
         for message in messages {
-            self.append(message).await.map_err(|fault| match fault {
-                Fault::Locked => Fault::Deposed("another has taken over".to_owned()),
-                other => Fault::Deposed(format!("it {other}")),
-            })?;
+            lead.append(&message).await?;
+            self.mirror.follow(message)?;
         }
-        self.leads = true;
         Ok(())
     }
 
@@ -161,12 +171,8 @@ impl Replica {
     }
 
     async fn keep_lead(&mut self) -> Result<(), Fault> {
-        self.compact().await?;
-        if self.last_news.elapsed() >= BEAT || !self.leads {
-            self.write(vec![Message::Beat]).await
-        } else {
-            Ok(())
-        }
+        self.hold_lead().await?.beat_if_due().await?;
+        self.compact().await
     }
 
     async fn compact(&mut self) -> Result<(), Fault> {
@@ -241,8 +247,10 @@ impl Store for NatsStore {
     fn give_up_lead(&mut self) {
         // If this fails, the others only have to wait for the lease to run out.
         let _ = self.wait_for(async |replica| {
-            tokio::time::timeout(LEASE, replica.write(vec![Message::Resign])).await.unwrap_or(Ok(()))
+            if let Some(lead) = replica.lead.take() {
+                let _ = tokio::time::timeout(LEASE, async { lead.lock().await.resign().await }).await;
+            }
+            Ok(())
         });
-        self.replica.leads = false;
     }
 }

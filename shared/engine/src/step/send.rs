@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use tenon_lang::limits::{self, deep};
 use tenon_lang::name::Symbol;
-use tenon_lang::term::{Binding, BindingForm, Definition, Kind, Module, NodeId, Unary};
+use tenon_lang::term::{Binary, Binding, BindingForm, Definition, Kind, Module, NodeId, Unary};
 use tenon_lang::types::Type;
 use tenon_lang::{Component, Instances};
 
@@ -21,7 +21,8 @@ use crate::job::Event;
 /// One walk over what is being sent. It is interrupted by each step of reconfiguration that it needs.
 #[derive(Default)]
 pub(super) struct Pass {
-    due: Vec<Tree>,
+    /// Each with whether it has been evaluated, or is part of a text.
+    due: Vec<(Tree, bool)>,
     /// The trees keep their addresses from being used again.
     seen: HashMap<*const Node, Tree>,
     /// What was reached more than once.
@@ -33,19 +34,24 @@ pub(super) struct Pass {
 impl Pass {
     fn over(component: &Tree, store: &Store) -> Pass {
         let Form::Module(id) = component.form() else {
-            return Pass { due: vec![component.clone()], ..Pass::default() };
+            return Pass { due: vec![(component.clone(), true)], ..Pass::default() };
         };
         let mut outputs = store.modules[*id].outputs.clone();
         outputs.sort_by(|a, b| b.0.cmp(&a.0));
-        Pass { due: outputs.into_iter().map(|(_, definition)| definition).collect(), ..Pass::default() }
+        Pass {
+            due: outputs.into_iter().map(|(_, definition)| (definition, false)).collect(),
+            ..Pass::default()
+        }
     }
 
     /// Goes on to the next variable that has no definition. The inputs of `own` stay open.
     fn next_unresolved(&mut self, store: &Store, own: Option<Id>) -> Option<Id> {
-        while let Some(tree) = self.due.pop() {
+        while let Some((tree, is_evaluated)) = self.due.pop() {
             let Form::Entity(entity) = *tree.form() else {
                 if self.seen.insert(Rc::as_ptr(&tree.node), tree.clone()).is_none() {
-                    self.due.extend(tree.form().children().into_iter().rev());
+                    self.due.extend(
+                        parts(&tree, is_evaluated || tree.via.is_some() && tree.is_value()).into_iter().rev(),
+                    );
                 } else {
                     self.shared.insert(Rc::as_ptr(&tree.node));
                 }
@@ -55,16 +61,36 @@ impl Pass {
                 _ if Some(store.entities[entity].owner) == own
                     && matches!(store.entities[entity].binding, Bound::Input { .. }) => {}
                 Some((definition, _)) => {
-                    self.due.extend(self.entities.insert(entity).then(|| definition.clone()))
+                    self.due.extend(self.entities.insert(entity).then(|| (definition.clone(), false)))
                 }
                 None => {
                     self.performed = true;
-                    self.due.push(tree);
+                    self.due.push((tree, false));
                     return Some(entity);
                 }
             }
         }
         None
+    }
+}
+
+/// A value's fields and outputs are met in the order of their names, and a text's parts as they are written.
+fn parts(tree: &Tree, is_evaluated: bool) -> Vec<(Tree, bool)> {
+    fn by_name<K: Ord>(mut parts: Vec<(K, &Tree)>, are_values: bool) -> Vec<(Tree, bool)> {
+        parts.sort_by(|a, b| a.0.cmp(&b.0));
+        parts.into_iter().map(|(_, part)| (part.clone(), are_values)).collect()
+    }
+    match tree.kind().filter(|_| is_evaluated) {
+        Some(Kind::Environment(fields)) => {
+            by_name(fields.iter().map(|(field, value)| (&field.name, value)).collect(), true)
+        }
+        Some(Kind::Rebinding(_, outputs)) => {
+            by_name(outputs.iter().map(|it| (&it.name, &it.value)).collect(), false)
+        }
+        kind => {
+            let are_values = matches!(kind, Some(Kind::List(_) | Kind::Binary(Binary::Cons, ..)));
+            tree.form().children().into_iter().map(|part| (part, are_values)).collect()
+        }
     }
 }
 

@@ -37,6 +37,8 @@ impl Machine {
         let (mut next, mut base, mut fuel) = (next as usize, base as usize, *fuel_left);
         let mut instructions = &*code.instructions;
         let mut registers = &mut stack[base..];
+        // A call and its return go back and forth between two codes.
+        let mut previous = (id, code);
 
         let exit = 'run: loop {
             macro_rules! r {
@@ -63,7 +65,12 @@ impl Machine {
                 ($callee:expr) => {
                     let callee = $callee;
                     if callee != id {
-                        (id, code) = (callee, or_fail!(programs.code(callee), IllTyped));
+                        let found = if callee == previous.0 {
+                            previous.1
+                        } else {
+                            or_fail!(programs.code(callee), IllTyped)
+                        };
+                        (previous, id, code) = ((id, code), callee, found);
                         instructions = &*code.instructions;
                     }
                 };

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::common_forms;
 use super::places::{PlaceReader, PlaceWriter};
 use super::type_table::{TypeTable, TypeWriter};
 use crate::binary;
@@ -11,7 +12,7 @@ use crate::limits::{self, deep};
 use crate::rows::Rows;
 use crate::source::Extent;
 use crate::term::{Kind, Node, NodeId, Term, Typing, too_many_nodes};
-use crate::types::ComponentType;
+use crate::types::{ComponentType, Type};
 
 /// A decoded body. It is a tree within the limits on depth, but only as well typed as its sender is honest.
 #[derive(Debug)]
@@ -36,12 +37,21 @@ struct Writer<'a> {
     places: PlaceWriter,
     nodes: Vec<u8>,
     count: i32,
+    /// The numbers of the parts of the expressions that are being written.
+    children: Vec<i32>,
 }
 
 /// Appends the body to `bytes`, and gives the encoding of its source positions.
 pub(super) fn write(term: &Term, root: NodeId, bytes: &mut Vec<u8>) -> Vec<u8> {
     let places = PlaceWriter::new(&term[root].place);
-    let mut writer = Writer { term, types: TypeWriter::default(), places, nodes: Vec::new(), count: 0 };
+    let mut writer = Writer {
+        term,
+        types: TypeWriter::default(),
+        places,
+        nodes: Vec::with_capacity(6 * term.nodes.len()),
+        count: 0,
+        children: Vec::new(),
+    };
     writer.node(root);
     writer.types.finish(bytes);
     binary::write(bytes, &writer.count.unsigned_abs());
@@ -52,12 +62,17 @@ pub(super) fn write(term: &Term, root: NodeId, bytes: &mut Vec<u8>) -> Vec<u8> {
 impl Writer<'_> {
     fn node(&mut self, id: NodeId) -> i32 {
         let Node { kind, typing, place, .. } = &self.term[id];
-        let mut children = Vec::new();
-        kind.for_each_child(|child| children.push(deep(|| self.node(*child))));
-        let (mut children, mut previous) = (children.into_iter(), self.count);
+        let first_child = self.children.len();
+        kind.for_each_child(|child| {
+            let is_leaf = matches!(self.term[*child].kind, Kind::Int(_) | Kind::Variable(_));
+            let number = if is_leaf { self.node(*child) } else { deep(|| self.node(*child)) };
+            self.children.push(number);
+        });
+        let (mut children, mut previous) = (self.children.drain(first_child..), self.count);
         let distance =
             |_: &NodeId| children.next().map_or(0, |child| child - std::mem::replace(&mut previous, child));
         let kind: EncodedKind = kind.map(distance, |ty| self.types.number(ty));
+        drop(children);
         self.places.push(place);
         let typing = match typing {
             Typing::Module { configuration, first_row, rows } => {
@@ -65,9 +80,11 @@ impl Writer<'_> {
                 let rows = rows.as_ref().map(|rows| Box::new(rows.map(|ty| self.types.number(ty))));
                 EncodedTyping::Module { configuration: *configuration, first_row: *first_row, rows }
             }
-            _ => EncodedTyping::Core(self.types.number(&self.term[id].ty())),
+            _ => EncodedTyping::Core(self.types.number(typing.core().unwrap_or(&Type::UNKNOWN))),
         };
-        binary::write(&mut self.nodes, &(kind, typing));
+        if !matches!(typing, EncodedTyping::Core(ty) if common_forms::write(&mut self.nodes, &kind, ty)) {
+            binary::write(&mut self.nodes, &(kind, typing));
+        }
         self.count += 1;
         self.count - 1
     }
@@ -84,7 +101,10 @@ pub(super) fn read(mut bytes: &[u8], places: &[u8]) -> Result<Body, String> {
     // A part with two parents would let a few bytes stand for an exponentially large term.
     let (mut has_parent, mut orphans) = (Vec::with_capacity(term.nodes.capacity()), 0);
     for index in 0..count {
-        let (kind, typing): (EncodedKind, EncodedTyping) = binary::read(&mut bytes)?;
+        let (kind, typing): (EncodedKind, _) = match common_forms::read(&mut bytes) {
+            Some((kind, ty)) => (kind, EncodedTyping::Core(ty)),
+            None => binary::read(&mut bytes)?,
+        };
         let mut previous = index as i64;
         let adopt = |distance: &i32| {
             previous += i64::from(*distance);

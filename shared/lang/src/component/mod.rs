@@ -1,6 +1,7 @@
 //! Components: closed, typed terms in the form in which they are stored and sent.
 
 mod body;
+mod common_forms;
 mod header;
 mod places;
 mod type_table;

@@ -176,7 +176,7 @@ impl Instances {
             let limits = [
                 (self.limits.get(kind), "the job's limit"),
                 (next.limits.get(kind), "the component's limit"),
-                (allowed.get(kind.as_str()), "the room under the node's limit"),
+                (allowed.get(kind.as_str()), "the room left under --limit"),
                 (Some(&u64::MAX), "the largest count"),
             ];
             let (limit, whose) =

@@ -123,7 +123,10 @@ impl fmt::Display for Mismatch {
             |part: &Option<String>| part.as_ref().map_or_else(|| "none".to_owned(), |it| format!("`{it}`"));
         write!(f, "expected {}, found {}", side(&self.expected), side(&self.found))?;
         if self.is_contravariant() {
-            f.write_str(" (it is given the first, but needs the second)")?;
+            f.write_str(match self.expected {
+                None => " (it needs this, but is not given it)",
+                Some(_) => " (it is given the first, but needs the second)",
+            })?;
         }
         Ok(())
     }
