@@ -36,34 +36,47 @@ impl Store for Forgetful {
         self.store.scan(from, until, visit)
     }
 
-    fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
-        self.store.keys(from, until)
-    }
-
     fn name(&self) -> String {
         "that forgets".to_owned()
     }
 }
 
-/// The violations, and how many commits there were.
-fn run_forgetting(forgets: usize) -> (Vec<String>, usize) {
+fn rolling_upgrade() -> Scenario {
     let read = |name: &str| {
         std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/rolling-upgrade").join(name))
     };
-    let scenario = Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap();
+    Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap()
+}
+
+/// Two components lie on one queue while the registry restarts.
+fn backlog() -> Scenario {
+    let scenario = r#"
+        nodes.late.program = 'let _ = rcv int in [rcv int from "q", rcv int from "q"]'
+        send = [{file = "1", to = "q", at_ms = 50}, {file = "2", to = "q", at_ms = 100}, {file = "3", to = "late", at_ms = 500}]
+        fault = [{kind = "crash", target = "registry", at_ms = 200}, {kind = "restart", target = "registry", at_ms = 210}]
+    "#;
+    // Each file's name is its text.
+    Scenario::load("scenario.toml", scenario.as_bytes(), &|name: &str| Ok(name.into())).unwrap()
+}
+
+/// The violations, and how many commits there were.
+fn run_forgetting(scenario: &Scenario, forgets: usize) -> (Vec<String>, usize) {
     let disk = Forgetful { store: MemoryStore::default(), commits: Arc::default(), forgets };
     let simulation =
-        simulate_on(&scenario, Conditions::default(), &|| Box::new(disk.clone()), &mut |_, _| ()).unwrap();
+        simulate_on(scenario, Conditions::default(), &|| Box::new(disk.clone()), &mut |_, _| ()).unwrap();
     (simulation.violations, disk.commits.load(Ordering::Relaxed))
 }
 
 #[test]
 fn a_store_that_forgets_a_committed_write_is_reported() {
-    let (violations, commits) = run_forgetting(usize::MAX);
-    assert_eq!(violations, Vec::<String>::new());
-    let reports: Vec<_> = (0..commits).map(|forgets| run_forgetting(forgets).0.join("\n")).collect();
+    let mut reports = Vec::new();
+    for scenario in [rolling_upgrade(), backlog()] {
+        let (violations, commits) = run_forgetting(&scenario, usize::MAX);
+        assert_eq!(violations, Vec::<String>::new());
+        reports.extend((0..commits).map(|forgets| run_forgetting(&scenario, forgets).0.join("\n")));
+    }
     // A batch that later ones write over, such as a node's hello, is missed by no one.
-    assert!(reports.iter().filter(|report| !report.is_empty()).count() * 2 > commits, "{reports:#?}");
+    assert!(reports.iter().filter(|report| !report.is_empty()).count() * 2 > reports.len(), "{reports:#?}");
     for invariant in [
         "was acknowledged, but is not in the store",
         "were acknowledged, but its journal has",
