@@ -58,7 +58,7 @@ class OnTheDemo(unittest.TestCase):
         page.evaluate("() => { window.sameLoad = true }")
         self.screenshot(page, "dashboard")
         page.locator("svg a", has_text="strict rejects").click()
-        expect(page.locator("dialog mark").last).to_have_text("Rate: int clash")
+        expect(page.locator("dialog[open] mark")).to_have_text("Rate: int clash")
         self.screenshot(page, "delivery")
         page.get_by_role("button", name="Close").click()
 
@@ -68,10 +68,9 @@ class OnTheDemo(unittest.TestCase):
         expect(page.locator("svg")).to_contain_text(MARKUP)
         self.assertEqual(self.tenon("send", "-", "--to", "late", "--wait", text=f'[; X = 1, Y = "{MARKUP}";]'), 4)
 
-        page.locator("svg a", has_text="late rejects").focus()
-        page.keyboard.press("Enter")
-        expect(page.locator("dialog mark")).to_have_text("Y: string clash")
-        expect(page.locator("dialog pre")).to_contain_text(MARKUP)
+        page.locator("svg a", has_text="late rejects").press("Enter")
+        expect(page.locator("dialog[open] mark")).to_have_text("Y: string clash")
+        expect(page.locator("dialog[open] pre")).to_contain_text(MARKUP)
         page.keyboard.press("Escape")
 
         page.get_by_role("button", name="Run").click()

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use tenon_lang::text::{abridged, one_line, printable};
-use tenon_lang::{Component, Verdict};
+use tenon_lang::{Component, Reason, Verdict};
 use tenon_proto::model::Judged;
 
 use crate::timeline::judgement;
@@ -33,13 +33,15 @@ pub fn render(job: &str, judged: &Judged, component: Option<&Component>) -> Mark
     }
 }
 
-/// What the verdict says of a name.
-fn remark(verdict: &Verdict, name: &str) -> Option<&'static str> {
+/// What the verdict says of an input or an output.
+fn remark(verdict: &Verdict, name: &str, is_input: bool) -> Option<&'static str> {
     match verdict {
-        Verdict::Accepted { hidden } => hidden.iter().any(|it| it == name).then_some("hidden"),
-        Verdict::Rejected { problems } => {
-            problems.iter().find(|it| it.name.as_deref() == Some(name)).map(|it| it.reason.word())
-        }
+        Verdict::Accepted { hidden } => (!is_input && hidden.iter().any(|it| it == name)).then_some("hidden"),
+        Verdict::Rejected { problems } => problems
+            .iter()
+            .filter(|it| is_input == matches!(it.reason, Reason::ExtraInput | Reason::InputType))
+            .find(|it| it.name.as_deref() == Some(name))
+            .map(|it| it.reason.word()),
     }
 }
 
@@ -50,7 +52,7 @@ fn marked_type(ty: &str, verdict: &Verdict) -> Markup {
             dt.quiet { @if entries.is_empty() { "no " } (title) }
             @for entry in entries {
                 @let name = entry.split(':').next().unwrap_or_default().trim_start_matches("extern ");
-                dd { @match remark(verdict, name) {
+                dd { @match remark(verdict, name, *title == "inputs") {
                     Some(remark) => mark { code { (one_line(entry)) } " " strong { (remark) } },
                     None => code { (one_line(entry)) },
                 } }

@@ -174,6 +174,11 @@ pub(super) enum Instruction {
     Force {
         at: Register,
     },
+    /// [`Instruction::Captured`] and then [`Instruction::Force`]: how a function uses a module's variable.
+    ForceCaptured {
+        at: Register,
+        index: u32,
+    },
     TailForce {
         at: Register,
     },

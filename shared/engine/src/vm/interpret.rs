@@ -134,6 +134,23 @@ impl Machine {
                     }
                 }};
             }
+            macro_rules! force {
+                ($at:expr) => {
+                    if let Some(callee) = delayed_code!($at) {
+                        push_frame!($at);
+                        switch_to!(callee);
+                        start!();
+                    }
+                };
+            }
+            macro_rules! captured {
+                ($index:expr) => {
+                    *or_fail!(
+                        heap.closure(r!(0)).ok().and_then(|it| it.captures.get($index as usize)),
+                        IllTyped
+                    )
+                };
+            }
             macro_rules! before_allocating {
                 () => {
                     if heap.wants_collection() {
@@ -148,12 +165,7 @@ impl Machine {
             match *instruction {
                 Instruction::Constant { to, value } => r!(to) = Value(value),
                 Instruction::Move { to, from } => r!(to) = r!(from),
-                Instruction::Captured { to, index } => {
-                    r!(to) = *or_fail!(
-                        heap.closure(r!(0)).ok().and_then(|it| it.captures.get(index as usize)),
-                        IllTyped
-                    );
-                }
+                Instruction::Captured { to, index } => r!(to) = captured!(index),
 
                 Instruction::Add { to, a, b } => {
                     r!(to) = Value(or_fail!(r!(a).0.checked_add(r!(b).0), Overflow))
@@ -257,12 +269,10 @@ impl Machine {
                 Instruction::Loop => {
                     start!();
                 }
-                Instruction::Force { at } => {
-                    if let Some(callee) = delayed_code!(at) {
-                        push_frame!(at);
-                        switch_to!(callee);
-                        start!();
-                    }
+                Instruction::Force { at } => force!(at),
+                Instruction::ForceCaptured { at, index } => {
+                    r!(at) = captured!(index);
+                    force!(at);
                 }
                 Instruction::TailForce { at } => {
                     if let Some(callee) = delayed_code!(at) {

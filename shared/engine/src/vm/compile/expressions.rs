@@ -5,7 +5,7 @@ use tenon_lang::term::{Binary, Binding, BindingForm, Case, Definition, Kind, Nod
 use tenon_lang::types::Type;
 
 use super::{Compiler, Home, Target, Variable};
-use crate::vm::code::{Instruction, Label, Operation};
+use crate::vm::code::{Instruction, Label, Location, Operation};
 use crate::vm::program::Mode;
 
 impl Compiler<'_> {
@@ -123,6 +123,10 @@ impl Compiler<'_> {
         }
         self.workspace(target);
         let at = self.reserve(1);
+        if let (Mode::ByName, Location::Captured(index), false) = (mode, location, target == Target::Tail) {
+            self.emit(id, Instruction::ForceCaptured { at, index });
+            return self.deliver(id, at, target);
+        }
         self.load(id, location, Target::Register(at));
         if mode == Mode::ByName {
             return self.force(id, at, target);
