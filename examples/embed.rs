@@ -7,7 +7,10 @@ fn main() -> Result<(), StaticError> {
     let compile = |name, text| Component::compile(&Source::new(name, text));
     let host = compile("host.tn", "[x: int = X; Y = 1; | x + 1] + rcv [; X: int]")?;
 
-    let mut local = LocalRun::new(JobOptions { policy: Policy::Constraint, ..JobOptions::default() });
+    let mut local = LocalRun::new(JobOptions {
+        policy: Policy::Constraint,
+        ..JobOptions::default()
+    });
     local.offer(compile("clashing.tn", "[; X = 1, Y = 2;]")?);
     local.offer(compile("fitting.tn", "[; X = 41;]")?);
 

@@ -15,14 +15,21 @@ pub struct StaticErrors(pub Vec<StaticError>);
 
 impl StaticErrors {
     pub fn render(&self, colour: bool) -> String {
-        self.0.iter().map(|error| error.render(colour)).collect::<Vec<_>>().join("\n\n")
+        self.0
+            .iter()
+            .map(|error| error.render(colour))
+            .collect::<Vec<_>>()
+            .join("\n\n")
     }
 
     /// A report, with `errors` added.
     pub fn to_json(&self) -> Value {
         let mut report = Report::new(Outcome::StaticError(self.render(false))).to_json();
-        report["errors"] =
-            self.0.iter().flat_map(|error| error.to_json().as_array().cloned().unwrap_or_default()).collect();
+        report["errors"] = self
+            .0
+            .iter()
+            .flat_map(|error| error.to_json().as_array().cloned().unwrap_or_default())
+            .collect();
         report
     }
 }
@@ -47,7 +54,11 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 /// What messages call a file.
 pub fn name(path: &Path) -> String {
-    if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+    if is_standard_input(path) {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    }
 }
 
 /// Reads just enough of a file that is too large to tell that it is.
@@ -58,7 +69,9 @@ pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
         Box::new(std::fs::File::open(path)?)
     };
     let mut bytes = Vec::new();
-    source.take(limits::SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    source
+        .take(limits::SIZE as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -85,15 +98,25 @@ pub fn component(path: &Path) -> anyhow::Result<Component> {
 pub fn components<'a>(paths: impl IntoIterator<Item = &'a Path>) -> anyhow::Result<Vec<Component>> {
     let (mut components, mut errors) = (Vec::new(), Vec::new());
     for path in paths {
-        try_component(path)?.map_or_else(|error| errors.push(error), |component| components.push(component));
+        try_component(path)?.map_or_else(
+            |error| errors.push(error),
+            |component| components.push(component),
+        );
     }
-    if errors.is_empty() { Ok(components) } else { Err(StaticErrors(errors).into()) }
+    if errors.is_empty() {
+        Ok(components)
+    } else {
+        Err(StaticErrors(errors).into())
+    }
 }
 
 /// A small text file, such as one of tokens.
 pub fn text(path: &Path) -> anyhow::Result<String> {
     let unreadable = |_| anyhow::anyhow!("{} is not a text file in UTF-8 or UTF-16", name(path));
-    Ok(Source::from_bytes(name(path), &read(path)?).map_err(unreadable)?.text().to_owned())
+    Ok(Source::from_bytes(name(path), &read(path)?)
+        .map_err(unreadable)?
+        .text()
+        .to_owned())
 }
 
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> anyhow::Result<()> {

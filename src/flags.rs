@@ -40,7 +40,10 @@ pub struct BoundFlags {
 
 impl JobFlags {
     pub fn settings(&self) -> Settings {
-        Settings { policy: self.policy, ..self.bounds.settings() }
+        Settings {
+            policy: self.policy,
+            ..self.bounds.settings()
+        }
     }
 }
 
@@ -60,16 +63,28 @@ fn limit(text: &str) -> Result<(String, u64), String> {
     let parsed = text
         .rsplit_once('=')
         .and_then(|(kind, most)| Some((kind.trim().to_owned(), most.trim().parse().ok()?)));
-    parsed.filter(|(kind, _)| !kind.is_empty()).ok_or_else(|| "expected KIND=K, as in port=1".to_owned())
+    parsed
+        .filter(|(kind, _)| !kind.is_empty())
+        .ok_or_else(|| "expected KIND=K, as in port=1".to_owned())
 }
 
 fn size(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let unit = ["", "K", "M", "G"]
-        .iter()
-        .position(|it| *it == unit.trim().to_uppercase().trim_end_matches('B').trim_end_matches('I'));
-    let bytes =
-        digits.parse::<u64>().ok().zip(unit).and_then(|(count, unit)| count.checked_mul(1 << (10 * unit)));
+    let (digits, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
+    let unit = ["", "K", "M", "G"].iter().position(|it| {
+        *it == unit
+            .trim()
+            .to_uppercase()
+            .trim_end_matches('B')
+            .trim_end_matches('I')
+    });
+    let bytes = digits
+        .parse::<u64>()
+        .ok()
+        .zip(unit)
+        .and_then(|(count, unit)| count.checked_mul(1 << (10 * unit)));
     bytes.ok_or_else(|| "expected a number of bytes, or a size such as 64M or 2G".to_owned())
 }
 
@@ -103,7 +118,9 @@ pub struct RegistryFlags {
 }
 
 fn addresses(text: &str) -> Result<String, String> {
-    Dialer::new(text).map(|_| text.to_owned()).map_err(|error| error.to_string())
+    Dialer::new(text)
+        .map(|_| text.to_owned())
+        .map_err(|error| error.to_string())
 }
 
 impl RegistryFlags {
@@ -118,14 +135,23 @@ impl RegistryFlags {
             .map(files::text)
             .transpose()?
             .or_else(|| std::env::var("TENON_TOKEN").ok());
-        Ok(match token.as_deref().map(str::trim).filter(|token| !token.is_empty()) {
-            Some(token) => dialer.with_token(token)?,
-            None => dialer,
-        })
+        Ok(
+            match token
+                .as_deref()
+                .map(str::trim)
+                .filter(|token| !token.is_empty())
+            {
+                Some(token) => dialer.with_token(token)?,
+                None => dialer,
+            },
+        )
     }
 
     /// Connects, and does `work` with the client.
-    pub fn call<T>(&self, work: impl AsyncFnOnce(&mut Client) -> anyhow::Result<T>) -> anyhow::Result<T> {
+    pub fn call<T>(
+        &self,
+        work: impl AsyncFnOnce(&mut Client) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
         let dialer = self.dialer()?;
         crate::process::block_on(async { work(&mut Client::connect(&dialer).await?).await })
     }

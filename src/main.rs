@@ -33,13 +33,27 @@ struct Cli {
     #[arg(long, global = true, display_order = 900)]
     json: bool,
     /// The form of the logs on standard error; RUST_LOG says how much is logged
-    #[arg(long, global = true, value_name = "FORMAT", default_value = "text", display_order = 901)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORMAT",
+        default_value = "text",
+        display_order = 901
+    )]
     log_format: process::LogFormat,
 }
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     process::start_logging(cli.log_format);
-    let format = if cli.json { output::Format::Json } else { output::Format::Text };
-    ExitCode::from(cli.command.run(format).unwrap_or_else(|error| output::failure(&error, format)))
+    let format = if cli.json {
+        output::Format::Json
+    } else {
+        output::Format::Text
+    };
+    ExitCode::from(
+        cli.command
+            .run(format)
+            .unwrap_or_else(|error| output::failure(&error, format)),
+    )
 }

@@ -54,12 +54,18 @@ pub fn safe_json(text: String) -> String {
         Cow::Owned(_) if c != '\n' => format!("\\u{:04x}", u32::from(c)),
         _ => c.to_string(),
     };
-    if matches!(printable(&text), Cow::Borrowed(_)) { text } else { text.chars().map(escape).collect() }
+    if matches!(printable(&text), Cow::Borrowed(_)) {
+        text
+    } else {
+        text.chars().map(escape).collect()
+    }
 }
 
 /// The columns of the terminal, or of a page if there is none.
 pub fn width() -> usize {
-    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let asked = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|columns| columns.parse().ok());
     asked
         .or_else(|| terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into()))
         .unwrap_or(100)
@@ -115,7 +121,10 @@ pub fn table(rows: &[Vec<(Tone, String)>]) {
 
 /// The first row of a [`table`].
 pub fn heading<'a>(titles: impl IntoIterator<Item = &'a str>) -> Vec<(Tone, String)> {
-    titles.into_iter().map(|title| (Tone::Quiet, title.to_owned())).collect()
+    titles
+        .into_iter()
+        .map(|title| (Tone::Quiet, title.to_owned()))
+        .collect()
 }
 
 /// Prints a value or a module's type as the result, and anything else as an error.

@@ -49,13 +49,20 @@ impl Playground for Sandbox {
             }
         };
         let bounded = |fuel, memory| {
-            LocalRun::new(JobOptions { policy, fuel: Some(fuel), memory, ..JobOptions::default() })
+            LocalRun::new(JobOptions {
+                policy,
+                fuel: Some(fuel),
+                memory,
+                ..JobOptions::default()
+            })
         };
         let comparison = compare(&host, std::slice::from_ref(&offer), &bounded(FUEL, MEMORY));
         let (mut traced, mut lines) = (bounded(TRACE_FUEL, TRACE_MEMORY), Vec::new());
         traced.offer_to_any(offer);
-        let keep = |line: String| lines.extend((lines.len() < TRACE_LINES).then(|| abridged(line, 400)));
-        let outcome = traced.observe::<Reducer>(&host, &mut Tracer::new(Detail::All, 110, false, keep));
+        let keep =
+            |line: String| lines.extend((lines.len() < TRACE_LINES).then(|| abridged(line, 400)));
+        let outcome =
+            traced.observe::<Reducer>(&host, &mut Tracer::new(Detail::All, 110, false, keep));
         html! {
             h3 { "Policies" }
             (comparison_table("offer.tn", comparison))

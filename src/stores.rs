@@ -33,8 +33,12 @@ pub struct NatsFlags {
 
 fn namespace(text: &str) -> Result<String, String> {
     let is_fit = (1..=64).contains(&text.len())
-        && text.bytes().all(|it| it.is_ascii_alphanumeric() || b"-_".contains(&it));
-    is_fit.then(|| text.to_owned()).ok_or_else(|| "expected up to 64 letters, digits, - and _".to_owned())
+        && text
+            .bytes()
+            .all(|it| it.is_ascii_alphanumeric() || b"-_".contains(&it));
+    is_fit
+        .then(|| text.to_owned())
+        .ok_or_else(|| "expected up to 64 letters, digits, - and _".to_owned())
 }
 
 pub enum Location<'a> {

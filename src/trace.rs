@@ -39,7 +39,10 @@ pub struct Tracer<W> {
 impl<W: FnMut(String)> Tracer<W> {
     pub fn new(detail: Detail, width: usize, has_colour: bool, write: W) -> Self {
         Tracer {
-            tracing: Tracing { width: width.saturating_sub(GUTTER), folds_core: detail == Detail::Modules },
+            tracing: Tracing {
+                width: width.saturating_sub(GUTTER),
+                folds_core: detail == Detail::Modules,
+            },
             has_colour,
             write,
             folded: 0,
@@ -53,7 +56,10 @@ impl<W: FnMut(String)> Tracer<W> {
                 let text = text
                     .replace(MARK[0], &format!("{redex}{}", MARK[0]))
                     .replace(MARK[1], &format!("{}{redex:#}", MARK[1]));
-                format!("{bold}{label:width$}{bold:#} {text}{redex:#}", width = GUTTER - 1)
+                format!(
+                    "{bold}{label:width$}{bold:#} {text}{redex:#}",
+                    width = GUTTER - 1
+                )
             }
             (text, false) => format!("{label:width$} {text}", width = GUTTER - 1),
         };
@@ -69,10 +75,12 @@ impl<W: FnMut(String)> Tracer<W> {
     }
 
     fn term(&mut self, mut label: &str, Snapshot { term, store }: &Snapshot) {
-        term.lines().for_each(|line| self.line(std::mem::take(&mut label), line));
+        term.lines()
+            .for_each(|line| self.line(std::mem::take(&mut label), line));
         for part in store {
             let mut label = "     where";
-            part.lines().for_each(|line| self.line(std::mem::take(&mut label), line));
+            part.lines()
+                .for_each(|line| self.line(std::mem::take(&mut label), line));
         }
     }
 
@@ -81,7 +89,11 @@ impl<W: FnMut(String)> Tracer<W> {
             "",
             &format!(
                 "  constraints {when}: {}",
-                if constraints.is_empty() { "none".to_owned() } else { constraints.join("; ") }
+                if constraints.is_empty() {
+                    "none".to_owned()
+                } else {
+                    constraints.join("; ")
+                }
             ),
         );
     }
@@ -117,10 +129,19 @@ impl<W: FnMut(String)> Observer<Reducer> for Tracer<W> {
     }
 
     fn judged(&mut self, job: &Job<Reducer>, offer: &Offer, verdict: Verdict) {
-        self.line("", &format!("  offer {}: {}", offer.label, offer_type(offer)));
-        constraints_before(job).into_iter().for_each(|constraints| self.constraints("before", &constraints));
+        self.line(
+            "",
+            &format!("  offer {}: {}", offer.label, offer_type(offer)),
+        );
+        constraints_before(job)
+            .into_iter()
+            .for_each(|constraints| self.constraints("before", &constraints));
         self.line("", &format!("  {verdict}"));
-        verdict.problems().iter().take(10).for_each(|problem| self.line("", &format!("    {problem}")));
+        verdict
+            .problems()
+            .iter()
+            .take(10)
+            .for_each(|problem| self.line("", &format!("    {problem}")));
     }
 }
 
@@ -135,7 +156,8 @@ struct JsonTracer<W> {
 
 /// The term without its marks, and the text that they were around.
 fn unmarked(text: &str) -> (String, Option<String>) {
-    let (mut plain, mut marks, mut in_string, mut escaped) = (String::new(), Vec::new(), false, false);
+    let (mut plain, mut marks, mut in_string, mut escaped) =
+        (String::new(), Vec::new(), false, false);
     for c in text.chars() {
         in_string ^= c == '"' && !escaped;
         escaped = in_string && c == '\\' && !escaped;
@@ -145,20 +167,29 @@ fn unmarked(text: &str) -> (String, Option<String>) {
             plain.push(c)
         }
     }
-    let redex = if let [start, end] = marks[..] { Some(plain[start..end].to_owned()) } else { None };
+    let redex = if let [start, end] = marks[..] {
+        Some(plain[start..end].to_owned())
+    } else {
+        None
+    };
     (plain, redex)
 }
 
 fn step_json(rule: Option<&str>, Snapshot { term, store }: &Snapshot) -> Value {
-    let ((term, redex), (store, others)): (_, (Vec<_>, Vec<_>)) =
-        (unmarked(term), store.iter().map(|part| unmarked(part)).unzip());
+    let ((term, redex), (store, others)): (_, (Vec<_>, Vec<_>)) = (
+        unmarked(term),
+        store.iter().map(|part| unmarked(part)).unzip(),
+    );
     json!({"rule": rule, "term": term, "redex": redex.or(others.into_iter().flatten().next()), "store": store})
 }
 
 impl<W: FnMut(String)> JsonTracer<W> {
     fn hold(&mut self, step: Option<Value>) {
         if let Some(last) = std::mem::replace(&mut self.held, step) {
-            (self.write)(format!("{}{last}", std::mem::replace(&mut self.separator, ",\n")));
+            (self.write)(format!(
+                "{}{last}",
+                std::mem::replace(&mut self.separator, ",\n")
+            ));
         }
     }
 }
@@ -179,11 +210,13 @@ impl<W: FnMut(String)> Observer<Reducer> for JsonTracer<W> {
                     fold["count"] = json!(fold["count"].as_u64().unwrap_or(0) + 1)
                 }
                 (TraceItem::Folded, _) => self.hold(Some(json!({"rule": "(core)", "count": 1}))),
-                (TraceItem::Step(rule, before), _) => self.hold(Some(step_json(Some(rule.name()), &before))),
-                (TraceItem::End(term), _) => self.hold(Some(step_json(None, &term))),
-                (TraceItem::ConstraintsAfter(after), step) => {
-                    step.iter_mut().for_each(|step| step["constraints_after"] = json!(after))
+                (TraceItem::Step(rule, before), _) => {
+                    self.hold(Some(step_json(Some(rule.name()), &before)))
                 }
+                (TraceItem::End(term), _) => self.hold(Some(step_json(None, &term))),
+                (TraceItem::ConstraintsAfter(after), step) => step
+                    .iter_mut()
+                    .for_each(|step| step["constraints_after"] = json!(after)),
             }
         }
         None
@@ -195,7 +228,10 @@ impl<W: FnMut(String)> Observer<Reducer> for JsonTracer<W> {
 
     fn judged(&mut self, job: &Job<Reducer>, offer: &Offer, verdict: Verdict) {
         if let Some(Value::Object(step)) = &mut self.held {
-            step.insert("constraints_before".to_owned(), json!(constraints_before(job)));
+            step.insert(
+                "constraints_before".to_owned(),
+                json!(constraints_before(job)),
+            );
             let offer = tenon_proto::json::merged(
                 json!({"offer": offer.label, "type": offer_type(offer)}),
                 verdict.to_json(),
@@ -219,11 +255,23 @@ pub fn stream_json(
 ) -> Outcome {
     write("{\"steps\":[\n".to_owned());
     let (tracing, report) = (
-        Tracing { width: usize::MAX / 4, folds_core: detail == Detail::Modules },
+        Tracing {
+            width: usize::MAX / 4,
+            folds_core: detail == Detail::Modules,
+        },
         Report::new(Outcome::Running(String::new())),
     );
-    let mut tracer = JsonTracer { tracing, write, report, held: None, separator: "" };
-    tracer.report.instances = program.header().map(|header| header.instances).unwrap_or_default();
+    let mut tracer = JsonTracer {
+        tracing,
+        write,
+        report,
+        held: None,
+        separator: "",
+    };
+    tracer.report.instances = program
+        .header()
+        .map(|header| header.instances)
+        .unwrap_or_default();
     tracer.report.outcome = local.observe(program, &mut tracer);
     tracer.hold(None);
     (tracer.write)(tracer.report.to_json().to_string().replacen('{', "\n],", 1));

@@ -24,15 +24,24 @@ pub fn run() {
             start.elapsed()
         };
         for _ in 0..7 {
-            times[0].push(time(Command::new(env!("CARGO_BIN_EXE_tenon")).arg("run").arg(file("tn"))));
-            times[1].extend(is_installed("lua5.4").then(|| time(Command::new("lua5.4").arg(file("lua")))));
+            times[0].push(time(
+                Command::new(env!("CARGO_BIN_EXE_tenon"))
+                    .arg("run")
+                    .arg(file("tn")),
+            ));
+            times[1].extend(
+                is_installed("lua5.4").then(|| time(Command::new("lua5.4").arg(file("lua")))),
+            );
         }
         assert!(answers.iter().all(|answer| *answer == answers[0]));
         let [own, peer] = times;
         compared(
             work,
             Figure::Time(median(own)),
-            ("Lua 5.4", (!peer.is_empty()).then(|| Figure::Time(median(peer)))),
+            (
+                "Lua 5.4",
+                (!peer.is_empty()).then(|| Figure::Time(median(peer))),
+            ),
             "≤ 1",
         );
     }

@@ -23,20 +23,38 @@ pub struct Exchange {
 
 impl Exchange {
     pub async fn open(addresses: &str) -> Exchange {
-        let mut client = Client::connect(&Dialer::new(addresses).unwrap()).await.unwrap();
+        let mut client = Client::connect(&Dialer::new(addresses).unwrap())
+            .await
+            .unwrap();
         let (calls, outbound) = mpsc::unbounded_channel();
-        let answers =
-            client.raw().exchange(UnboundedReceiverStream::new(outbound)).await.unwrap().into_inner();
-        Exchange { client, calls, answers }
+        let answers = client
+            .raw()
+            .exchange(UnboundedReceiverStream::new(outbound))
+            .await
+            .unwrap()
+            .into_inner();
+        Exchange {
+            client,
+            calls,
+            answers,
+        }
     }
 
     pub fn call(&self, tag: usize, request: call::Request) {
-        self.calls.send(v1::Call { tag: tag as u64, request: Some(request) }).unwrap();
+        self.calls
+            .send(v1::Call {
+                tag: tag as u64,
+                request: Some(request),
+            })
+            .unwrap();
     }
 
     pub async fn answer(&mut self) -> (usize, answer::Reply) {
         match self.answers.message().await.unwrap().unwrap() {
-            v1::Answer { reply: Some(answer::Reply::Refused(refused)), .. } => panic!("{}", refused.message),
+            v1::Answer {
+                reply: Some(answer::Reply::Refused(refused)),
+                ..
+            } => panic!("{}", refused.message),
             v1::Answer { tag, reply } => (tag as usize, reply.unwrap()),
         }
     }
@@ -62,7 +80,9 @@ impl Exchange {
                 self.call(job, call::Request::Submit(submit));
             }
             for _ in batch {
-                let (job, answer::Reply::Job(status)) = self.answer().await else { panic!("expected a job") };
+                let (job, answer::Reply::Job(status)) = self.answer().await else {
+                    panic!("expected a job")
+                };
                 ids[job] = status.id;
             }
         }

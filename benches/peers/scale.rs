@@ -11,7 +11,11 @@ use crate::{Figure, alone, compared, median, memory};
 /// The time of a command, and its peak memory as last seen while it ran.
 fn cost(folder: &Folder, arguments: &str) -> (Duration, Figure) {
     let (start, mut peak) = (Instant::now(), 0.0);
-    let mut child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
+    let mut child = folder
+        .command(arguments)
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     while child.try_wait().unwrap().is_none() {
         peak = memory::of_process(child.id(), "VmHWM:").unwrap_or(peak);
         std::thread::sleep(Duration::from_millis(1));
@@ -22,7 +26,11 @@ fn cost(folder: &Folder, arguments: &str) -> (Duration, Figure) {
 
 pub fn demo() {
     let times = (0..9).map(|_| cost(&Folder::new(), "demo").0).collect();
-    alone("`tenon demo`, from start to exit", Figure::Time(median(times)), "< 0.5 s");
+    alone(
+        "`tenon demo`, from start to exit",
+        Figure::Time(median(times)),
+        "< 0.5 s",
+    );
 }
 
 pub fn experiment() {
@@ -44,14 +52,22 @@ fn ring(rounds: usize) -> (Duration, Figure) {
     );
     let scenario = "[nodes.source]\nprogram = 'source.tn'\n[nodes.relay]\nprogram = 'relay.tn'\ncount = 10000\nexpect = '()'";
     cost(
-        &Folder::with(&[("source.tn", source), ("relay.tn", &relay), ("scenario.toml", scenario)]),
+        &Folder::with(&[
+            ("source.tn", source),
+            ("relay.tn", &relay),
+            ("scenario.toml", scenario),
+        ]),
         "sim . --quiet",
     )
 }
 
 pub fn simulation() {
     let ((time, peak), (tenfold, _)) = (ring(10), ring(100));
-    alone("Simulate 10,000 nodes and 100,000 distinct components", Figure::Time(time), "< 30 s");
+    alone(
+        "Simulate 10,000 nodes and 100,000 distinct components",
+        Figure::Time(time),
+        "< 30 s",
+    );
     alone("Its peak memory", peak, "< 1 GB");
     compared(
         "The same with 1,000,000 components",
@@ -71,11 +87,16 @@ pub fn growth() {
                 + "x0"
         }),
         ("summands", 100_000, |n| {
-            (0..n).fold("[x: int = X0;; | x]".to_owned(), |all, i| all + &format!(" + [; X{i} = {i};]\n"))
+            (0..n).fold("[x: int = X0;; | x]".to_owned(), |all, i| {
+                all + &format!(" + [; X{i} = {i};]\n")
+            })
         }),
         ("list elements", 100_000, |n| format!("[{}]", commas(0..n))),
         ("outputs", 100_000, |n| {
-            format!("result run X0 [; {};]", commas((0..n).map(|i| format!("X{i} = {i}"))))
+            format!(
+                "result run X0 [; {};]",
+                commas((0..n).map(|i| format!("X{i} = {i}")))
+            )
         }),
         ("elements built, sent and printed", 1_000_000, |n| {
             format!(
@@ -89,14 +110,19 @@ pub fn growth() {
         }),
     ];
     for (what, size, program) in programs {
-        let [(time, peak), (tenth_time, tenth_peak)] =
-            [size, size / 10].map(|size| cost(&Folder::with(&[("main.tn", &program(size))]), "run main.tn"));
+        let [(time, peak), (tenth_time, tenth_peak)] = [size, size / 10]
+            .map(|size| cost(&Folder::with(&[("main.tn", &program(size))]), "run main.tn"));
         compared(
             &format!("Check and run {size} {what}"),
             Figure::Time(time),
             ("a tenth", Some(Figure::Time(tenth_time))),
             "about 10",
         );
-        compared("Its peak memory", peak, ("a tenth", Some(tenth_peak)), "≤ 10");
+        compared(
+            "Its peak memory",
+            peak,
+            ("a tenth", Some(tenth_peak)),
+            "≤ 10",
+        );
     }
 }

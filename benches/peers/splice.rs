@@ -27,8 +27,8 @@ fn host(functions: usize) -> Component {
 /// `F1 0` is the module's number.
 fn modules(functions: usize, count: usize) -> Vec<Component> {
     let module = |number| {
-        let outputs =
-            (1..=functions).map(|index| format!("F{index} = fun (x: int) -> x * {index} + {number}"));
+        let outputs = (1..=functions)
+            .map(|index| format!("F{index} = fun (x: int) -> x * {index} + {number}"));
         compile(&format!("[; {};]", commas(outputs)))
     };
     (0..count).map(module).collect()
@@ -44,7 +44,8 @@ async fn ship(
 ) -> (Vec<Duration>, Duration) {
     let mut exchange = Exchange::open(addresses).await;
     let ids = exchange.start_jobs(host, jobs).await;
-    let (mut read, mut sent, mut times, start) = (vec![0; jobs], Vec::new(), Vec::new(), Instant::now());
+    let (mut read, mut sent, mut times, start) =
+        (vec![0; jobs], Vec::new(), Vec::new(), Instant::now());
     let send = |exchange: &Exchange, sent: &mut Vec<Instant>, job: usize| {
         if let Some(module) = modules.get(sent.len()) {
             sent.push(Instant::now());
@@ -59,7 +60,11 @@ async fn ship(
         }
     };
     let follow = |job: usize, from| {
-        call::Request::ReadJournal(v1::ReadJournalRequest { job: ids[job], from, wait_ms: 60_000 })
+        call::Request::ReadJournal(v1::ReadJournalRequest {
+            job: ids[job],
+            from,
+            wait_ms: 60_000,
+        })
     };
     for job in 0..jobs {
         (0..depth).for_each(|_| send(&exchange, &mut sent, job));
@@ -67,10 +72,14 @@ async fn ship(
     }
     let mut answered = vec![false; modules.len()];
     while times.len() < modules.len() {
-        let (job, answer::Reply::Journal(page)) = exchange.answer().await else { continue };
+        let (job, answer::Reply::Journal(page)) = exchange.answer().await else {
+            continue;
+        };
         read[job] += page.entries.len() as u64;
         for entry in page.entries {
-            let Some(entry::Kind::Printed(line)) = entry.kind else { continue };
+            let Some(entry::Kind::Printed(line)) = entry.kind else {
+                continue;
+            };
             let number: usize = line.parse().unwrap();
             assert!(!std::mem::replace(&mut answered[number], true));
             times.push(sent[number].elapsed());
@@ -90,7 +99,13 @@ fn on_store(
 ) -> (Vec<Duration>, Duration) {
     let cluster = Cluster::start(Folder::on_disk(), &format!("--store {store}"));
     let _node = cluster.node("n");
-    block_on(ship(&cluster.address, &host(functions), modules, jobs, depth))
+    block_on(ship(
+        &cluster.address,
+        &host(functions),
+        modules,
+        jobs,
+        depth,
+    ))
 }
 
 fn rate((times, total): (Vec<Duration>, Duration)) -> Figure {
@@ -108,14 +123,24 @@ pub fn latency() {
         }
         trips
     });
-    alone("The floor: two bare round trips on a gRPC stream", Figure::Time(2 * median(trips)), "");
+    alone(
+        "The floor: two bare round trips on a gRPC stream",
+        Figure::Time(2 * median(trips)),
+        "",
+    );
     // Erlang loads more slowly with each module that it has, so it is given only a tenth of them.
-    for (functions, count, targets) in [(10, 2_000, ["≤ 0.5", "≤ 1"]), (1_000, 200, ["≤ 0.3", "≤ 0.3"])]
-    {
-        let (peer, modules) =
-            (erlang::measure("latency", &[functions, count / 10]), modules(functions, count));
+    for (functions, count, targets) in [
+        (10, 2_000, ["≤ 0.5", "≤ 1"]),
+        (1_000, 200, ["≤ 0.3", "≤ 0.3"]),
+    ] {
+        let (peer, modules) = (
+            erlang::measure("latency", &[functions, count / 10]),
+            modules(functions, count),
+        );
         let peer = peer.map(|nanoseconds| Figure::Time(Duration::from_nanos(nanoseconds)));
-        for ((store, name), target) in [("memory", "memory"), ("tenon.db", "SQLite")].into_iter().zip(targets)
+        for ((store, name), target) in [("memory", "memory"), ("tenon.db", "SQLite")]
+            .into_iter()
+            .zip(targets)
         {
             let time = median(on_store(store, functions, &modules, 1, 1).0);
             compared(
@@ -133,7 +158,10 @@ pub fn throughput() {
         .map(|rate| Figure::PerSecond(rate as f64));
     let shipped = on_store("tenon.db", 10, &modules(10, 20_000), JOBS, DEPTH);
     compared(
-        &format!("Modules of 10 functions, {} in flight, SQLite", JOBS * DEPTH),
+        &format!(
+            "Modules of 10 functions, {} in flight, SQLite",
+            JOBS * DEPTH
+        ),
         rate(shipped),
         ("Erlang", peer),
         "≥ 10",
@@ -148,13 +176,30 @@ pub fn replicated() {
     let on_nats = |modules, jobs, depth| {
         let cluster = Replicated::start(Folder::new());
         let _node = Daemon::start(&mut cluster.command("node n"));
-        block_on(ship(&cluster.addresses.join(","), &host(10), modules, jobs, depth))
+        block_on(ship(
+            &cluster.addresses.join(","),
+            &host(10),
+            modules,
+            jobs,
+            depth,
+        ))
     };
-    let times = [on_nats(&modules[..500], 1, 1), on_store("tenon.db", 10, &modules[..500], 1, 1)];
+    let times = [
+        on_nats(&modules[..500], 1, 1),
+        on_store("tenon.db", 10, &modules[..500], 1, 1),
+    ];
     let [nats, sqlite] = times.map(|(times, _)| Figure::Time(median(times)));
-    compared("Ship and call a module of 10 functions, NATS", nats, ("SQLite", Some(sqlite)), "");
-    let [nats, sqlite] =
-        [on_nats(&modules, JOBS, DEPTH), on_store("tenon.db", 10, &modules, JOBS, DEPTH)].map(rate);
+    compared(
+        "Ship and call a module of 10 functions, NATS",
+        nats,
+        ("SQLite", Some(sqlite)),
+        "",
+    );
+    let [nats, sqlite] = [
+        on_nats(&modules, JOBS, DEPTH),
+        on_store("tenon.db", 10, &modules, JOBS, DEPTH),
+    ]
+    .map(rate);
     compared(
         &format!("Modules of 10 functions, {} in flight, NATS", JOBS * DEPTH),
         nats,
@@ -180,11 +225,18 @@ pub fn replicated() {
         cluster.nats.restart(leader);
         std::thread::sleep(Duration::from_secs(3));
     }
-    for (what, times) in
-        ["the leading registry is killed", "it is stopped with SIGTERM", "the JetStream leader is killed"]
-            .iter()
-            .zip(times)
+    for (what, times) in [
+        "the leading registry is killed",
+        "it is stopped with SIGTERM",
+        "the JetStream leader is killed",
+    ]
+    .iter()
+    .zip(times)
     {
-        alone(&format!("Until a send succeeds after {what}"), Figure::Time(median(times)), "");
+        alone(
+            &format!("Until a send succeeds after {what}"),
+            Figure::Time(median(times)),
+            "",
+        );
     }
 }

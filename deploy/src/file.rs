@@ -91,21 +91,35 @@ pub fn with_plain_spaces(text: &str) -> String {
 
 pub fn parse(text: &str) -> Result<File, Box<Diagnostic>> {
     toml::from_str(text).map_err(|error| {
-        let (message, range) = (error.message().trim().replace('\n', "; "), error.span().unwrap_or_default());
-        let line_start =
-            text.get(..range.start).and_then(|before| before.rfind('\n')).map_or(0, |newline| newline + 1);
-        let line = text.get(line_start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+        let (message, range) = (
+            error.message().trim().replace('\n', "; "),
+            error.span().unwrap_or_default(),
+        );
+        let line_start = text
+            .get(..range.start)
+            .and_then(|before| before.rfind('\n'))
+            .map_or(0, |newline| newline + 1);
+        let line = text
+            .get(line_start..)
+            .and_then(|rest| rest.lines().next())
+            .unwrap_or_default();
         // serde quotes the key that it met, and then those that it knows.
         let mut quoted = message.split('`').skip(1).step_by(2);
-        let hint = match quoted.next().filter(|_| message.starts_with("unknown field")) {
+        let hint = match quoted
+            .next()
+            .filter(|_| message.starts_with("unknown field"))
+        {
             Some(key) => did_you_mean(key, quoted),
             None => line
                 .contains(['“', '”', '‘', '’', '„'])
                 .then(|| "this line has a curly quote; write a straight `\"`".to_owned()),
         };
         Box::new(
-            Diagnostic::new(Extent::from(range), message.replace("unknown field", "unknown key"))
-                .maybe_hint(hint),
+            Diagnostic::new(
+                Extent::from(range),
+                message.replace("unknown field", "unknown key"),
+            )
+            .maybe_hint(hint),
         )
     })
 }

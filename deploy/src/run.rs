@@ -34,32 +34,47 @@ pub struct JobResult {
 impl JobResult {
     /// The value that was expected, if the job does not have it.
     pub fn missed(&self) -> Option<&str> {
-        self.expect
-            .as_deref()
-            .filter(|expected| !self.report.outcome.is_success() || self.report.outcome.text() != *expected)
+        self.expect.as_deref().filter(|expected| {
+            !self.report.outcome.is_success() || self.report.outcome.text() != *expected
+        })
     }
 }
 
 impl Run {
     pub(crate) fn add(&mut self, moment: Moment, follower: Follower<'_>) {
         follower(&moment, self.start);
-        if self.moments.len() < MOMENTS_KEPT { self.moments.push(moment) } else { self.moments_missed += 1 }
+        if self.moments.len() < MOMENTS_KEPT {
+            self.moments.push(moment)
+        } else {
+            self.moments_missed += 1
+        }
     }
 
     /// A scenario with `expect`s is judged by them and by its errors, for a server that waits for ever is
     /// often meant to. One without is judged by its jobs' outcomes.
     pub fn exit_status(&self) -> u8 {
-        let statuses = self
-            .jobs
-            .iter()
-            .map(|job| if job.missed().is_some() { 1 } else { job.report.outcome.exit_status() });
+        let statuses = self.jobs.iter().map(|job| {
+            if job.missed().is_some() {
+                1
+            } else {
+                job.report.outcome.exit_status()
+            }
+        });
         let has_expectations = self.jobs.iter().any(|job| job.expect.is_some());
-        statuses.filter(|status| *status == 1 || *status > 0 && !has_expectations).min().unwrap_or(0)
+        statuses
+            .filter(|status| *status == 1 || *status > 0 && !has_expectations)
+            .min()
+            .unwrap_or(0)
     }
 
     /// The jobs that have not ended.
     pub fn unfinished(&self) -> impl Iterator<Item = &JobResult> {
-        self.jobs.iter().filter(|job| matches!(job.report.outcome, Outcome::Blocked(_) | Outcome::Running(_)))
+        self.jobs.iter().filter(|job| {
+            matches!(
+                job.report.outcome,
+                Outcome::Blocked(_) | Outcome::Running(_)
+            )
+        })
     }
 
     pub fn to_json(&self) -> Value {

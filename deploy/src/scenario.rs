@@ -82,8 +82,12 @@ impl Scenario {
         let source = Source::new(name, &file::with_plain_spaces(source.text()));
         let invalid = |errors| ScenarioError::Scenario(StaticError::new(source.clone(), errors));
         let file = file::parse(source.text()).map_err(|error| invalid(vec![*error]))?;
-        let mut loader =
-            Loader { read, components: BTreeMap::new(), errors: Vec::new(), program_errors: Vec::new() };
+        let mut loader = Loader {
+            read,
+            components: BTreeMap::new(),
+            errors: Vec::new(),
+            program_errors: Vec::new(),
+        };
         let nodes = loader.nodes(&file);
         let scenario = Scenario {
             actions: loader.actions(&file, &nodes),
@@ -107,26 +111,37 @@ impl Scenario {
     }
 
     pub fn has_faults(&self) -> bool {
-        self.actions.iter().any(|action| matches!(action.deed, Deed::Fault(..)))
+        self.actions
+            .iter()
+            .any(|action| matches!(action.deed, Deed::Fault(..)))
     }
 
     /// The nodes that have a program, with it.
     pub fn jobs(&self) -> impl Iterator<Item = (&NodeSpec, &Component)> {
-        self.nodes.iter().filter_map(|node| Some((node, node.program.as_ref()?)))
+        self.nodes
+            .iter()
+            .filter_map(|node| Some((node, node.program.as_ref()?)))
     }
 }
 
 impl Loader<'_> {
     fn error<T>(&mut self, value: &Spanned<T>, message: impl Into<String>, hint: Option<String>) {
-        self.errors.push(Diagnostic::new(Extent::from(value.span()), message).maybe_hint(hint));
+        self.errors
+            .push(Diagnostic::new(Extent::from(value.span()), message).maybe_hint(hint));
     }
 
     fn word<T: FromStr<Err = String>>(&mut self, word: Option<&Spanned<String>>) -> Option<T> {
-        word.and_then(|word| word.get_ref().parse().map_err(|message| self.error(word, message, None)).ok())
+        word.and_then(|word| {
+            word.get_ref()
+                .parse()
+                .map_err(|message| self.error(word, message, None))
+                .ok()
+        })
     }
 
     fn name(&mut self, what: &str, name: &Spanned<String>) -> String {
-        Channel::check_name(what, name.get_ref()).unwrap_or_else(|message| self.error(name, message, None));
+        Channel::check_name(what, name.get_ref())
+            .unwrap_or_else(|message| self.error(name, message, None));
         name.get_ref().clone()
     }
 
@@ -147,7 +162,10 @@ impl Loader<'_> {
                 None
             }
         };
-        self.components.entry(path.get_ref().clone()).or_insert(component).clone()
+        self.components
+            .entry(path.get_ref().clone())
+            .or_insert(component)
+            .clone()
     }
 
     fn nodes(&mut self, file: &file::File) -> Vec<NodeSpec> {
@@ -155,12 +173,16 @@ impl Loader<'_> {
         written.sort_by_key(|(name, _)| name.span().start);
         if written.is_empty() {
             self.errors.push(
-                Diagnostic::unplaced("this scenario has no node").hint("add a table such as `[nodes.shop]`"),
+                Diagnostic::unplaced("this scenario has no node")
+                    .hint("add a table such as `[nodes.shop]`"),
             );
         }
         let (mut nodes, mut taken) = (Vec::new(), BTreeSet::from([REGISTRY.to_owned()]));
         for (key, node) in written {
-            let (policy, on_reject) = (self.word(node.policy.as_ref()), self.word(node.on_reject.as_ref()));
+            let (policy, on_reject) = (
+                self.word(node.policy.as_ref()),
+                self.word(node.on_reject.as_ref()),
+            );
             let options = Settings {
                 policy,
                 on_reject,
@@ -171,18 +193,28 @@ impl Loader<'_> {
             .options();
             let program = node.program.as_ref().and_then(|path| self.component(path));
             if let (Some(expect), None) = (&node.expect, &node.program) {
-                self.error(expect, "this node has no `program` whose value could be expected", None);
+                self.error(
+                    expect,
+                    "this node has no `program` whose value could be expected",
+                    None,
+                );
             }
             let group = self.name("node", key);
             let names = match &node.count {
                 None => vec![group],
-                Some(count) if (1..=MOST_NODES.saturating_sub(nodes.len())).contains(count.get_ref()) => {
-                    (1..=*count.get_ref()).map(|number| format!("{group}-{number}")).collect()
+                Some(count)
+                    if (1..=MOST_NODES.saturating_sub(nodes.len())).contains(count.get_ref()) =>
+                {
+                    (1..=*count.get_ref())
+                        .map(|number| format!("{group}-{number}"))
+                        .collect()
                 }
                 Some(count) => {
                     self.error(
                         count,
-                        format!("a count is at least 1, and a scenario has at most {MOST_NODES} nodes"),
+                        format!(
+                            "a count is at least 1, and a scenario has at most {MOST_NODES} nodes"
+                        ),
                         None,
                     );
                     Vec::new()
@@ -213,29 +245,50 @@ impl Loader<'_> {
         }
         for version in &file.publish {
             let entry = Channel::Catalog(self.name("catalog entry", &version.name));
-            timed.extend(
-                self.component(&version.file)
-                    .map(|it| (version.at_ms, version.file.span().start, Deed::Deliver(entry, it))),
-            );
+            timed.extend(self.component(&version.file).map(|it| {
+                (
+                    version.at_ms,
+                    version.file.span().start,
+                    Deed::Deliver(entry, it),
+                )
+            }));
         }
         for fault in &file.fault {
-            timed.extend(self.fault(fault, nodes).map(|deed| (fault.at_ms, fault.kind.span().start, deed)));
+            timed.extend(
+                self.fault(fault, nodes)
+                    .map(|deed| (fault.at_ms, fault.kind.span().start, deed)),
+            );
         }
         timed.sort_by_key(|(at_ms, position, _)| (*at_ms, *position));
         timed
             .into_iter()
-            .map(|(at_ms, _, deed)| Action { at: Duration::from_millis(at_ms.into()), deed })
+            .map(|(at_ms, _, deed)| Action {
+                at: Duration::from_millis(at_ms.into()),
+                deed,
+            })
             .collect()
     }
 
-    fn fault(&mut self, file::Fault { kind, target, .. }: &file::Fault, nodes: &[NodeSpec]) -> Option<Deed> {
-        let kinds = [FaultKind::Crash, FaultKind::Restart, FaultKind::Partition, FaultKind::Heal];
+    fn fault(
+        &mut self,
+        file::Fault { kind, target, .. }: &file::Fault,
+        nodes: &[NodeSpec],
+    ) -> Option<Deed> {
+        let kinds = [
+            FaultKind::Crash,
+            FaultKind::Restart,
+            FaultKind::Partition,
+            FaultKind::Heal,
+        ];
         let known = kinds.into_iter().find(|it| it.word() == kind.get_ref());
         if known.is_none() {
             let hint = did_you_mean(kind.get_ref(), kinds.map(FaultKind::word));
             self.error(kind, "a fault is a crash, restart, partition or heal", hint);
         }
-        let (name, names) = (target.get_ref(), nodes.iter().map(|node| node.name.as_str()));
+        let (name, names) = (
+            target.get_ref(),
+            nodes.iter().map(|node| node.name.as_str()),
+        );
         let found = if name == REGISTRY {
             Some(Target::Registry)
         } else {
@@ -252,10 +305,16 @@ impl Loader<'_> {
     }
 
     fn latency(&mut self, network: &file::Network) -> [Duration; 2] {
-        if let Some(latency) =
-            network.latency_ms.as_ref().filter(|it| !it.get_ref().is_sorted() || it.get_ref()[1] > 2_000)
+        if let Some(latency) = network
+            .latency_ms
+            .as_ref()
+            .filter(|it| !it.get_ref().is_sorted() || it.get_ref()[1] > 2_000)
         {
-            self.error(latency, "a latency is `[least, most]`, and at most 2000 ms", None);
+            self.error(
+                latency,
+                "a latency is `[least, most]`, and at most 2000 ms",
+                None,
+            );
         }
         network
             .latency_ms

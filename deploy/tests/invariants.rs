@@ -43,7 +43,11 @@ impl Store for Forgetful {
 
 fn rolling_upgrade() -> Scenario {
     let read = |name: &str| {
-        std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/rolling-upgrade").join(name))
+        std::fs::read(
+            Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("scenarios/rolling-upgrade")
+                .join(name),
+        )
     };
     Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap()
 }
@@ -56,14 +60,26 @@ fn backlog() -> Scenario {
         fault = [{kind = "crash", target = "registry", at_ms = 200}, {kind = "restart", target = "registry", at_ms = 210}]
     "#;
     // Each file's name is its text.
-    Scenario::load("scenario.toml", scenario.as_bytes(), &|name: &str| Ok(name.into())).unwrap()
+    Scenario::load("scenario.toml", scenario.as_bytes(), &|name: &str| {
+        Ok(name.into())
+    })
+    .unwrap()
 }
 
 /// The violations, and how many commits there were.
 fn run_forgetting(scenario: &Scenario, forgets: usize) -> (Vec<String>, usize) {
-    let disk = Forgetful { store: MemoryStore::default(), commits: Arc::default(), forgets };
-    let simulation =
-        simulate_on(scenario, Conditions::default(), &|| Box::new(disk.clone()), &mut |_, _| ()).unwrap();
+    let disk = Forgetful {
+        store: MemoryStore::default(),
+        commits: Arc::default(),
+        forgets,
+    };
+    let simulation = simulate_on(
+        scenario,
+        Conditions::default(),
+        &|| Box::new(disk.clone()),
+        &mut |_, _| (),
+    )
+    .unwrap();
     (simulation.violations, disk.commits.load(Ordering::Relaxed))
 }
 
@@ -76,7 +92,10 @@ fn a_store_that_forgets_a_committed_write_is_reported() {
         reports.extend((0..commits).map(|forgets| run_forgetting(&scenario, forgets).0.join("\n")));
     }
     // A batch that later ones write over, such as a node's hello, is missed by no one.
-    assert!(reports.iter().filter(|report| !report.is_empty()).count() * 2 > reports.len(), "{reports:#?}");
+    assert!(
+        reports.iter().filter(|report| !report.is_empty()).count() * 2 > reports.len(),
+        "{reports:#?}"
+    );
     for invariant in [
         "was acknowledged, but is not in the store",
         "were acknowledged, but its journal has",
@@ -84,6 +103,9 @@ fn a_store_that_forgets_a_committed_write_is_reported() {
         "had been judged already",
         "earlier on queue",
     ] {
-        assert!(reports.iter().any(|report| report.contains(invariant)), "{invariant}: {reports:#?}");
+        assert!(
+            reports.iter().any(|report| report.contains(invariant)),
+            "{invariant}: {reports:#?}"
+        );
     }
 }

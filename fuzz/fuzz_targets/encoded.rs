@@ -16,11 +16,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         },
         _ => return,
     };
-    component.verify().expect("what the checker encodes, it also verifies");
+    component
+        .verify()
+        .expect("what the checker encodes, it also verifies");
     let mut options = JobOptions::default();
     (options.fuel, options.memory) = (Some(2_000), 1 << 20);
     let mut local = LocalRun::new(options);
     local.offer_to_any(component.clone());
     let outcome = local.run(&component).outcome;
-    assert!(!outcome.text().contains("this code is not well typed"), "{outcome:?}");
+    assert!(
+        !outcome.text().contains("this code is not well typed"),
+        "{outcome:?}"
+    );
 });

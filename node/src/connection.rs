@@ -90,20 +90,31 @@ impl Shell {
             () = &mut shutdown => return Ok(()),
         };
         let address = address.as_str();
-        let lost = |cause: &str| ClientError::Lost { address: address.to_owned(), cause: cause.to_owned() };
+        let lost = |cause: &str| ClientError::Lost {
+            address: address.to_owned(),
+            cause: cause.to_owned(),
+        };
         let failed = |status| ClientError::from_status(address, &status);
         let (outbox, outbound) = mpsc::channel::<v1::FromNode>(OUTBOX);
         let flush = |node: &mut Node| {
-            node.take_outbox()
-                .into_iter()
-                .try_for_each(|it| outbox.try_send(it.into()).map_err(|_| lost("it takes no more messages")))
+            node.take_outbox().into_iter().try_for_each(|it| {
+                outbox
+                    .try_send(it.into())
+                    .map_err(|_| lost("it takes no more messages"))
+            })
         };
         let opening = async {
             let mut client = NodesClient::new(transport).max_decoding_message_size(MESSAGE_LIMIT);
             self.node.connected(self.start.elapsed());
             flush(&mut self.node)?;
-            let opened = tokio::time::timeout(SILENCE, client.attach(ReceiverStream::new(outbound))).await;
-            Ok::<_, NodeError>(opened.map_err(|_| Trouble::Silent)?.map_err(failed)?.into_inner())
+            let opened =
+                tokio::time::timeout(SILENCE, client.attach(ReceiverStream::new(outbound))).await;
+            Ok::<_, NodeError>(
+                opened
+                    .map_err(|_| Trouble::Silent)?
+                    .map_err(failed)?
+                    .into_inner(),
+            )
         };
         let mut inbound = tokio::select! {
             opened = opening => opened?,
@@ -133,13 +144,18 @@ impl Shell {
             }
             flush(&mut self.node)?;
             if self.node.is_welcome() {
-                welcomed.take().into_iter().for_each(|welcomed| welcomed(address));
+                welcomed
+                    .take()
+                    .into_iter()
+                    .for_each(|welcomed| welcomed(address));
             }
         }
         // The registry closes its side once it has stored all that came before the end of ours.
         drop(outbox);
-        let _ =
-            tokio::time::timeout(DRAIN, async { while let Ok(Some(_)) = inbound.message().await {} }).await;
+        let _ = tokio::time::timeout(DRAIN, async {
+            while let Ok(Some(_)) = inbound.message().await {}
+        })
+        .await;
         Ok(())
     }
 }

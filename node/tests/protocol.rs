@@ -9,7 +9,10 @@ use tenon_node::machine::{Node, Trouble};
 use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::stream::*;
 
-const LEASE: Lease = Lease { job: JobId(1), epoch: 1 };
+const LEASE: Lease = Lease {
+    job: JobId(1),
+    epoch: 1,
+};
 
 fn compile(text: &str) -> Component {
     Component::compile(&Source::new("x.tn", text)).unwrap()
@@ -26,11 +29,17 @@ fn info(component: &Component) -> ComponentInfo {
 }
 
 fn whole(text: &str) -> Parcel {
-    Parcel { info: info(&compile(text)), content: Content::Whole(compile(text)) }
+    Parcel {
+        info: info(&compile(text)),
+        content: Content::Whole(compile(text)),
+    }
 }
 
 fn header_only(text: &str) -> Parcel {
-    Parcel { content: Content::Header(compile(text).header_bytes().unwrap()), ..whole(text) }
+    Parcel {
+        content: Content::Header(compile(text).header_bytes().unwrap()),
+        ..whole(text)
+    }
 }
 
 fn assign(program: &str, journal_length: u64) -> ToNode {
@@ -80,7 +89,10 @@ fn answer(node: &mut Node, message: ToNode) -> Vec<String> {
 
 fn connect(node: &mut Node, resumed: bool) {
     node.connected(Duration::ZERO);
-    assert_eq!(answer(node, ToNode::Welcome { resumed, jobs: 1 }), ["hello"]);
+    assert_eq!(
+        answer(node, ToNode::Welcome { resumed, jobs: 1 }),
+        ["hello"]
+    );
 }
 
 fn welcomed() -> Node {
@@ -90,7 +102,11 @@ fn welcomed() -> Node {
 }
 
 fn offer(parcel: Parcel) -> ToNode {
-    ToNode::Offer { lease: LEASE, number: 1, parcel }
+    ToNode::Offer {
+        lease: LEASE,
+        number: 1,
+        parcel,
+    }
 }
 
 #[test]
@@ -100,40 +116,71 @@ fn a_rejected_components_body_is_never_fetched_or_decoded() {
     assert_eq!(node.bodies_decoded(), 1);
 
     // A small component comes whole, and a large one as its header.
-    assert_eq!(answer(&mut node, offer(whole("true"))), ["0: rejected: value-type"]);
-    assert_eq!(answer(&mut node, offer(header_only("\"text\""))), ["1: rejected: value-type"]);
+    assert_eq!(
+        answer(&mut node, offer(whole("true"))),
+        ["0: rejected: value-type"]
+    );
+    assert_eq!(
+        answer(&mut node, offer(header_only("\"text\""))),
+        ["1: rejected: value-type"]
+    );
     assert_eq!(node.bodies_decoded(), 1);
 
     // The verdict comes before the body does.
-    assert_eq!(answer(&mut node, offer(header_only("6 * 7"))), ["2: accepted", "fetch"]);
     assert_eq!(
-        answer(&mut node, ToNode::Body { info: info(&compile("6 * 7")), component: compile("6 * 7") }),
+        answer(&mut node, offer(header_only("6 * 7"))),
+        ["2: accepted", "fetch"]
+    );
+    assert_eq!(
+        answer(
+            &mut node,
+            ToNode::Body {
+                info: info(&compile("6 * 7")),
+                component: compile("6 * 7")
+            }
+        ),
         ["3: end 42"]
     );
     assert_eq!(node.bodies_decoded(), 2);
 }
 
-const TWO_RCVS: &str =
-    "let _ = print \"a\" in let x = rcv int in let _ = send x to \"q\" in let _ = print \"b\" in x + rcv int";
+const TWO_RCVS: &str = "let _ = print \"a\" in let x = rcv int in let _ = send x to \"q\" in let _ = print \"b\" in x + rcv int";
 
 #[test]
 fn a_replay_feeds_in_the_acceptances_and_repeats_no_effect() {
     // The journal: the print, a rejection, an acceptance, the send.
     let mut node = welcomed();
     assert_eq!(answer(&mut node, assign(TWO_RCVS, 4)), ["replay from 1"]);
-    let acceptances = vec![Acceptance { entry: 2, parcel: whole("40"), hidden: Vec::new() }];
+    let acceptances = vec![Acceptance {
+        entry: 2,
+        parcel: whole("40"),
+        hidden: Vec::new(),
+    }];
     assert_eq!(
-        answer(&mut node, ToNode::Recorded { lease: LEASE, acceptances, until: 4 }),
+        answer(
+            &mut node,
+            ToNode::Recorded {
+                lease: LEASE,
+                acceptances,
+                until: 4
+            }
+        ),
         ["4: print b, wait int"]
     );
-    assert_eq!(answer(&mut node, offer(whole("2"))), ["5: accepted, end 42"]);
+    assert_eq!(
+        answer(&mut node, offer(whole("2"))),
+        ["5: accepted, end 42"]
+    );
 }
 
 #[test]
 fn after_a_broken_connection_a_job_is_kept_only_if_nothing_was_lost() {
     let mut node = welcomed();
     answer(&mut node, assign(TWO_RCVS, 0));
-    assert_eq!(answer(&mut node, offer(whole("40"))), ["1: accepted, send to q, print b, wait int"]);
+    assert_eq!(
+        answer(&mut node, offer(whole("40"))),
+        ["1: accepted, send to q, print b, wait int"]
+    );
 
     // All four entries were stored, so it only says again what it waits for.
     node.disconnected();
@@ -149,7 +196,13 @@ fn after_a_broken_connection_a_job_is_kept_only_if_nothing_was_lost() {
 #[test]
 fn a_job_that_outruns_the_store_is_held_back() {
     let mut node = welcomed();
-    let said = answer(&mut node, assign("let rec go (n: int): int = let _ = print \"x\" in go n in go 0", 0));
+    let said = answer(
+        &mut node,
+        assign(
+            "let rec go (n: int): int = let _ = print \"x\" in go n in go 0",
+            0,
+        ),
+    );
     assert!(said.len() < 1_000 && said.contains(&"heartbeat".to_owned()) && !node.has_work());
     assert!(!answer(&mut node, ToNode::Heartbeat(4 << 20)).is_empty());
 }
@@ -157,7 +210,9 @@ fn a_job_that_outruns_the_store_is_held_back() {
 #[test]
 fn a_silent_registry_is_given_up_and_each_retry_waits_longer() {
     let mut node = welcomed();
-    let ticks: Vec<_> = (1..=7).map(|seconds| node.tick(Duration::from_secs(seconds))).collect();
+    let ticks: Vec<_> = (1..=7)
+        .map(|seconds| node.tick(Duration::from_secs(seconds)))
+        .collect();
     assert!(ticks[..6].iter().all(Result::is_ok) && ticks[6] == Err(Trouble::Silent));
     let waits: Vec<_> = (0..12).map(|_| node.disconnected()).collect();
     assert!(waits.is_sorted() && waits[0] * 10 < waits[11] && waits[11] <= Duration::from_secs(1));

@@ -46,9 +46,12 @@ impl Sent {
 
 impl Judged {
     pub fn to_json(&self) -> Value {
-        let number = if matches!(self.wait.channel, Channel::Queue(_)) { "delivery" } else { "version" };
-        let offer =
-            json!({number: self.number, "sender": self.sender, "component": self.component.to_json()});
+        let number = if matches!(self.wait.channel, Channel::Queue(_)) {
+            "delivery"
+        } else {
+            "version"
+        };
+        let offer = json!({number: self.number, "sender": self.sender, "component": self.component.to_json()});
         merged(merged(self.verdict.to_json(), self.wait.to_json()), offer)
     }
 }
@@ -91,7 +94,8 @@ impl JobStatus {
 impl Status {
     pub fn to_json(&self) -> Value {
         let node = |it: &NodeStatus| json!({"name": it.name, "connected": it.connected, "policy": it.policy.word(), "limits": it.limits, "live_jobs": it.live_jobs});
-        let queue = |it: &QueueStatus| json!({"name": it.name, "length": it.length, "waiting": it.waiting});
+        let queue =
+            |it: &QueueStatus| json!({"name": it.name, "length": it.length, "waiting": it.waiting});
         json!({
             "nodes": self.nodes.iter().map(node).collect::<Value>(),
             "jobs": self.jobs.iter().map(JobStatus::to_json).collect::<Value>(),
@@ -106,16 +110,29 @@ impl Status {
 impl Event {
     /// Its time is given from `start`.
     pub fn to_json(&self, start: Time) -> Value {
-        let named = |name: &str| if name.is_empty() { Value::Null } else { json!(name) };
+        let named = |name: &str| {
+            if name.is_empty() {
+                Value::Null
+            } else {
+                json!(name)
+            }
+        };
         let at_ms = self.at.saturating_sub(start).as_micros() as f64 / 1000.0;
         let details = match &self.kind {
             EventKind::Joined(policy) => json!({"event": "joined", "policy": policy.word()}),
             EventKind::Left(reason) => json!({"event": "left", "reason": reason}),
-            EventKind::Assigned(program) => json!({"event": "assigned", "program": program.to_json()}),
+            EventKind::Assigned(program) => {
+                json!({"event": "assigned", "program": program.to_json()})
+            }
             EventKind::Blocked(wait) => merged(json!({"event": "blocked"}), wait.to_json()),
             EventKind::Entry(entry) => entry.to_json(),
-            EventKind::Published(version) => merged(json!({"event": "published"}), version.to_json()),
+            EventKind::Published(version) => {
+                merged(json!({"event": "published"}), version.to_json())
+            }
         };
-        merged(json!({"at_ms": at_ms, "node": named(&self.node), "job": named(&self.job)}), details)
+        merged(
+            json!({"at_ms": at_ms, "node": named(&self.node), "job": named(&self.job)}),
+            details,
+        )
     }
 }

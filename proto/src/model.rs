@@ -104,15 +104,17 @@ impl Judged {
     pub fn abridged(&self) -> Judged {
         let name = |name: &String| abridged(name, 100);
         let verdict = match &self.verdict {
-            Verdict::Accepted { hidden } => {
-                Verdict::Accepted { hidden: hidden.iter().take(OVERVIEW_NAMES).map(name).collect() }
-            }
+            Verdict::Accepted { hidden } => Verdict::Accepted {
+                hidden: hidden.iter().take(OVERVIEW_NAMES).map(name).collect(),
+            },
             Verdict::Rejected { problems } => {
                 let problem = |it: &tenon_lang::Problem| tenon_lang::Problem {
                     name: it.name.as_ref().map(name),
                     ..it.clone()
                 };
-                Verdict::Rejected { problems: problems.iter().take(OVERVIEW_NAMES).map(problem).collect() }
+                Verdict::Rejected {
+                    problems: problems.iter().take(OVERVIEW_NAMES).map(problem).collect(),
+                }
             }
         };
         Judged {
@@ -127,16 +129,26 @@ impl Judged {
 
 /// A copy of an outcome that is small whatever the value was.
 pub fn abridged_outcome(outcome: &Outcome) -> Outcome {
-    let names =
-        |names: &[String]| names.iter().take(OVERVIEW_NAMES).map(|name| abridged(name, 100)).collect();
+    let names = |names: &[String]| {
+        names
+            .iter()
+            .take(OVERVIEW_NAMES)
+            .map(|name| abridged(name, 100))
+            .collect()
+    };
     let text = abridged(outcome.text(), OVERVIEW_BYTES);
     match outcome {
-        Outcome::Module { inputs, outputs, .. } => {
-            Outcome::Module { ty: text, inputs: names(inputs), outputs: names(outputs) }
-        }
-        Outcome::LinkError { missing, .. } => {
-            Outcome::LinkError { missing: abridged(missing, 100), message: text }
-        }
+        Outcome::Module {
+            inputs, outputs, ..
+        } => Outcome::Module {
+            ty: text,
+            inputs: names(inputs),
+            outputs: names(outputs),
+        },
+        Outcome::LinkError { missing, .. } => Outcome::LinkError {
+            missing: abridged(missing, 100),
+            message: text,
+        },
         other => Outcome::from_word(other.word(), text).unwrap_or_else(|| other.clone()),
     }
 }
@@ -190,9 +202,10 @@ impl JobStatus {
             JobState::Running if self.node_connected => {
                 Outcome::Running(format!("runs on node {}", self.node))
             }
-            JobState::Running => {
-                Outcome::Running(format!("waits for node {}, which is not connected", self.node))
-            }
+            JobState::Running => Outcome::Running(format!(
+                "waits for node {}, which is not connected",
+                self.node
+            )),
         }
     }
 

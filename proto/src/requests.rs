@@ -16,16 +16,50 @@ pub enum Upload {
 /// `C` is an [`Upload`], or what the registry makes of one by checking it.
 #[derive(Clone, Debug)]
 pub enum Request<C = Upload> {
-    Submit { name: String, node: String, program: C, settings: Settings, resume: bool },
-    Send { queue: String, component: C, id: String },
-    GetVerdict { id: String, wait: Duration },
-    Publish { name: String, component: C, if_changed: bool },
-    GetJob { job: JobRef, wait: Duration },
-    ReadJournal { job: JobId, from: u64, wait: Duration },
-    Cancel { job: String },
-    Move { job: String, node: String },
-    GetStatus { limit: usize },
-    ReadEvents { from: u64, wait: Duration },
+    Submit {
+        name: String,
+        node: String,
+        program: C,
+        settings: Settings,
+        resume: bool,
+    },
+    Send {
+        queue: String,
+        component: C,
+        id: String,
+    },
+    GetVerdict {
+        id: String,
+        wait: Duration,
+    },
+    Publish {
+        name: String,
+        component: C,
+        if_changed: bool,
+    },
+    GetJob {
+        job: JobRef,
+        wait: Duration,
+    },
+    ReadJournal {
+        job: JobId,
+        from: u64,
+        wait: Duration,
+    },
+    Cancel {
+        job: String,
+    },
+    Move {
+        job: String,
+        node: String,
+    },
+    GetStatus {
+        limit: usize,
+    },
+    ReadEvents {
+        from: u64,
+        wait: Duration,
+    },
     Prune,
 }
 
@@ -39,7 +73,9 @@ pub enum JobRef {
 impl<C> Request<C> {
     pub fn component(&self) -> Option<&C> {
         match self {
-            Request::Submit { program: component, .. }
+            Request::Submit {
+                program: component, ..
+            }
             | Request::Send { component, .. }
             | Request::Publish { component, .. } => Some(component),
             _ => None,
@@ -49,14 +85,38 @@ impl<C> Request<C> {
     /// The same request with its component, if it has one, in another form.
     pub fn try_map<D, X>(self, f: impl FnOnce(C) -> Result<D, X>) -> Result<Request<D>, X> {
         Ok(match self {
-            Request::Submit { name, node, program, settings, resume } => {
-                Request::Submit { name, node, program: f(program)?, settings, resume }
-            }
-            Request::Send { queue, component, id } => Request::Send { queue, component: f(component)?, id },
+            Request::Submit {
+                name,
+                node,
+                program,
+                settings,
+                resume,
+            } => Request::Submit {
+                name,
+                node,
+                program: f(program)?,
+                settings,
+                resume,
+            },
+            Request::Send {
+                queue,
+                component,
+                id,
+            } => Request::Send {
+                queue,
+                component: f(component)?,
+                id,
+            },
             Request::GetVerdict { id, wait } => Request::GetVerdict { id, wait },
-            Request::Publish { name, component, if_changed } => {
-                Request::Publish { name, component: f(component)?, if_changed }
-            }
+            Request::Publish {
+                name,
+                component,
+                if_changed,
+            } => Request::Publish {
+                name,
+                component: f(component)?,
+                if_changed,
+            },
             Request::GetJob { job, wait } => Request::GetJob { job, wait },
             Request::ReadJournal { job, from, wait } => Request::ReadJournal { job, from, wait },
             Request::Cancel { job } => Request::Cancel { job },
@@ -132,6 +192,9 @@ pub enum RefusalKind {
 
 impl RefusalKind {
     pub fn because(self, message: impl ToString) -> Refusal {
-        Refusal { kind: self, message: message.to_string() }
+        Refusal {
+            kind: self,
+            message: message.to_string(),
+        }
     }
 }

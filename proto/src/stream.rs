@@ -50,16 +50,31 @@ pub struct Append<C = Component> {
 #[derive(Clone, Debug)]
 pub enum Effect<C = Component> {
     Print(String),
-    Send { queue: String, component: C },
-    Verdict { number: u64, verdict: Verdict, holds: PerKind },
+    Send {
+        queue: String,
+        component: C,
+    },
+    Verdict {
+        number: u64,
+        verdict: Verdict,
+        holds: PerKind,
+    },
     End(Outcome),
 }
 
 impl<C> FromNode<C> {
     pub fn components(&self) -> impl Iterator<Item = &C> {
-        let effects = if let FromNode::Append(append) = self { append.effects.as_slice() } else { &[] };
+        let effects = if let FromNode::Append(append) = self {
+            append.effects.as_slice()
+        } else {
+            &[]
+        };
         effects.iter().filter_map(|effect| {
-            if let Effect::Send { component, .. } = effect { Some(component) } else { None }
+            if let Effect::Send { component, .. } = effect {
+                Some(component)
+            } else {
+                None
+            }
         })
     }
 
@@ -67,13 +82,29 @@ impl<C> FromNode<C> {
     pub fn map<D>(self, mut f: impl FnMut(C) -> D) -> FromNode<D> {
         let effect = |effect| match effect {
             Effect::Print(line) => Effect::Print(line),
-            Effect::Send { queue, component } => Effect::Send { queue, component: f(component) },
-            Effect::Verdict { number, verdict, holds } => Effect::Verdict { number, verdict, holds },
+            Effect::Send { queue, component } => Effect::Send {
+                queue,
+                component: f(component),
+            },
+            Effect::Verdict {
+                number,
+                verdict,
+                holds,
+            } => Effect::Verdict {
+                number,
+                verdict,
+                holds,
+            },
             Effect::End(outcome) => Effect::End(outcome),
         };
         match self {
             FromNode::Hello(hello) => FromNode::Hello(hello),
-            FromNode::Append(Append { lease, first, effects, wait }) => FromNode::Append(Append {
+            FromNode::Append(Append {
+                lease,
+                first,
+                effects,
+                wait,
+            }) => FromNode::Append(Append {
                 lease,
                 first,
                 effects: effects.into_iter().map(effect).collect(),
@@ -88,13 +119,27 @@ impl<C> FromNode<C> {
 
 #[derive(Clone, Debug)]
 pub enum ToNode {
-    Welcome { resumed: bool, jobs: u64 },
+    Welcome {
+        resumed: bool,
+        jobs: u64,
+    },
     Refused(String),
     Assign(Box<Assign>),
     Revoke(Lease),
-    Offer { lease: Lease, number: u64, parcel: Parcel },
-    Body { info: ComponentInfo, component: Component },
-    Recorded { lease: Lease, acceptances: Vec<Acceptance>, until: u64 },
+    Offer {
+        lease: Lease,
+        number: u64,
+        parcel: Parcel,
+    },
+    Body {
+        info: ComponentInfo,
+        component: Component,
+    },
+    Recorded {
+        lease: Lease,
+        acceptances: Vec<Acceptance>,
+        until: u64,
+    },
     Heartbeat(u64),
 }
 

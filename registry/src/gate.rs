@@ -48,12 +48,13 @@ impl Gate {
         match upload {
             Upload::Encoded(component) => self.admit_encoded(component),
             Upload::Source(source) if source.text().len() > limits::SIZE => {
-                Err(RefusalKind::OverLimit.because(limits::too_large("the source", source.text().len())))
+                Err(RefusalKind::OverLimit
+                    .because(limits::too_large("the source", source.text().len())))
             }
             Upload::Source(source) => {
                 self.checks.fetch_add(1, Ordering::Relaxed);
-                let component =
-                    Component::compile(&source).map_err(|error| RefusalKind::Invalid.because(error))?;
+                let component = Component::compile(&source)
+                    .map_err(|error| RefusalKind::Invalid.because(error))?;
                 self.pass(component.digest(), component).map_err(refusal)
             }
         }
@@ -86,11 +87,20 @@ impl Gate {
             sound.clear();
         }
         sound.insert(digest);
-        Ok(Verified { header: component.header_bytes()?, component, info, instances: header.instances })
+        Ok(Verified {
+            header: component.header_bytes()?,
+            component,
+            info,
+            instances: header.instances,
+        })
     }
 }
 
 fn refusal(error: InvalidComponent) -> Refusal {
-    if matches!(error, InvalidComponent::TooLarge(_)) { RefusalKind::OverLimit } else { RefusalKind::Invalid }
-        .because(error)
+    if matches!(error, InvalidComponent::TooLarge(_)) {
+        RefusalKind::OverLimit
+    } else {
+        RefusalKind::Invalid
+    }
+    .because(error)
 }

@@ -26,7 +26,8 @@ fn source(text: &str) -> Upload {
 impl World {
     fn on(store: &MemoryStore) -> World {
         World {
-            registry: Registry::open(Box::new(store.clone()), Limits::default(), Duration::ZERO).unwrap(),
+            registry: Registry::open(Box::new(store.clone()), Limits::default(), Duration::ZERO)
+                .unwrap(),
             gate: Gate::default(),
             now: Duration::ZERO,
         }
@@ -42,29 +43,46 @@ impl World {
                 "{}: assign job {} epoch {} at {}",
                 to.0, it.lease.job.0, it.lease.epoch, it.journal_length
             )),
-            Output::ToNode(to, ToNode::Offer { number, .. }) => Some(format!("{}: offer {number}", to.0)),
+            Output::ToNode(to, ToNode::Offer { number, .. }) => {
+                Some(format!("{}: offer {number}", to.0))
+            }
             Output::ToNode(to, ToNode::Refused(_)) => Some(format!("{}: refused", to.0)),
             Output::Close(connection) => Some(format!("{}: close", connection.0)),
             _ => None,
         };
-        self.registry.commit().unwrap().into_iter().filter_map(brief).collect()
+        self.registry
+            .commit()
+            .unwrap()
+            .into_iter()
+            .filter_map(brief)
+            .collect()
     }
 
     fn ask(&mut self, request: Request) {
         self.registry.handle(
             self.now,
-            Input::Request(CallId(0), Box::new(request.try_map(|it| self.gate.admit(it)).unwrap())),
+            Input::Request(
+                CallId(0),
+                Box::new(request.try_map(|it| self.gate.admit(it)).unwrap()),
+            ),
         );
     }
 
     fn send(&mut self) {
-        self.ask(Request::Send { queue: "q".into(), component: source("1"), id: String::new() });
+        self.ask(Request::Send {
+            queue: "q".into(),
+            component: source("1"),
+            id: String::new(),
+        });
     }
 
     fn hear(&mut self, connection: u64, message: FromNode) -> Vec<String> {
         self.registry.handle(
             self.now,
-            Input::Node(ConnectionId(connection), message.map(|it| self.gate.admit_encoded(it))),
+            Input::Node(
+                ConnectionId(connection),
+                message.map(|it| self.gate.admit_encoded(it)),
+            ),
         );
         self.said()
     }
@@ -72,7 +90,12 @@ impl World {
     fn hello(&mut self, connection: u64, name: &str, session: u64) -> Vec<String> {
         self.hear(
             connection,
-            FromNode::Hello(Hello { protocol: 1, name: name.into(), session, defaults: Default::default() }),
+            FromNode::Hello(Hello {
+                protocol: 1,
+                name: name.into(),
+                session,
+                defaults: Default::default(),
+            }),
         )
     }
 
@@ -92,8 +115,19 @@ impl World {
 }
 
 fn append(job: u64, epoch: u64, first: u64, effects: Vec<Effect>, waits: bool) -> FromNode {
-    let wait = waits.then(|| Wait { channel: Channel::Queue("q".into()), required: "int".into() });
-    FromNode::Append(Append { lease: Lease { job: JobId(job), epoch }, first, effects, wait })
+    let wait = waits.then(|| Wait {
+        channel: Channel::Queue("q".into()),
+        required: "int".into(),
+    });
+    FromNode::Append(Append {
+        lease: Lease {
+            job: JobId(job),
+            epoch,
+        },
+        first,
+        effects,
+        wait,
+    })
 }
 
 fn accept(number: u64) -> Vec<Effect> {
@@ -111,11 +145,16 @@ fn a_head_is_offered_to_one_rcv_at_a_time_and_again_if_its_node_is_lost() {
     (1..=2).for_each(|_| world.send());
     assert_eq!(world.said(), ["1: offer 1"]);
 
-    world.registry.handle(world.now, Input::Disconnected(ConnectionId(1)));
+    world
+        .registry
+        .handle(world.now, Input::Disconnected(ConnectionId(1)));
     assert_eq!(world.said(), ["1: close", "2: offer 1"]);
     // A verdict that was still on its way counts for nothing.
     assert!(world.hear(1, append(1, 1, 0, accept(1), true)).is_empty());
-    assert_eq!(world.hear(2, append(2, 1, 0, accept(1), true)), ["2: offer 2"]);
+    assert_eq!(
+        world.hear(2, append(2, 1, 0, accept(1), true)),
+        ["2: offer 2"]
+    );
 }
 
 #[test]
@@ -126,11 +165,24 @@ fn an_entry_that_does_not_continue_the_journal_starts_a_new_epoch() {
     world.said();
     world.hear(1, append(1, 1, 0, accept(1), false));
     assert_eq!(
-        world.hear(1, append(1, 1, 0, vec![Effect::Print("again".into())], false)),
+        world.hear(
+            1,
+            append(1, 1, 0, vec![Effect::Print("again".into())], false)
+        ),
         ["1: assign job 1 epoch 2 at 1"]
     );
-    assert!(world.hear(1, append(1, 1, 1, vec![Effect::Print("stale".into())], false)).is_empty());
-    assert_eq!(world.hear(1, append(1, 2, 1, accept(7), false)), ["1: assign job 1 epoch 3 at 1"]);
+    assert!(
+        world
+            .hear(
+                1,
+                append(1, 1, 1, vec![Effect::Print("stale".into())], false)
+            )
+            .is_empty()
+    );
+    assert_eq!(
+        world.hear(1, append(1, 2, 1, accept(7), false)),
+        ["1: assign job 1 epoch 3 at 1"]
+    );
 }
 
 #[test]
@@ -144,7 +196,10 @@ fn what_was_not_committed_is_not_there_after_a_crash() {
 
     let mut world = World::on(&store);
     assert_eq!(world.registry.census().queued, 1);
-    assert_eq!(world.hello(5, "1", 1), ["5: welcome true 1", "5: assign job 1 epoch 1 at 0"]);
+    assert_eq!(
+        world.hello(5, "1", 1),
+        ["5: welcome true 1", "5: assign job 1 epoch 1 at 0"]
+    );
 }
 
 #[test]
@@ -155,20 +210,31 @@ fn a_namesake_gets_in_only_when_the_first_has_fallen_silent() {
         assert!(world.hello(2, "n", 2).is_empty());
         for _ in 0..10 {
             world.now += HEARTBEAT;
-            said.extend(if first_is_alive { world.hear(1, FromNode::Heartbeat(0)) } else { Vec::new() });
+            said.extend(if first_is_alive {
+                world.hear(1, FromNode::Heartbeat(0))
+            } else {
+                Vec::new()
+            });
             world.registry.handle(world.now, Input::Tick);
             said.extend(world.said());
         }
         assert_eq!(
             said,
-            if first_is_alive { ["2: refused", "2: close"] } else { ["1: close", "2: welcome false 0"] }
+            if first_is_alive {
+                ["2: refused", "2: close"]
+            } else {
+                ["1: close", "2: welcome false 0"]
+            }
         );
     }
 }
 
 #[test]
 fn a_digest_is_checked_once() {
-    let (gate, component) = (Gate::default(), Component::compile(&Source::new("x.tn", "1")).unwrap());
+    let (gate, component) = (
+        Gate::default(),
+        Component::compile(&Source::new("x.tn", "1")).unwrap(),
+    );
     (0..3).for_each(|_| _ = gate.admit_encoded(component.clone()).unwrap());
     assert_eq!(gate.checks(), 1);
     let restarted = Gate::default();

@@ -22,7 +22,9 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
     for path in &arguments.files {
         match (files::try_component(path)?, format) {
             (Ok(component), Format::Text) => print(&files::name(path), &component)?,
-            (Ok(component), Format::Json) => checked.push(describe(&files::name(path), &component)?),
+            (Ok(component), Format::Json) => {
+                checked.push(describe(&files::name(path), &component)?)
+            }
             (Err(error), _) => errors.0.push(error),
         }
     }
@@ -31,7 +33,11 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
         (Format::Text, false) => Err(errors.into()),
         (Format::Json, is_sound) => {
             output::json(&merged(
-                if is_sound { json!({"outcome": "checked"}) } else { errors.to_json() },
+                if is_sound {
+                    json!({"outcome": "checked"})
+                } else {
+                    errors.to_json()
+                },
                 json!({"files": checked}),
             ));
             Ok(if is_sound { 0 } else { 3 })
@@ -41,8 +47,16 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
 
 fn print(file: &str, component: &Component) -> anyhow::Result<()> {
     let header = component.header()?;
-    say(format_args!("{}: {}", one_line(file), one_line(&abridged(&header, limits::SIZE))));
-    let instances = if header.instances.is_empty() { Vec::new() } else { header.instances.describe() };
+    say(format_args!(
+        "{}: {}",
+        one_line(file),
+        one_line(&abridged(&header, limits::SIZE))
+    ));
+    let instances = if header.instances.is_empty() {
+        Vec::new()
+    } else {
+        header.instances.describe()
+    };
     for (label, lines) in [("where", header.constraints()), ("instances", instances)] {
         for (index, line) in lines.iter().enumerate() {
             say(format_args!(

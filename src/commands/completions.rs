@@ -11,7 +11,12 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, _: Format) -> Done {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut crate::Cli::command(), "tenon", &mut script);
+    clap_complete::generate(
+        arguments.shell,
+        &mut crate::Cli::command(),
+        "tenon",
+        &mut script,
+    );
     say(String::from_utf8_lossy(&script).trim_end());
     Ok(0)
 }

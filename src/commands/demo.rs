@@ -20,7 +20,10 @@ Then a price formula with open names travels from hq to depot to courier, reboun
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
     let read = |wanted: &str| {
-        demo::FILES.iter().find(|(name, _)| *name == wanted).map(|(_, text)| text.as_bytes().to_vec())
+        demo::FILES
+            .iter()
+            .find(|(name, _)| *name == wanted)
+            .map(|(_, text)| text.as_bytes().to_vec())
     };
     let read = |name: &str| read(name).ok_or_else(|| ErrorKind::NotFound.into());
     let scenario = Scenario::load(demo::SCENARIO, &read(demo::SCENARIO)?, &read)?;

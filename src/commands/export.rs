@@ -25,7 +25,15 @@ pub struct Arguments {
     nats: NatsFlags,
 }
 
-pub fn run(Arguments { file, store, registry, nats }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        file,
+        store,
+        registry,
+        nats,
+    }: Arguments,
+    format: Format,
+) -> Done {
     let cannot_write = || format!("cannot write {}", files::name(&file));
     if std::fs::File::open(&file).is_ok_and(archive::is_something_else) {
         bail!(
@@ -33,20 +41,35 @@ pub fn run(Arguments { file, store, registry, nats }: Arguments, format: Format)
             files::name(&file)
         );
     }
-    let folder = file.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
+    let folder = file
+        .parent()
+        .filter(|it| *it != Path::new(""))
+        .unwrap_or(Path::new("."));
     let mut draft = tempfile::NamedTempFile::new_in(folder).with_context(cannot_write)?;
-    match store.as_deref().map(|store| nats.locate(store)).transpose()? {
+    match store
+        .as_deref()
+        .map(|store| nats.locate(store))
+        .transpose()?
+    {
         None => registry.call(async |client| {
-            client.export(|piece| draft.write_all(piece).with_context(cannot_write)).await
+            client
+                .export(|piece| draft.write_all(piece).with_context(cannot_write))
+                .await
         })?,
-        Some(Location::Memory) => bail!("a memory store is inside its registry; name that with --registry"),
-        Some(Location::File(path)) if !path.exists() => bail!("there is no store {}", files::name(path)),
+        Some(Location::Memory) => {
+            bail!("a memory store is inside its registry; name that with --registry")
+        }
+        Some(Location::File(path)) if !path.exists() => {
+            bail!("there is no store {}", files::name(path))
+        }
         Some(Location::Nats(options)) => {
             let mut store = NatsStore::new(*options)?;
             store.catch_up()?;
             archive::write(&mut store, &mut draft).with_context(cannot_write)?;
         }
-        Some(location) => archive::write(location.open()?.as_mut(), &mut draft).with_context(cannot_write)?,
+        Some(location) => {
+            archive::write(location.open()?.as_mut(), &mut draft).with_context(cannot_write)?
+        }
     }
     let bytes = draft.stream_position()?;
     draft.rewind()?;
@@ -54,7 +77,10 @@ pub fn run(Arguments { file, store, registry, nats }: Arguments, format: Format)
     draft.as_file().sync_all().with_context(cannot_write)?;
     draft.persist(&file).with_context(cannot_write)?;
     match format {
-        Format::Text => say(format_args!("exported {bytes} bytes to {}", files::name(&file))),
+        Format::Text => say(format_args!(
+            "exported {bytes} bytes to {}",
+            files::name(&file)
+        )),
         Format::Json => output::json(&json!({"bytes": bytes})),
     }
     Ok(0)

@@ -31,14 +31,31 @@ pub struct Arguments {
     nats: NatsFlags,
 }
 
-pub fn run(Arguments { file, store, registry, nats }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        file,
+        store,
+        registry,
+        nats,
+    }: Arguments,
+    format: Format,
+) -> Done {
     let name = files::name(&file);
     let file = File::open(&file).with_context(|| format!("cannot read {name}"))?;
-    let imported = match store.as_deref().map(|store| nats.locate(store)).transpose()? {
+    let imported = match store
+        .as_deref()
+        .map(|store| nats.locate(store))
+        .transpose()?
+    {
         // If the file cannot be read to its end, the registry refuses it as cut short.
-        None => registry
-            .call(async |client| Ok(client.import(archive::pieces(file).map_while(Result::ok)).await?)),
-        Some(Location::Memory) => bail!("a memory store is inside its registry; name that with --registry"),
+        None => registry.call(async |client| {
+            Ok(client
+                .import(archive::pieces(file).map_while(Result::ok))
+                .await?)
+        }),
+        Some(Location::Memory) => {
+            bail!("a memory store is inside its registry; name that with --registry")
+        }
         Some(location) => fill(location, file),
     };
     let records = imported.with_context(|| format!("cannot import {name}"))?;

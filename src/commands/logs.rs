@@ -30,15 +30,29 @@ pub fn print_entry(entry: &Entry, format: Format) {
         (_, Format::Text) => {
             let line = entry_line("", entry);
             say(toned(line.tone, &format!("-- {}", line.text)));
-            line.details.iter().for_each(|detail| say(toned(Tone::Plain, &format!("--   {detail}"))));
+            line.details
+                .iter()
+                .for_each(|detail| say(toned(Tone::Plain, &format!("--   {detail}"))));
         }
     }
 }
 
-pub fn run(Arguments { job, follow, registry }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        job,
+        follow,
+        registry,
+    }: Arguments,
+    format: Format,
+) -> Done {
     let (is_one_object, mut gathered) = (format == Format::Json && !follow, Vec::new());
     registry.call(async |client| {
-        let (job, mut read) = (client.job(JobRef::Name(job.clone()), Duration::ZERO).await?, 0);
+        let (job, mut read) = (
+            client
+                .job(JobRef::Name(job.clone()), Duration::ZERO)
+                .await?,
+            0,
+        );
         while follow || read < job.journal_length {
             let entries = client.journal(job.id, read, POLL).await?;
             read += entries.len() as u64;

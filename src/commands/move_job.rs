@@ -15,11 +15,25 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(Arguments { job, node, registry }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        job,
+        node,
+        registry,
+    }: Arguments,
+    format: Format,
+) -> Done {
     let job = registry.call(async |client| Ok(client.move_job(&job, &node).await?))?;
-    let caveat = if job.node_connected { "" } else { ", which is not connected; the job waits for it" };
+    let caveat = if job.node_connected {
+        ""
+    } else {
+        ", which is not connected; the job waits for it"
+    };
     match format {
-        Format::Text => say(one_line(&format!("moved job {} to node {}{caveat}", job.name, job.node))),
+        Format::Text => say(one_line(&format!(
+            "moved job {} to node {}{caveat}",
+            job.name, job.node
+        ))),
         Format::Json => output::json(&job.to_json()),
     }
     Ok(0)

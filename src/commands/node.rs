@@ -31,23 +31,42 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
-    let Arguments { name, file, exit_with_stdin, job, registry } = arguments;
-    let (program, dialer, options) =
-        (file.as_deref().map(files::component).transpose()?, registry.dialer()?, job.settings().options());
+    let Arguments {
+        name,
+        file,
+        exit_with_stdin,
+        job,
+        registry,
+    } = arguments;
+    let (program, dialer, options) = (
+        file.as_deref().map(files::component).transpose()?,
+        registry.dialer()?,
+        job.settings().options(),
+    );
     if exit_with_stdin {
         process::exit_with_stdin(None);
     }
     process::block_on(async {
         let (policy, welcome) = (options.policy, Notify::new());
         let on_welcome = |address: &str| {
-            tracing::info!("node {} is connected to {address}, with the policy {policy}", one_line(&name));
+            tracing::info!(
+                "node {} is connected to {address}, with the policy {policy}",
+                one_line(&name)
+            );
             welcome.notify_one();
         };
         let own_job = async {
             if let Some(program) = &program {
                 // A node that is refused must not start a job on its namesake.
                 welcome.notified().await;
-                OwnJob { name: &name, program, format, shown: None }.see_through(&dialer).await?;
+                OwnJob {
+                    name: &name,
+                    program,
+                    format,
+                    shown: None,
+                }
+                .see_through(&dialer)
+                .await?;
             }
             std::future::pending::<Result<(), ClientError>>().await
         };
@@ -72,9 +91,13 @@ impl OwnJob<'_> {
     async fn see_through(&mut self, dialer: &Dialer) -> Result<(), ClientError> {
         loop {
             match async { self.follow(&mut Client::connect(dialer).await?).await }.await {
-                Err(error) if error.is_passing() => tokio::time::sleep(Duration::from_millis(200)).await,
+                Err(error) if error.is_passing() => {
+                    tokio::time::sleep(Duration::from_millis(200)).await
+                }
                 // It has ended and been pruned.
-                Err(ClientError::Refused(refusal)) if refusal.kind == RefusalKind::NotFound => return Ok(()),
+                Err(ClientError::Refused(refusal)) if refusal.kind == RefusalKind::NotFound => {
+                    return Ok(());
+                }
                 ended => return ended,
             }
         }
@@ -97,9 +120,15 @@ impl OwnJob<'_> {
             }
         };
         if self.shown.is_none() && job.node != self.name && !job.has_ended() {
-            tracing::info!("the job {} has been moved to node {}", one_line(self.name), one_line(&job.node));
+            tracing::info!(
+                "the job {} has been moved to node {}",
+                one_line(self.name),
+                one_line(&job.node)
+            );
         }
-        let shown = self.shown.get_or_insert(job.journal_length - u64::from(job.has_ended()));
+        let shown = self
+            .shown
+            .get_or_insert(job.journal_length - u64::from(job.has_ended()));
         loop {
             let entries = match client.journal(job.id, *shown, POLL).await {
                 // A node's token is not good for journals, but it can ask how its own job ended.
@@ -114,7 +143,9 @@ impl OwnJob<'_> {
                 entries => entries?,
             };
             *shown += entries.len() as u64;
-            entries.iter().for_each(|entry| print_entry(entry, self.format));
+            entries
+                .iter()
+                .for_each(|entry| print_entry(entry, self.format));
             if matches!(entries.last(), Some(Entry::Ended(_))) {
                 return Ok(());
             }

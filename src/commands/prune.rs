@@ -13,13 +13,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
-    let Pruned { jobs, components, bytes } =
-        arguments.registry.call(async |client| Ok(client.prune().await?))?;
+    let Pruned {
+        jobs,
+        components,
+        bytes,
+    } = arguments
+        .registry
+        .call(async |client| Ok(client.prune().await?))?;
     match format {
-        Format::Text => {
-            say(format_args!("removed {jobs} ended jobs and {components} components ({bytes} bytes)"))
+        Format::Text => say(format_args!(
+            "removed {jobs} ended jobs and {components} components ({bytes} bytes)"
+        )),
+        Format::Json => {
+            output::json(&json!({"jobs": jobs, "components": components, "bytes": bytes}))
         }
-        Format::Json => output::json(&json!({"jobs": jobs, "components": components, "bytes": bytes})),
     }
     Ok(0)
 }

@@ -23,15 +23,28 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(Arguments { name, file, if_changed, registry }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        name,
+        file,
+        if_changed,
+        registry,
+    }: Arguments,
+    format: Format,
+) -> Done {
     let component = Upload::Encoded(files::component(&file)?);
     let unknown = |error| unknown_outcome(error, "it was published", "--if-changed");
-    let version =
-        registry.call(async |client| client.publish(&name, component, if_changed).await.map_err(unknown))?;
+    let version = registry.call(async |client| {
+        client
+            .publish(&name, component, if_changed)
+            .await
+            .map_err(unknown)
+    })?;
     match format {
-        Format::Text => {
-            say(one_line(&format!("{} is version {} of {name}", version.component.label, version.number)))
-        }
+        Format::Text => say(one_line(&format!(
+            "{} is version {} of {name}",
+            version.component.label, version.number
+        ))),
         Format::Json => output::json(&version.to_json()),
     }
     Ok(0)

@@ -75,20 +75,33 @@ impl Access {
     fn tokens(&self) -> anyhow::Result<Tokens> {
         let (origin, text) = match (&self.tokens, std::env::var_os("TENON_TOKENS")) {
             (Some(path), _) => (files::name(path), files::text(path)?),
-            (None, Some(text)) => ("TENON_TOKENS".to_owned(), text.to_string_lossy().into_owned()),
+            (None, Some(text)) => (
+                "TENON_TOKENS".to_owned(),
+                text.to_string_lossy().into_owned(),
+            ),
             (None, None) => return Ok(Tokens::default()),
         };
         Tokens::parse(&text).map_err(|problem| anyhow!("{origin}: {problem}"))
     }
 
     /// Nothing is bound before the address has been found safe.
-    async fn listen(&self, address: &str, flag: &str, config: &Config) -> anyhow::Result<TcpListener> {
+    async fn listen(
+        &self,
+        address: &str,
+        flag: &str,
+        config: &Config,
+    ) -> anyhow::Result<TcpListener> {
         let resolved = tokio::net::lookup_host(address)
             .await
             .with_context(|| format!("`{address}` is no address for {flag}; write HOST:PORT"))?;
         let resolved: Vec<_> = resolved.collect();
         let is_guarded = config.tls.is_some() && config.tokens.are_required();
-        if !is_guarded && !self.insecure && !resolved.iter().all(|it| it.ip().to_canonical().is_loopback()) {
+        if !is_guarded
+            && !self.insecure
+            && !resolved
+                .iter()
+                .all(|it| it.ip().to_canonical().is_loopback())
+        {
             bail!(
                 "{address} is not a loopback address, so the registry needs TLS (--tls-cert, --tls-key) and tokens (--tokens), or else --insecure"
             );
@@ -120,9 +133,20 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
             .zip(access.tls_key.as_deref().map(files::read).transpose()?),
     };
     process::block_on(async {
-        let (stop, listener) =
-            (process::stop_signal()?, access.listen(&arguments.listen, "--listen", &config).await?);
-        let (mut web, scheme) = (None, if config.tls.is_some() { "https" } else { "http" });
+        let (stop, listener) = (
+            process::stop_signal()?,
+            access
+                .listen(&arguments.listen, "--listen", &config)
+                .await?,
+        );
+        let (mut web, scheme) = (
+            None,
+            if config.tls.is_some() {
+                "https"
+            } else {
+                "http"
+            },
+        );
         if let Some(address) = &arguments.web {
             let own_name = address.rsplit_once(':').map(|(host, _)| host.to_owned());
             let hosts = arguments.web_host.iter().cloned().chain(own_name).collect();
@@ -135,7 +159,10 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
         let server = Server::open(arguments.nats.locate(&arguments.store)?.open()?, config)?;
         say(format_args!("listening on {}", listener.local_addr()?));
         if let Some(web) = &web {
-            say(format_args!("dashboard on {scheme}://{}", web.listener.local_addr()?));
+            say(format_args!(
+                "dashboard on {scheme}://{}",
+                web.listener.local_addr()?
+            ));
         }
         server.serve(listener, web, stop).await?;
         Ok(0)

@@ -46,19 +46,31 @@ struct Prompt {
 }
 
 fn history_file() -> Option<PathBuf> {
-    std::env::home_dir().filter(|_| std::io::stdin().is_terminal()).map(|home| home.join(".tenon_history"))
+    std::env::home_dir()
+        .filter(|_| std::io::stdin().is_terminal())
+        .map(|home| home.join(".tenon_history"))
 }
 
 pub fn run(arguments: Arguments, _: Format) -> Done {
-    let (_, local) = arguments.surroundings.load(None, arguments.job.settings().options())?;
-    let mut prompt = Prompt { repl: Repl::new(local), trace: None, interrupted: Arc::default() };
+    let (_, local) = arguments
+        .surroundings
+        .load(None, arguments.job.settings().options())?;
+    let mut prompt = Prompt {
+        repl: Repl::new(local),
+        trace: None,
+        interrupted: Arc::default(),
+    };
     let (mut editor, history) = (DefaultEditor::new()?, history_file());
     if let Some(history) = &history {
         // There is none the first time.
         let _ = editor.load_history(history);
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGINT, prompt.interrupted.clone())?;
-        say(concat!("Tenon ", env!("CARGO_PKG_VERSION"), ". :help lists the commands, and Ctrl-D leaves."));
+        say(concat!(
+            "Tenon ",
+            env!("CARGO_PKG_VERSION"),
+            ". :help lists the commands, and Ctrl-D leaves."
+        ));
     }
     let mut entry = String::new();
     loop {
@@ -79,7 +91,10 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
         }
         let text = std::mem::take(&mut entry);
         editor.add_history_entry(text.trim())?;
-        if let Some(Err(error)) = history.as_ref().map(|history| editor.append_history(history)) {
+        if let Some(Err(error)) = history
+            .as_ref()
+            .map(|history| editor.append_history(history))
+        {
             tracing::debug!("cannot keep the history: {error}");
         }
         if matches!(text.trim(), ":quit" | ":q") {
@@ -99,7 +114,8 @@ fn source(text: &str) -> Source {
 }
 
 fn is_blank(text: &str) -> bool {
-    text.lines().all(|line| line.trim().is_empty() || line.trim_start().starts_with("//"))
+    text.lines()
+        .all(|line| line.trim().is_empty() || line.trim_start().starts_with("//"))
 }
 
 /// A file if there is one of that name, and else an expression.
@@ -113,24 +129,38 @@ fn component(text: &str) -> anyhow::Result<Component> {
 /// `NAME=X`. No expression starts with a word and a single `=`.
 fn named(text: &str) -> Option<(&str, &str)> {
     let (name, rest) = text.split_once('=')?;
-    let is_word =
-        !name.is_empty() && name.trim_end().chars().all(|c| c.is_alphanumeric() || "_-./".contains(c));
+    let is_word = !name.is_empty()
+        && name
+            .trim_end()
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-./".contains(c));
     (is_word && !rest.starts_with('=')).then(|| (name.trim(), rest.trim()))
 }
 
 impl Prompt {
     fn is_unfinished(&self, entry: &str) -> bool {
         let ends_early = |error: StaticError| {
-            error.diagnostics().iter().any(|it| it.message.ends_with("found the end of the file"))
+            error
+                .diagnostics()
+                .iter()
+                .any(|it| it.message.ends_with("found the end of the file"))
         };
         !entry.trim_start().starts_with(':')
             && !is_blank(entry)
-            && self.repl.check(&source(entry)).err().is_some_and(ends_early)
+            && self
+                .repl
+                .check(&source(entry))
+                .err()
+                .is_some_and(ends_early)
     }
 
     fn obey(&mut self, text: &str) -> anyhow::Result<()> {
         let Some(command) = text.strip_prefix(':') else {
-            return if is_blank(text) { Ok(()) } else { self.evaluate(text, self.trace) };
+            return if is_blank(text) {
+                Ok(())
+            } else {
+                self.evaluate(text, self.trace)
+            };
         };
         match command
             .split_once(char::is_whitespace)
@@ -138,9 +168,16 @@ impl Prompt {
         {
             ("help" | "h" | "?", _) => say(HELP),
             ("type" | "t", expression) => {
-                let header = self.repl.check(&source(expression)).map_err(StaticErrors::from)?.header;
+                let header = self
+                    .repl
+                    .check(&source(expression))
+                    .map_err(StaticErrors::from)?
+                    .header;
                 say(one_line(&abridged(&header, 20_000)));
-                header.constraints().iter().for_each(|line| say(format_args!("  where {}", one_line(line))));
+                header
+                    .constraints()
+                    .iter()
+                    .for_each(|line| say(format_args!("  where {}", one_line(line))));
             }
             ("trace", setting @ ("" | "on" | "all" | "modules" | "off")) => {
                 self.trace = match setting {
@@ -149,7 +186,11 @@ impl Prompt {
                     "modules" => Some(Detail::Modules),
                     _ => Some(Detail::All),
                 };
-                say(if self.trace.is_some() { "tracing is on" } else { "tracing is off" });
+                say(if self.trace.is_some() {
+                    "tracing is on"
+                } else {
+                    "tracing is off"
+                });
             }
             ("trace", expression) => self.evaluate(expression, self.trace.or(Some(Detail::All)))?,
             ("policy", policy) => {
@@ -162,24 +203,36 @@ impl Prompt {
                 say(format_args!("the policy is {current}"));
             }
             ("offer", offer) => {
-                let (queue, text) = named(offer).map_or((None, offer), |(queue, text)| (Some(queue), text));
+                let (queue, text) =
+                    named(offer).map_or((None, offer), |(queue, text)| (Some(queue), text));
                 let component = component(text)?;
-                say(format_args!("queued {}", one_line(&brief(component.header()?))));
+                say(format_args!(
+                    "queued {}",
+                    one_line(&brief(component.header()?))
+                ));
                 match queue {
                     Some(queue) => self.repl.local.offer_to(queue, component),
                     None => self.repl.local.offer(component),
                 }
             }
             ("publish", version) => {
-                let (name, text) = named(version)
-                    .ok_or_else(|| anyhow!("expected `:publish NAME=FILE` or `:publish NAME=EXPR`"))?;
+                let (name, text) = named(version).ok_or_else(|| {
+                    anyhow!("expected `:publish NAME=FILE` or `:publish NAME=EXPR`")
+                })?;
                 let component = component(text)?;
-                say(format_args!("published {}", one_line(&brief(component.header()?))));
+                say(format_args!(
+                    "published {}",
+                    one_line(&brief(component.header()?))
+                ));
                 self.repl.local.publish(name, component);
             }
             (other, _) => {
-                let hint =
-                    did_you_mean(other, ["type", "trace", "policy", "offer", "publish", "help", "quit"]);
+                let hint = did_you_mean(
+                    other,
+                    [
+                        "type", "trace", "policy", "offer", "publish", "help", "quit",
+                    ],
+                );
                 bail!(
                     "there is no command :{other}; {}",
                     hint.unwrap_or_else(|| ":help lists them".to_owned())
@@ -193,25 +246,38 @@ impl Prompt {
         self.interrupted.store(false, Ordering::Relaxed);
         let (mut narrator, mut tracer) = (
             Narrator,
-            trace.map(|detail| Tracer::new(detail, output::width(), output::stdout_has_colour(), say)),
+            trace.map(|detail| {
+                Tracer::new(detail, output::width(), output::stdout_has_colour(), say)
+            }),
         );
-        let inner: &mut dyn Observer<Reducer> =
-            if let Some(tracer) = &mut tracer { tracer } else { &mut narrator };
+        let inner: &mut dyn Observer<Reducer> = if let Some(tracer) = &mut tracer {
+            tracer
+        } else {
+            &mut narrator
+        };
         match self
             .repl
-            .enter(&source(text), &mut Interruptible { inner, interrupted: &self.interrupted })
+            .enter(
+                &source(text),
+                &mut Interruptible {
+                    inner,
+                    interrupted: &self.interrupted,
+                },
+            )
             .map_err(StaticErrors::from)?
         {
             Answer::Evaluated(Outcome::Value(value), Some(ty)) => {
                 say(one_line(&format!("{value} : {}", brief(ty))))
             }
-            Answer::Evaluated(outcome @ Outcome::Blocked(_), _) => {
-                note(one_line(&format!("{outcome}; queue a component with :offer, and try again")))
-            }
+            Answer::Evaluated(outcome @ Outcome::Blocked(_), _) => note(one_line(&format!(
+                "{outcome}; queue a component with :offer, and try again"
+            ))),
             Answer::Evaluated(outcome, _) => _ = output::outcome(&outcome),
             Answer::Declared(variables) => {
                 for (variable, ty, value) in variables {
-                    let value = value.map(|value| format!(" = {}", brief(value))).unwrap_or_default();
+                    let value = value
+                        .map(|value| format!(" = {}", brief(value)))
+                        .unwrap_or_default();
                     say(one_line(&format!("{variable}: {}{value}", brief(ty))));
                 }
             }
@@ -238,7 +304,9 @@ impl Observer<Reducer> for Interruptible<'_> {
 
     fn stepped(&mut self, reducer: &mut Reducer) -> Option<Outcome> {
         self.inner.stepped(reducer).or_else(|| {
-            self.interrupted.load(Ordering::Relaxed).then(|| Outcome::Cancelled("interrupted".to_owned()))
+            self.interrupted
+                .load(Ordering::Relaxed)
+                .then(|| Outcome::Cancelled("interrupted".to_owned()))
         })
     }
 

@@ -69,36 +69,47 @@ impl Surroundings {
         program: Option<&Path>,
         options: JobOptions,
     ) -> anyhow::Result<(Option<Component>, LocalRun)> {
-        let others = self.offer.iter().map(|(_, file)| file).chain(self.publish.iter().map(|(_, file)| file));
+        let others = self
+            .offer
+            .iter()
+            .map(|(_, file)| file)
+            .chain(self.publish.iter().map(|(_, file)| file));
         let mut components =
             files::components(program.into_iter().chain(others.map(PathBuf::as_path)))?.into_iter();
-        let (program, mut local) = (program.and_then(|_| components.next()), LocalRun::new(options));
+        let (program, mut local) = (
+            program.and_then(|_| components.next()),
+            LocalRun::new(options),
+        );
         for ((queue, _), component) in self.offer.iter().zip(&mut components) {
             match queue {
                 Some(queue) => local.offer_to(queue, component),
                 None => local.offer(component),
             }
         }
-        self.publish.iter().zip(components).for_each(|((name, _), component)| local.publish(name, component));
+        self.publish
+            .iter()
+            .zip(components)
+            .for_each(|((name, _), component)| local.publish(name, component));
         Ok((program, local))
     }
 }
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
-    let (program, mut local) =
-        arguments.surroundings.load(Some(&arguments.file), arguments.job.settings().options())?;
-    let Some(program) = &program else { return Ok(2) };
+    let (program, mut local) = arguments
+        .surroundings
+        .load(Some(&arguments.file), arguments.job.settings().options())?;
+    let Some(program) = &program else {
+        return Ok(2);
+    };
     Ok(match (arguments.trace, arguments.engine, format) {
         (Some(_), Some(EngineChoice::Vm), _) => {
             note("error: only the reducer can trace; leave out `--engine vm`");
             2
         }
-        (Some(detail), _, Format::Text) => {
-            output::outcome(&local.observe(
-                program,
-                &mut Tracer::new(detail, output::width(), output::stdout_has_colour(), say),
-            ))
-        }
+        (Some(detail), _, Format::Text) => output::outcome(&local.observe(
+            program,
+            &mut Tracer::new(detail, output::width(), output::stdout_has_colour(), say),
+        )),
         (Some(detail), _, Format::Json) => {
             let report = trace::stream_json(&mut local, program, detail, |text| {
                 output::written(write!(std::io::stdout(), "{}", output::safe_json(text)))

@@ -47,7 +47,14 @@ pub fn unknown_outcome(error: ClientError, what: &str, flag: &str) -> anyhow::Er
 }
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
-    let Arguments { file, to, wait, timeout, id, registry } = arguments;
+    let Arguments {
+        file,
+        to,
+        wait,
+        timeout,
+        id,
+        registry,
+    } = arguments;
     let (component, id) = (files::component(&file)?, id.unwrap_or_else(new_send_id));
     let unknown = |error| unknown_outcome(error, "the component was queued", &format!("--id {id}"));
     let no_verdict = |error| {
@@ -56,23 +63,44 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
         )
     };
     let (receipt, settled) = registry.call(async |client| {
-        let receipt = client.send(&to, Upload::Encoded(component), &id).await.map_err(unknown)?;
+        let receipt = client
+            .send(&to, Upload::Encoded(component), &id)
+            .await
+            .map_err(unknown)?;
         tracing::debug_span!("component", digest = %receipt.sent.component.digest)
             .in_scope(|| tracing::debug!(delivery = receipt.sent.delivery, "sent"));
-        Ok((receipt, if wait { verdict(client, &id, &to, timeout).await.map_err(no_verdict)? } else { None }))
+        Ok((
+            receipt,
+            if wait {
+                verdict(client, &id, &to, timeout)
+                    .await
+                    .map_err(no_verdict)?
+            } else {
+                None
+            },
+        ))
     })?;
     let Receipt { sent, repeated, .. } = &receipt;
     match (settled, format) {
         (Some(settled), _) => return Ok(print_verdict(&settled, format)),
-        (None, Format::Json) => {
-            output::json(&merged(sent.to_json(), json!({"id": id, "repeated": repeated, "verdict": null})))
-        }
+        (None, Format::Json) => output::json(&merged(
+            sent.to_json(),
+            json!({"id": id, "repeated": repeated, "verdict": null}),
+        )),
         (None, Format::Text) if wait => note(one_line(&format!(
             "no verdict yet; it stays queued, and `--id {id} --wait` goes on waiting"
         ))),
         (None, Format::Text) => {
-            let verb = if *repeated { "had already sent" } else { "sent" };
-            say(one_line(&format!("{verb} {} to {}", sent.component.label, Channel::Queue(to))));
+            let verb = if *repeated {
+                "had already sent"
+            } else {
+                "sent"
+            };
+            say(one_line(&format!(
+                "{verb} {} to {}",
+                sent.component.label,
+                Channel::Queue(to)
+            )));
         }
     }
     Ok(if wait { 5 } else { 0 })
@@ -86,9 +114,17 @@ async fn verdict(
 ) -> Result<Option<Settled>, ClientError> {
     const PATIENCE: Duration = Duration::from_secs(2);
     let deadline = timeout.map(|timeout| Instant::now() + timeout);
-    let mut settled = client.verdict(id, timeout.map_or(PATIENCE, |timeout| timeout.min(PATIENCE))).await?;
+    let mut settled = client
+        .verdict(
+            id,
+            timeout.map_or(PATIENCE, |timeout| timeout.min(PATIENCE)),
+        )
+        .await?;
     if settled.is_none() && next_wait(deadline).is_some() {
-        note(one_line(&format!("waiting for an `rcv` on {}", Channel::Queue(queue.to_owned()))));
+        note(one_line(&format!(
+            "waiting for an `rcv` on {}",
+            Channel::Queue(queue.to_owned())
+        )));
     }
     while let Some(wait) = next_wait(deadline).filter(|_| settled.is_none()) {
         settled = client.verdict(id, wait).await?;
@@ -100,8 +136,18 @@ fn print_verdict(Settled { job, verdict }: &Settled, format: Format) -> u8 {
     if format == Format::Json {
         output::json(&verdict.to_json());
     } else {
-        say(toned(if verdict.is_accepted() { Tone::Good } else { Tone::Bad }, &format!("{job}: {verdict}")));
-        verdict.problems().iter().for_each(|problem| say(one_line(&format!("  {problem}"))));
+        say(toned(
+            if verdict.is_accepted() {
+                Tone::Good
+            } else {
+                Tone::Bad
+            },
+            &format!("{job}: {verdict}"),
+        ));
+        verdict
+            .problems()
+            .iter()
+            .for_each(|problem| say(one_line(&format!("  {problem}"))));
     }
     if verdict.is_accepted() { 0 } else { 4 }
 }

@@ -47,32 +47,61 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, format: Format) -> Done {
     let mut scenario = scenario_view::load(&arguments.scenario)?;
     if let Some(policy) = arguments.policy {
-        scenario.nodes.iter_mut().for_each(|node| node.options.policy = policy);
+        scenario
+            .nodes
+            .iter_mut()
+            .for_each(|node| node.options.policy = policy);
     }
-    let conditions =
-        Conditions { seed: arguments.seed, chaos: arguments.chaos, time_limit: arguments.timeout };
+    let conditions = Conditions {
+        seed: arguments.seed,
+        chaos: arguments.chaos,
+        time_limit: arguments.timeout,
+    };
     if let Some(count) = arguments.seeds {
         return explore(&arguments, &scenario, conditions, count, format);
     }
-    let timeline = Timeline::new(&scenario, if arguments.quiet { Format::Json } else { format });
-    timeline.introduce(&scenario, &format!("Simulated with seed {}", arguments.seed));
-    let simulation = simulate(&scenario, conditions, &mut |moment, start| timeline.show(moment, start))?;
-    let Simulation { run, statistics, violations, length } = &simulation;
+    let timeline = Timeline::new(
+        &scenario,
+        if arguments.quiet {
+            Format::Json
+        } else {
+            format
+        },
+    );
+    timeline.introduce(
+        &scenario,
+        &format!("Simulated with seed {}", arguments.seed),
+    );
+    let simulation = simulate(&scenario, conditions, &mut |moment, start| {
+        timeline.show(moment, start)
+    })?;
+    let Simulation {
+        run,
+        statistics,
+        violations,
+        length,
+    } = &simulation;
     if format == Format::Json {
         let more = json!({"seed": arguments.seed, "virtual_ms": length.as_millis() as u64, "policies": statistics.to_json(), "violations": violations});
         output::json(&merged(run.to_json(), more));
     } else {
         scenario_view::print_summary(run);
         scenario_view::print_statistics(statistics);
-        violations
-            .iter()
-            .for_each(|violation| say(toned(Tone::Bad, &format!("invariant violated: {violation}"))));
+        violations.iter().for_each(|violation| {
+            say(toned(
+                Tone::Bad,
+                &format!("invariant violated: {violation}"),
+            ))
+        });
     }
-    let title = format!("{}, seed {}", files::name(&arguments.scenario), arguments.seed);
-    arguments
-        .html
-        .iter()
-        .try_for_each(|path| files::write(path, scenario_view::html(&title, run, Some(statistics))))?;
+    let title = format!(
+        "{}, seed {}",
+        files::name(&arguments.scenario),
+        arguments.seed
+    );
+    arguments.html.iter().try_for_each(|path| {
+        files::write(path, scenario_view::html(&title, run, Some(statistics)))
+    })?;
     Ok(simulation.exit_status())
 }
 
@@ -81,7 +110,12 @@ fn what_failed(simulation: &Simulation) -> Option<String> {
     let mut jobs = simulation.run.jobs.iter();
     let missed = || {
         jobs.find_map(|job| {
-            Some(format!("{} expected {}, but got {}", job.name, job.missed()?, job.report.outcome))
+            Some(format!(
+                "{} expected {}, but got {}",
+                job.name,
+                job.missed()?,
+                job.report.outcome
+            ))
         })
     };
     simulation.violations.first().cloned().or_else(missed)
@@ -100,19 +134,30 @@ fn explore(
         let seed = conditions.seed.wrapping_add(offset.into());
         let simulation = simulate(scenario, Conditions { seed, ..conditions }, &mut |_, _| ());
         progress.inc(1);
-        simulation.map_or_else(|error| Some(error.to_string()), |it| what_failed(&it)).map(|why| (seed, why))
+        simulation
+            .map_or_else(|error| Some(error.to_string()), |it| what_failed(&it))
+            .map(|why| (seed, why))
     };
     let failures: Vec<_> = (0..count).into_par_iter().filter_map(try_seed).collect();
     progress.finish_and_clear();
     let command = |seed: u64| {
         let path = files::name(&arguments.scenario);
-        let path = if path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+        let path = if path
+            .chars()
+            .all(|c| c.is_alphanumeric() || "/._-".contains(c))
+        {
             path
         } else {
             format!("'{}'", path.replace('\'', r"'\''"))
         };
-        let policy = arguments.policy.map(|policy| format!(" --policy {policy}")).unwrap_or_default();
-        format!("tenon sim {path} --seed {seed}{}{policy}", if arguments.chaos { " --chaos" } else { "" })
+        let policy = arguments
+            .policy
+            .map(|policy| format!(" --policy {policy}"))
+            .unwrap_or_default();
+        format!(
+            "tenon sim {path} --seed {seed}{}{policy}",
+            if arguments.chaos { " --chaos" } else { "" }
+        )
     };
     if format == Format::Json {
         let failed: Vec<_> = failures

@@ -36,7 +36,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, format: Format) -> Done {
-    let Arguments { file, node, name, wait, timeout, resume, job, registry } = arguments;
+    let Arguments {
+        file,
+        node,
+        name,
+        wait,
+        timeout,
+        resume,
+        job,
+        registry,
+    } = arguments;
     let program = Upload::Encoded(files::component(&file)?);
     let stem = file
         .file_stem()
@@ -44,14 +53,23 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
         .map(|stem| stem.to_string_lossy().into_owned());
     let name = name.or(stem).unwrap_or_else(|| "stdin".to_owned());
     registry.call(async |client| {
-        let submitted = client.submit(&name, &node, program, job.settings(), resume).await;
-        let job = submitted.map_err(|error| unknown_outcome(error, "the job was started", "--resume"))?;
+        let submitted = client
+            .submit(&name, &node, program, job.settings(), resume)
+            .await;
+        let job =
+            submitted.map_err(|error| unknown_outcome(error, "the job was started", "--resume"))?;
         if !job.node_connected && !job.has_ended() {
-            note(one_line(&format!("node {} is not connected; the job waits for it", job.node)));
+            note(one_line(&format!(
+                "node {} is not connected; the job waits for it",
+                job.node
+            )));
         }
         match format {
             _ if wait => return super::wait::report(client, job, timeout, format).await,
-            Format::Text => say(one_line(&format!("submitted job {name} to node {}", job.node))),
+            Format::Text => say(one_line(&format!(
+                "submitted job {name} to node {}",
+                job.node
+            ))),
             Format::Json => output::json(&job.to_json()),
         }
         Ok(0)

@@ -42,14 +42,24 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
 }
 
 pub fn launch(title: &str, scenario: &Scenario, flags: &LaunchFlags, format: Format) -> Done {
-    let binary = std::env::current_exe().context("cannot find the tenon binary, to start more of it")?;
+    let binary =
+        std::env::current_exe().context("cannot find the tenon binary, to start more of it")?;
     let timeline = Timeline::new(scenario, format);
-    let tell = |line: String| if format == Format::Text { say(line) } else { note(line) };
+    let tell = |line: String| {
+        if format == Format::Text {
+            say(line)
+        } else {
+            note(line)
+        }
+    };
     process::block_on(async {
         let mut stop = Box::pin(process::stop_signal()?);
         let mut launch = Launch::start(scenario, binary, flags.keep).await?;
         if let Some(dashboard) = launch.dashboard() {
-            tell(format!("listening on {}\ndashboard on http://{dashboard}", launch.address()));
+            tell(format!(
+                "listening on {}\ndashboard on http://{dashboard}",
+                launch.address()
+            ));
         }
         timeline.introduce(scenario, "Each node is a process, and so is the registry");
         let mut follower = |moment: &_, start| timeline.show(moment, start);
@@ -63,9 +73,15 @@ pub fn launch(title: &str, scenario: &Scenario, flags: &LaunchFlags, format: For
             Format::Text => scenario_view::print_summary(&run),
             Format::Json => output::json(&run.to_json()),
         }
-        flags.html.iter().try_for_each(|path| files::write(path, scenario_view::html(title, &run, None)))?;
+        flags
+            .html
+            .iter()
+            .try_for_each(|path| files::write(path, scenario_view::html(title, &run, None)))?;
         if flags.keep && !was_stopped {
-            tell(format!("\nStill up, until Ctrl-C. Try `tenon status --registry {}`.", launch.address()));
+            tell(format!(
+                "\nStill up, until Ctrl-C. Try `tenon status --registry {}`.",
+                launch.address()
+            ));
             loop {
                 tokio::select! {
                     advanced = launch.advance(&mut follower) => advanced?,

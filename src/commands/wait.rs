@@ -21,14 +21,26 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(Arguments { job, timeout, registry }: Arguments, format: Format) -> Done {
+pub fn run(
+    Arguments {
+        job,
+        timeout,
+        registry,
+    }: Arguments,
+    format: Format,
+) -> Done {
     registry.call(async |client| {
         let job = client.job(JobRef::Name(job), Duration::ZERO).await?;
         report(client, job, timeout, format).await
     })
 }
 
-pub async fn report(client: &mut Client, job: JobStatus, timeout: Option<Duration>, format: Format) -> Done {
+pub async fn report(
+    client: &mut Client,
+    job: JobStatus,
+    timeout: Option<Duration>,
+    format: Format,
+) -> Done {
     let name = job.name.clone();
     let unknown = |error: ClientError| match error.is_passing() {
         true => anyhow!(
@@ -36,6 +48,12 @@ pub async fn report(client: &mut Client, job: JobStatus, timeout: Option<Duratio
         ),
         false => error.into(),
     };
-    let job = client.wait_for(job, timeout.map(|timeout| Instant::now() + timeout)).await.map_err(unknown)?;
-    Ok(output::report(&client.report(&job).await.map_err(unknown)?, format))
+    let job = client
+        .wait_for(job, timeout.map(|timeout| Instant::now() + timeout))
+        .await
+        .map_err(unknown)?;
+    Ok(output::report(
+        &client.report(&job).await.map_err(unknown)?,
+        format,
+    ))
 }

@@ -17,9 +17,15 @@ pub struct Document {
 impl Document {
     pub fn new(uri: &Uri, text: &str) -> Document {
         let source = Source::new(uri.as_str().rsplit('/').next().unwrap_or_default(), text);
-        let line_starts =
-            [0].into_iter().chain(source.text().match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Document { source, line_starts, has_mark: text.starts_with('\u{feff}') }
+        let line_starts = [0]
+            .into_iter()
+            .chain(source.text().match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        Document {
+            source,
+            line_starts,
+            has_mark: text.starts_with('\u{feff}'),
+        }
     }
 
     fn first_column(&self, line: usize) -> usize {
@@ -29,7 +35,11 @@ impl Document {
     /// A position past the end of its line means that end.
     pub fn offset(&self, Position { line, character }: Position) -> u32 {
         let text = self.source.text();
-        let start = self.line_starts.get(line as usize).copied().unwrap_or(text.len());
+        let start = self
+            .line_starts
+            .get(line as usize)
+            .copied()
+            .unwrap_or(text.len());
         let mut column = self.first_column(line as usize);
         let before = text[start..].chars().take_while(|c| {
             column += c.len_utf16();
@@ -39,14 +49,22 @@ impl Document {
     }
 
     fn position(&self, offset: usize) -> Position {
-        let (text, line) =
-            (self.source.text(), self.line_starts.partition_point(|start| *start <= offset) - 1);
+        let (text, line) = (
+            self.source.text(),
+            self.line_starts.partition_point(|start| *start <= offset) - 1,
+        );
         let before = &text[self.line_starts[line]..text.floor_char_boundary(offset)];
-        Position::new(line as u32, (self.first_column(line) + before.encode_utf16().count()) as u32)
+        Position::new(
+            line as u32,
+            (self.first_column(line) + before.encode_utf16().count()) as u32,
+        )
     }
 
     pub fn range(&self, at: Extent) -> Range {
-        Range::new(self.position(at.range().start), self.position(at.range().end))
+        Range::new(
+            self.position(at.range().start),
+            self.position(at.range().end),
+        )
     }
 
     pub fn whole(&self) -> Range {
@@ -54,7 +72,9 @@ impl Document {
     }
 
     pub fn diagnostics(&self, uri: &Uri) -> Vec<Diagnostic> {
-        let Err(error) = check_source(&self.source) else { return Vec::new() };
+        let Err(error) = check_source(&self.source) else {
+            return Vec::new();
+        };
         let convert = |it: &tenon_lang::diagnostic::Diagnostic| Diagnostic {
             range: self.range(it.at.unwrap_or_default()),
             severity: Some(DiagnosticSeverity::ERROR),

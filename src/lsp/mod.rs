@@ -31,11 +31,13 @@ pub fn serve() -> anyhow::Result<()> {
     loop {
         match connection.receiver.recv() {
             Ok(Message::Request(request)) if connection.handle_shutdown(&request)? => break,
-            Ok(Message::Request(request)) => connection.sender.send(documents.answer(request).into())?,
+            Ok(Message::Request(request)) => {
+                connection.sender.send(documents.answer(request).into())?
+            }
             Ok(Message::Notification(notification)) => match documents.note(notification) {
-                Ok(Some(found)) => connection
-                    .sender
-                    .send(Notification::new(told::PublishDiagnostics::METHOD.to_owned(), found).into())?,
+                Ok(Some(found)) => connection.sender.send(
+                    Notification::new(told::PublishDiagnostics::METHOD.to_owned(), found).into(),
+                )?,
                 Ok(None) => {}
                 Err(error) => tracing::warn!("a notification cannot be read: {error}"),
             },
@@ -47,10 +49,17 @@ pub fn serve() -> anyhow::Result<()> {
     Ok(threads.join()?)
 }
 
-fn respond<R: asked::Request>(request: Request, handle: impl FnOnce(R::Params) -> R::Result) -> Response {
+fn respond<R: asked::Request>(
+    request: Request,
+    handle: impl FnOnce(R::Params) -> R::Result,
+) -> Response {
     match serde_json::from_value(request.params) {
         Ok(params) => Response::new_ok(request.id, handle(params)),
-        Err(error) => Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string()),
+        Err(error) => Response::new_err(
+            request.id,
+            ErrorCode::InvalidParams as i32,
+            error.to_string(),
+        ),
     }
 }
 
@@ -67,11 +76,15 @@ impl Documents {
             }
             told::DidChangeTextDocument::METHOD => {
                 let mut it = serde_json::from_value::<DidChangeTextDocumentParams>(params)?;
-                let Some(change) = it.content_changes.pop() else { return Ok(None) };
+                let Some(change) = it.content_changes.pop() else {
+                    return Ok(None);
+                };
                 (it.text_document.uri, change.text, it.text_document.version)
             }
             told::DidCloseTextDocument::METHOD => {
-                let uri = serde_json::from_value::<DidCloseTextDocumentParams>(params)?.text_document.uri;
+                let uri = serde_json::from_value::<DidCloseTextDocumentParams>(params)?
+                    .text_document
+                    .uri;
                 self.0.remove(uri.as_str());
                 return Ok(Some(PublishDiagnosticsParams::new(uri, Vec::new(), None)));
             }
@@ -80,14 +93,18 @@ impl Documents {
         let document = Document::new(&uri, &text);
         let diagnostics = document.diagnostics(&uri);
         self.0.insert(uri.as_str().to_owned(), document);
-        Ok(Some(PublishDiagnosticsParams::new(uri, diagnostics, Some(version))))
+        Ok(Some(PublishDiagnosticsParams::new(
+            uri,
+            diagnostics,
+            Some(version),
+        )))
     }
 
     fn answer(&self, request: Request) -> Response {
         match request.method.as_str() {
-            asked::HoverRequest::METHOD => {
-                respond::<asked::HoverRequest>(request, |it| self.hover(it.text_document_position_params))
-            }
+            asked::HoverRequest::METHOD => respond::<asked::HoverRequest>(request, |it| {
+                self.hover(it.text_document_position_params)
+            }),
             asked::GotoDefinition::METHOD => respond::<asked::GotoDefinition>(request, |it| {
                 self.definition(it.text_document_position_params)
             }),
@@ -105,8 +122,14 @@ impl Documents {
     fn hover(&self, at: TextDocumentPositionParams) -> Option<Hover> {
         let document = self.0.get(at.text_document.uri.as_str())?;
         let (extent, text) = editor::hover(&document.source, document.offset(at.position))?;
-        let contents = MarkupContent { kind: MarkupKind::Markdown, value: format!("```tenon\n{text}\n```") };
-        Some(Hover { contents: HoverContents::Markup(contents), range: Some(document.range(extent)) })
+        let contents = MarkupContent {
+            kind: MarkupKind::Markdown,
+            value: format!("```tenon\n{text}\n```"),
+        };
+        Some(Hover {
+            contents: HoverContents::Markup(contents),
+            range: Some(document.range(extent)),
+        })
     }
 
     fn definition(&self, at: TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {

@@ -15,7 +15,10 @@ pub fn with_certificates_and_tokens() -> Folder {
         ("cert.pem", &own.cert.pem()),
         ("key.pem", &own.signing_key.serialize_pem()),
         ("stranger.pem", &stranger.cert.pem()),
-        ("tokens", &format!("# who may call\nclient {CLIENT}\nnode shop {NODE}\n")),
+        (
+            "tokens",
+            &format!("# who may call\nclient {CLIENT}\nnode shop {NODE}\n"),
+        ),
         ("client.token", &format!("{CLIENT}\n")),
         ("node.token", NODE),
         ("wait.tn", "rcv int"),
@@ -27,7 +30,11 @@ pub fn with_certificates_and_tokens() -> Folder {
 #[test]
 fn beyond_loopback_the_registry_needs_tls_and_tokens() {
     let folder = with_certificates_and_tokens();
-    for flags in ["", "--tokens tokens", "--tls-cert cert.pem --tls-key key.pem"] {
+    for flags in [
+        "",
+        "--tokens tokens",
+        "--tls-cert cert.pem --tls-key key.pem",
+    ] {
         folder
             .tenon(&format!("registry --listen 0.0.0.0:0 {flags}"))
             .exits(1)
@@ -35,7 +42,9 @@ fn beyond_loopback_the_registry_needs_tls_and_tokens() {
             .says("--insecure");
     }
     assert!(!folder.path().join("tenon.db").exists());
-    folder.tenon("registry --help").says("[default: 127.0.0.1:7474]");
+    folder
+        .tenon("registry --help")
+        .says("[default: 127.0.0.1:7474]");
 }
 
 #[test]
@@ -50,37 +59,55 @@ fn tls_and_tokens_let_in_only_who_they_should() {
     let command = |arguments: &str| folder.command(&format!("{arguments} --registry {address}"));
     let over_tls = |arguments: &str| run(command(arguments).env("TENON_TLS_CA", "cert.pem"));
 
-    run(&mut command("status --token-file client.token")).exits(1).says("--tls-ca");
-    run(&mut command("status --token-file client.token --tls-ca stranger.pem"))
+    run(&mut command("status --token-file client.token"))
         .exits(1)
-        .says("is not trusted");
+        .says("--tls-ca");
+    run(&mut command(
+        "status --token-file client.token --tls-ca stranger.pem",
+    ))
+    .exits(1)
+    .says("is not trusted");
     over_tls("status").exits(1).says("asks for a token");
     run(command("status --tls-ca cert.pem").env("TENON_TOKEN", "a-wrong-guess-0123456789"))
         .exits(1)
         .says("does not know this token");
-    over_tls("node shop --token-file client.token").exits(1).says("this token is a client's");
+    over_tls("node shop --token-file client.token")
+        .exits(1)
+        .says("this token is a client's");
     over_tls("node bank --token-file node.token")
         .exits(1)
         .says("this token is the node shop's, not the node bank's");
-    over_tls("send 1.tn --to shop --token-file node.token").exits(1).says("this takes a client's");
+    over_tls("send 1.tn --to shop --token-file node.token")
+        .exits(1)
+        .says("this takes a client's");
 
     let mut node = Daemon::start(
-        command("node shop wait.tn --tls-ca cert.pem").env("TENON_TOKEN", NODE).env("RUST_LOG", "trace"),
+        command("node shop wait.tn --tls-ca cert.pem")
+            .env("TENON_TOKEN", NODE)
+            .env("RUST_LOG", "trace"),
     );
     over_tls("send 1.tn --to shop --wait --token-file client.token").exits(0);
     assert_eq!(node.after("-- ends with "), "1");
     let logs = registry.err() + &node.err();
-    assert!(logs.contains("node joined") && !logs.contains("-secret-") && !logs.contains("wrong-guess"));
+    assert!(
+        logs.contains("node joined") && !logs.contains("-secret-") && !logs.contains("wrong-guess")
+    );
 }
 
 #[test]
 fn tokens_may_come_from_the_environment_and_a_bad_entry_is_not_echoed() {
     let folder = Folder::new();
     let registry = |tokens: &str| {
-        Daemon::start(folder.command("registry --listen 127.0.0.1:0").env("TENON_TOKENS", tokens))
+        Daemon::start(
+            folder
+                .command("registry --listen 127.0.0.1:0")
+                .env("TENON_TOKENS", tokens),
+        )
     };
-    let refused =
-        registry("client too-short").finish().exits(1).says("TENON_TOKENS: line 1: a token has at least 16");
+    let refused = registry("client too-short")
+        .finish()
+        .exits(1)
+        .says("TENON_TOKENS: line 1: a token has at least 16");
     assert!(!refused.err.contains("too-short"));
     let mut registry = registry(&format!("client {CLIENT}; node shop {NODE}"));
     let status = format!("status --registry {}", registry.after("listening on "));
@@ -101,7 +128,10 @@ fn converse(cluster: &Cluster, messages: Vec<from_node::Kind>) -> Vec<to_node::K
             .unwrap()
             .into_inner();
         let mut answers = Vec::new();
-        while !matches!(answers.last(), Some(to_node::Kind::Refused(_) | to_node::Kind::Heartbeat(7))) {
+        while !matches!(
+            answers.last(),
+            Some(to_node::Kind::Refused(_) | to_node::Kind::Heartbeat(7))
+        ) {
             answers.push(inbound.message().await.unwrap().unwrap().kind.unwrap());
         }
         answers
@@ -109,16 +139,27 @@ fn converse(cluster: &Cluster, messages: Vec<from_node::Kind>) -> Vec<to_node::K
 }
 
 fn hello(protocol: u32) -> from_node::Kind {
-    from_node::Kind::Hello(v1::Hello { protocol, name: "other".into(), session: 1, defaults: None })
+    from_node::Kind::Hello(v1::Hello {
+        protocol,
+        name: "other".into(),
+        session: 1,
+        defaults: None,
+    })
 }
 
 #[test]
 fn a_node_cannot_write_the_journal_of_another_nodes_job() {
     let cluster = Cluster::with(&[("wait.tn", "rcv int")]);
-    cluster.tenon("submit wait.tn --node absent --name theirs").exits(0);
-    cluster.tenon("submit wait.tn --node other --name its-own").exits(0);
+    cluster
+        .tenon("submit wait.tn --node absent --name theirs")
+        .exits(0);
+    cluster
+        .tenon("submit wait.tn --node other --name its-own")
+        .exits(0);
     let print = |job| {
-        let effects = vec![v1::Effect { kind: Some(v1::effect::Kind::Print("written".into())) }];
+        let effects = vec![v1::Effect {
+            kind: Some(v1::effect::Kind::Print("written".into())),
+        }];
         from_node::Kind::Append(v1::Append {
             lease: Some(v1::Lease { job, epoch: 1 }),
             first: 0,
@@ -126,8 +167,17 @@ fn a_node_cannot_write_the_journal_of_another_nodes_job() {
             wait: None,
         })
     };
-    converse(&cluster, vec![hello(1), print(1), print(2), from_node::Kind::Heartbeat(7)]);
-    assert_eq!([cluster.tenon("logs theirs").out, cluster.tenon("logs its-own").out], ["", "written\n"]);
+    converse(
+        &cluster,
+        vec![hello(1), print(1), print(2), from_node::Kind::Heartbeat(7)],
+    );
+    assert_eq!(
+        [
+            cluster.tenon("logs theirs").out,
+            cluster.tenon("logs its-own").out
+        ],
+        ["", "written\n"]
+    );
 }
 
 #[test]
@@ -135,7 +185,9 @@ fn a_peer_of_another_version_is_told_both() {
     let cluster = Cluster::with(&[]);
     assert_eq!(
         converse(&cluster, vec![hello(9)]),
-        [to_node::Kind::Refused("the node speaks protocol version 9, and the registry version 1".into())]
+        [to_node::Kind::Refused(
+            "the node speaks protocol version 9, and the registry version 1".into()
+        )]
     );
     let mut request = tonic::Request::new(v1::GetStatusRequest::default());
     request.metadata_mut().insert("tenon-protocol", 9.into());
@@ -145,7 +197,10 @@ fn a_peer_of_another_version_is_told_both() {
             .await
             .unwrap_err()
     });
-    assert_eq!(refusal.message(), "the caller speaks protocol version 9, and the registry version 1");
+    assert_eq!(
+        refusal.message(),
+        "the caller speaks protocol version 9, and the registry version 1"
+    );
 }
 
 #[test]
@@ -153,7 +208,9 @@ fn control_characters_cannot_drive_a_terminal() {
     let program = r#"let _ = print "\u{1b}[2J\u{9b}\r" in let _ = send 1 to "\u{1b}]0;x" in rcv int from "\u{7}\u{202e}""#;
     let cluster = Cluster::with(&[("\u{1b}[1m.tn", program), ("broken.tn", "1 + \u{1b}\u{9b}")]);
     let node = cluster.node("\u{1b}[31m");
-    cluster.tenon("submit \u{1b}[1m.tn --node \u{1b}[31m").exits(0);
+    cluster
+        .tenon("submit \u{1b}[1m.tn --node \u{1b}[31m")
+        .exits(0);
     cluster.until_blocked("\u{1b}[1m");
     let commands = [
         "status",
@@ -164,10 +221,15 @@ fn control_characters_cannot_drive_a_terminal() {
         "run \u{1b}[1m.tn --trace",
         "check broken.tn",
     ];
-    let shown = commands.map(|command| cluster.tenon(command)).map(|ran| ran.out + &ran.err);
+    let shown = commands
+        .map(|command| cluster.tenon(command))
+        .map(|ran| ran.out + &ran.err);
     for text in shown.iter().chain([&node.err(), &cluster.registry.err()]) {
         assert!(
-            !text.is_empty() && !text.chars().any(|c| c.is_control() && c != '\n' || c == '\u{202e}'),
+            !text.is_empty()
+                && !text
+                    .chars()
+                    .any(|c| c.is_control() && c != '\n' || c == '\u{202e}'),
             "{text:?}"
         );
     }

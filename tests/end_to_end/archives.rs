@@ -8,11 +8,17 @@ fn a_registry_moves_from_sqlite_to_memory_and_back() {
     let cluster = Cluster::start(fixture(), "--store memory");
     cluster.tenon("export first.tna --store store.db").exits(0);
     cluster.tenon("import first.tna").exits(0);
-    cluster.tenon("import first.tna").exits(1).says("is not empty");
+    cluster
+        .tenon("import first.tna")
+        .exits(1)
+        .says("is not empty");
     cluster.tenon("export second.tna").exits(0);
     assert!(cluster.folder.bytes("first.tna") == cluster.folder.bytes("second.tna"));
     cluster.tenon("import second.tna --store copy.db").exits(0);
-    cluster.tenon("import second.tna --store copy.db").exits(1).says("the store copy.db is not empty");
+    cluster
+        .tenon("import second.tna --store copy.db")
+        .exits(1)
+        .says("the store copy.db is not empty");
     assert_is_the_fixture(&cluster);
     assert_is_the_fixture(&Cluster::start(cluster.folder, "--store copy.db"));
 }
@@ -25,12 +31,20 @@ fn an_archive_whose_components_are_missing_or_altered_is_refused() {
     // The tables of components and of their headers.
     for (table, value) in [(b'c', None), (b'c', Some("other")), (b'h', Some("other"))] {
         let (mut store, mut bytes) = (MemoryStore::default(), Vec::new());
-        let changed =
-            records.keys().filter(|key| key[0] == table).map(|key| (key.clone(), value.map(Into::into)));
-        store.commit(&records).and_then(|()| store.commit(&changed.collect())).unwrap();
+        let changed = records
+            .keys()
+            .filter(|key| key[0] == table)
+            .map(|key| (key.clone(), value.map(Into::into)));
+        store
+            .commit(&records)
+            .and_then(|()| store.commit(&changed.collect()))
+            .unwrap();
         archive::write(&mut store, &mut bytes).unwrap();
         folder.write("bad.tna", bytes);
-        folder.tenon("import bad.tna --store new.db").exits(1).says("the archive is damaged: the component");
+        folder
+            .tenon("import bad.tna --store new.db")
+            .exits(1)
+            .says("the archive is damaged: the component");
     }
 }
 
@@ -41,17 +55,30 @@ fn a_bad_archive_changes_nothing_and_no_other_file_is_replaced() {
     let changed = |at: usize, byte: u8| [&sound[..at], &[byte], &sound[at + 1..]].concat();
     for (bytes, cause) in [
         (sound[..sound.len() / 2].to_vec(), "is cut short"),
-        (changed(sound.len() - 1, !sound[sound.len() - 1]), "does not match its checksum"),
+        (
+            changed(sound.len() - 1, !sound[sound.len() - 1]),
+            "does not match its checksum",
+        ),
         (changed(14, 2), "is in format 2"),
         (folder.bytes("store.db"), "is not an archive"),
     ] {
         folder.write("bad.tna", bytes);
         for target in ["", "--store new.db"] {
-            cluster.tenon(&format!("import bad.tna {target}")).exits(1).says("bad.tna").says(cause);
+            cluster
+                .tenon(&format!("import bad.tna {target}"))
+                .exits(1)
+                .says("bad.tna")
+                .says(cause);
         }
     }
     assert!(!folder.path().join("new.db").exists());
-    cluster.tenon("export out.tna --store absent.db").exits(1).says("there is no store absent.db");
-    cluster.tenon("export store.db").exits(1).says("is no archive, so it is not replaced");
+    cluster
+        .tenon("export out.tna --store absent.db")
+        .exits(1)
+        .says("there is no store absent.db");
+    cluster
+        .tenon("export store.db")
+        .exits(1)
+        .says("is no archive, so it is not replaced");
     cluster.tenon("import store.tna").exits(0);
 }

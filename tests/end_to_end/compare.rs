@@ -5,16 +5,38 @@ use serde_json::{Value, json};
 use crate::support::{Folder, run};
 
 fn kinds(row: &Value) -> Vec<&str> {
-    row["disagreements"].as_array().unwrap().iter().map(|it| it["kind"].as_str().unwrap()).collect()
+    row["disagreements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["kind"].as_str().unwrap())
+        .collect()
 }
 
 #[test]
 fn the_papers_c1() {
     let folder = Folder::copy_of("examples/papers");
-    let row = &folder.tenon("compare c1.tn c1-offer.tn --json").exits(0).json()["rows"][0];
-    assert_eq!([&row["policies"]["hiding"]["value"], &row["policies"]["hiding-local"]["value"]], ["8", "5"]);
-    let problems = row["policies"]["constraint"]["receives"][0]["problems"].as_array().unwrap();
-    assert_eq!(problems.iter().map(|it| it["name"].clone()).collect::<Value>(), json!(["Y", "Z"]));
+    let row = &folder
+        .tenon("compare c1.tn c1-offer.tn --json")
+        .exits(0)
+        .json()["rows"][0];
+    assert_eq!(
+        [
+            &row["policies"]["hiding"]["value"],
+            &row["policies"]["hiding-local"]["value"]
+        ],
+        ["8", "5"]
+    );
+    let problems = row["policies"]["constraint"]["receives"][0]["problems"]
+        .as_array()
+        .unwrap();
+    assert_eq!(
+        problems
+            .iter()
+            .map(|it| it["name"].clone())
+            .collect::<Value>(),
+        json!(["Y", "Z"])
+    );
     assert_eq!(row["static"]["outcome"], "static-error");
     insta::assert_snapshot!(folder.tenon("compare c1.tn c1-offer.tn").exits(0).out);
 }
@@ -33,7 +55,11 @@ fn a_folder_of_offers_among_which_one_does_not_check_and_one_loops() {
     let rows = table["rows"].as_array().unwrap();
     assert_eq!(kinds(&rows[0]), ["hiding-diverges", "hiding-loses-link"]);
     assert_eq!(
-        [&rows[0]["static"]["value"], &rows[1]["static"]["outcome"], &rows[2]["static"]["outcome"]],
+        [
+            &rows[0]["static"]["value"],
+            &rows[1]["static"]["outcome"],
+            &rows[2]["static"]["outcome"]
+        ],
         ["5", "static-error", "out-of-fuel"]
     );
     folder
@@ -46,14 +72,23 @@ fn a_folder_of_offers_among_which_one_does_not_check_and_one_loops() {
 #[test]
 fn offers_together_go_to_the_rcvs_in_the_order_in_which_they_block() {
     let folder = Folder::with(&[
-        ("host.tn", "let late = fun (u: unit) -> rcv string from \"q\" in show (rcv int) ++ late ()"),
+        (
+            "host.tn",
+            "let late = fun (u: unit) -> rcv string from \"q\" in show (rcv int) ++ late ()",
+        ),
         ("1.tn", "1"),
         ("a.tn", "\"a\""),
     ]);
-    let table = folder.tenon("compare host.tn 1.tn a.tn --together --json").exits(0).json();
+    let table = folder
+        .tenon("compare host.tn 1.tn a.tn --together --json")
+        .exits(0)
+        .json();
     assert_eq!(table["rows"].as_array().unwrap().len(), 1);
     assert_eq!(
-        [&table["rows"][0]["policies"]["hybrid"]["value"], &table["rows"][0]["static"]["value"]],
+        [
+            &table["rows"][0]["policies"]["hybrid"]["value"],
+            &table["rows"][0]["static"]["value"]
+        ],
         ["\"1a\""; 2]
     );
 }
@@ -66,12 +101,19 @@ fn users_text_stays_text_in_html_and_csv() {
         ("<script>.tn", "print \"=1+1\""),
         ("=1+1.tn", "print \"<script>alert(1)</script>\""),
     ]);
-    let table =
-        run(folder.command("compare host.tn --csv --html page.html").args(["<script>.tn", "=1+1.tn"]))
-            .exits(0)
-            .out;
-    let records: Vec<_> = csv::Reader::from_reader(table.as_bytes()).records().map(Result::unwrap).collect();
-    assert_eq!([&records[0][0], &records[0][7], &records[5][0]], ["<script>.tn", "'=1+1", "'=1+1.tn"]);
+    let table = run(folder
+        .command("compare host.tn --csv --html page.html")
+        .args(["<script>.tn", "=1+1.tn"]))
+    .exits(0)
+    .out;
+    let records: Vec<_> = csv::Reader::from_reader(table.as_bytes())
+        .records()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(
+        [&records[0][0], &records[0][7], &records[5][0]],
+        ["<script>.tn", "'=1+1", "'=1+1.tn"]
+    );
     assert!(records.iter().flatten().all(|cell| !cell.starts_with('=')));
     let page = folder.read("page.html");
     assert!(
@@ -85,9 +127,10 @@ fn users_text_stays_text_in_html_and_csv() {
 #[test]
 fn an_experiment_counts_the_same_on_any_number_of_threads() {
     let counts = |flags: &str| {
-        let mut point =
-            Folder::new().tenon(&format!("compare --generate 400 --json {flags}")).exits(0).json()["points"]
-                [0]
+        let mut point = Folder::new()
+            .tenon(&format!("compare --generate 400 --json {flags}"))
+            .exits(0)
+            .json()["points"][0]
             .clone();
         point["policies"]
             .as_object_mut()
@@ -102,7 +145,10 @@ fn an_experiment_counts_the_same_on_any_number_of_threads() {
     let diverged = |policy: &str| {
         ["count", "of"].map(|key| point["policies"][policy]["diverged"][key].as_u64().unwrap())
     };
-    assert!(matches!(diverged("constraint"), [0, 100..=400]) && diverged("hiding-local")[0] > 0, "{point}");
+    assert!(
+        matches!(diverged("constraint"), [0, 100..=400]) && diverged("hiding-local")[0] > 0,
+        "{point}"
+    );
 }
 
 #[test]
@@ -117,12 +163,21 @@ fn a_sweep_is_plotted_and_its_smallest_examples_run() {
             .iter()
             .all(|part| folder.read("sweep.html").contains(part))
     );
-    for kind in ["hiding-accepts-more", "hiding-diverges", "hiding-loses-link"] {
+    for kind in [
+        "hiding-accepts-more",
+        "hiding-diverges",
+        "hiding-loses-link",
+    ] {
         let table = folder
-            .tenon(&format!("compare --together found/{kind}/host.tn found/{kind} --json"))
+            .tenon(&format!(
+                "compare --together found/{kind}/host.tn found/{kind} --json"
+            ))
             .exits(0)
             .json();
         assert!(kinds(&table["rows"][0]).contains(&kind), "{table}");
     }
-    folder.tenon("compare --generate 5 --sweep nmaes=4").exits(2).says("did you mean `names`?");
+    folder
+        .tenon("compare --generate 5 --sweep nmaes=4")
+        .exits(2)
+        .says("did you mean `names`?");
 }

@@ -7,16 +7,29 @@ use serde_json::{Value, json};
 use crate::support::{Cluster, Folder, listing};
 
 const POLICIES: [&str; 4] = ["hiding", "hiding-local", "constraint", "hybrid"];
-const EXPECTED: [&str; 8] =
-    ["outcome", "value", "printed", "receives", "missing", "inputs", "outputs", "instances"];
+const EXPECTED: [&str; 8] = [
+    "outcome",
+    "value",
+    "printed",
+    "receives",
+    "missing",
+    "inputs",
+    "outputs",
+    "instances",
+];
 
 struct Case(Value);
 
 fn cases(file: Option<&str>) -> Vec<Case> {
-    let files =
-        listing("tests/conformance").into_iter().filter(|path| file.is_none_or(|file| path.ends_with(file)));
-    let tables = files.map(|path| toml::from_str::<Value>(&std::fs::read_to_string(path).unwrap()).unwrap());
-    tables.flat_map(|table| table["case"].as_array().unwrap().clone()).map(Case).collect()
+    let files = listing("tests/conformance")
+        .into_iter()
+        .filter(|path| file.is_none_or(|file| path.ends_with(file)));
+    let tables =
+        files.map(|path| toml::from_str::<Value>(&std::fs::read_to_string(path).unwrap()).unwrap());
+    tables
+        .flat_map(|table| table["case"].as_array().unwrap().clone())
+        .map(Case)
+        .collect()
 }
 
 fn text(value: &Value) -> &str {
@@ -31,7 +44,11 @@ fn items(value: &Value) -> &[Value] {
 fn spelled(receive: &Value) -> Value {
     let mut problems: Vec<_> = items(&receive["problems"])
         .iter()
-        .map(|it| format!("{} {}", text(&it["reason"]), text(&it["name"])).trim().to_owned())
+        .map(|it| {
+            format!("{} {}", text(&it["reason"]), text(&it["name"]))
+                .trim()
+                .to_owned()
+        })
         .collect();
     problems.sort();
     let hidden: Vec<_> = items(&receive["hidden"]).iter().map(text).collect();
@@ -44,13 +61,23 @@ fn spelled(receive: &Value) -> Value {
 
 impl Case {
     fn policies(&self) -> &[&str] {
-        if text(&self.0["program"]).contains("rcv") { &POLICIES } else { &POLICIES[..1] }
+        if text(&self.0["program"]).contains("rcv") {
+            &POLICIES
+        } else {
+            &POLICIES[..1]
+        }
     }
 
     fn expected(&self, policy: &str, key: &str) -> Option<Value> {
-        let has_value = self.0[policy].get("outcome").is_none_or(|outcome| outcome == "value");
+        let has_value = self.0[policy]
+            .get("outcome")
+            .is_none_or(|outcome| outcome == "value");
         let general = self.0.get(key).filter(|_| key != "value" || has_value);
-        self.0[policy].get(key).or(general).cloned().or_else(|| (key == "outcome").then(|| json!("value")))
+        self.0[policy]
+            .get(key)
+            .or(general)
+            .cloned()
+            .or_else(|| (key == "outcome").then(|| json!("value")))
     }
 
     /// Writes the files, and gives each offer's queue and file, and each version's name and file.
@@ -58,7 +85,10 @@ impl Case {
         folder.write("main.tn", text(&self.0["program"]));
         [("offers", "queue"), ("publish", "name")].map(|(list, key)| {
             let write = |(index, item): (usize, &Value)| {
-                folder.write(&format!("{list}{index}.tn"), item.as_str().unwrap_or(text(&item["text"])));
+                folder.write(
+                    &format!("{list}{index}.tn"),
+                    item.as_str().unwrap_or(text(&item["text"])),
+                );
                 (text(&item[key]).to_owned(), format!("{list}{index}.tn"))
             };
             items(&self.0[list]).iter().enumerate().map(write).collect()
@@ -71,34 +101,59 @@ impl Case {
             .into_iter()
             .flatten()
             .map(|(kind, most)| format!(" --limit {kind}={most}"));
-        let on_reject = self.0.get("on_reject").map(|it| format!(" --on-reject {}", text(it)));
-        let flags: String =
-            limits.chain(on_reject).chain(self.0.get("fuel").map(|fuel| format!(" --fuel {fuel}"))).collect();
+        let on_reject = self
+            .0
+            .get("on_reject")
+            .map(|it| format!(" --on-reject {}", text(it)));
+        let flags: String = limits
+            .chain(on_reject)
+            .chain(self.0.get("fuel").map(|fuel| format!(" --fuel {fuel}")))
+            .collect();
         format!("--json --policy {policy}{flags}")
     }
 
     fn run_locally(&self, folder: &Folder, policy: &str, engine: &str) -> crate::support::Ran {
         let [offers, versions] = self.write(folder);
         let offers = offers.iter().map(|(queue, file)| {
-            if queue.is_empty() { format!(" --offer {file}") } else { format!(" --offer {queue}={file}") }
+            if queue.is_empty() {
+                format!(" --offer {file}")
+            } else {
+                format!(" --offer {queue}={file}")
+            }
         });
-        let components: String =
-            offers.chain(versions.iter().map(|(name, file)| format!(" --publish {name}={file}"))).collect();
-        folder.tenon(&format!("run main.tn --engine {engine} {}{components}", self.job_flags(policy)))
+        let components: String = offers
+            .chain(
+                versions
+                    .iter()
+                    .map(|(name, file)| format!(" --publish {name}={file}")),
+            )
+            .collect();
+        folder.tenon(&format!(
+            "run main.tn --engine {engine} {}{components}",
+            self.job_flags(policy)
+        ))
     }
 }
 
 fn all_cases_pass(engine: &str) {
     let (folder, cases) = (Folder::new(), cases(None));
     assert!(cases.len() >= 185);
-    for (case, policy) in
-        cases.iter().flat_map(|case| case.policies().iter().map(move |policy| (case, policy)))
+    for (case, policy) in cases
+        .iter()
+        .flat_map(|case| case.policies().iter().map(move |policy| (case, policy)))
     {
         let ran = case.run_locally(&folder, policy, engine);
         let mut report = ran.json();
         report["receives"] = items(&report["receives"]).iter().map(spelled).collect();
-        for (key, expected) in EXPECTED.iter().filter_map(|key| Some((key, case.expected(policy, key)?))) {
-            assert_eq!(report[key], expected, "{} under {policy}: {report}", case.0["name"]);
+        for (key, expected) in EXPECTED
+            .iter()
+            .filter_map(|key| Some((key, case.expected(policy, key)?)))
+        {
+            assert_eq!(
+                report[key], expected,
+                "{} under {policy}: {report}",
+                case.0["name"]
+            );
         }
         ran.exits(match text(&report["outcome"]) {
             "value" | "module" => 0,
@@ -140,12 +195,19 @@ fn a_real_registry_and_node_give_the_reports_of_a_local_run() {
                 cluster
                     .tenon(&format!(
                         "send {file} --to {}",
-                        if queue.is_empty() { policy } else { queue.as_str() }
+                        if queue.is_empty() {
+                            policy
+                        } else {
+                            queue.as_str()
+                        }
                     ))
                     .exits(0);
             }
             let remote = cluster
-                .tenon(&format!("submit main.tn --node n --name {policy} --wait {}", case.job_flags(policy)))
+                .tenon(&format!(
+                    "submit main.tn --node n --name {policy} --wait {}",
+                    case.job_flags(policy)
+                ))
                 .exits(0);
             assert_eq!(
                 remote.json(),

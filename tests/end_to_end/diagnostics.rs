@@ -4,8 +4,14 @@ use crate::support::Folder;
 
 fn shown(files: &[(&str, &str)], arguments: &str) -> String {
     let ran = Folder::with(files).tenon(arguments);
-    let files: String = files.iter().map(|(name, text)| format!("--- {name}\n{text}\n")).collect();
-    format!("{files}--- tenon {arguments}: exit status {}\n{}{}", ran.status, ran.out, ran.err)
+    let files: String = files
+        .iter()
+        .map(|(name, text)| format!("--- {name}\n{text}\n"))
+        .collect();
+    format!(
+        "{files}--- tenon {arguments}: exit status {}\n{}{}",
+        ran.status, ran.out, ran.err
+    )
 }
 
 macro_rules! snapshots {

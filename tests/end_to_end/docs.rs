@@ -14,13 +14,23 @@ fn every_example_has_the_value_that_it_says() {
         .filter(|path| path.extension().is_some_and(|it| it == "tn"))
         .collect();
     assert!(examples.len() >= 9);
-    for (example, engine) in
-        examples.iter().flat_map(|example| ["vm", "step"].map(|engine| (example, engine)))
+    for (example, engine) in examples
+        .iter()
+        .flat_map(|example| ["vm", "step"].map(|engine| (example, engine)))
     {
         let text = std::fs::read_to_string(example).unwrap();
-        let expected = text.lines().find_map(|line| line.strip_prefix("// expect: ")).unwrap();
+        let expected = text
+            .lines()
+            .find_map(|line| line.strip_prefix("// expect: "))
+            .unwrap();
         assert_eq!(
-            run(Folder::new().command("run --engine").arg(engine).arg(example)).exits(0).out.trim_end(),
+            run(Folder::new()
+                .command("run --engine")
+                .arg(engine)
+                .arg(example))
+            .exits(0)
+            .out
+            .trim_end(),
             expected,
             "{example:?}"
         );
@@ -43,8 +53,9 @@ fn plain(line: &str) -> String {
 impl Reader {
     fn new() -> Reader {
         let folder = Folder::new();
-        for entry in
-            ["examples", "deploy/scenarios"].iter().flat_map(|it| walkdir::WalkDir::new(project().join(it)))
+        for entry in ["examples", "deploy/scenarios"]
+            .iter()
+            .flat_map(|it| walkdir::WalkDir::new(project().join(it)))
         {
             let path = entry.unwrap().into_path();
             if path.is_file() {
@@ -54,47 +65,77 @@ impl Reader {
                 );
             }
         }
-        Reader { background: Vec::new(), registry: "127.0.0.1:0".to_owned(), folder }
+        Reader {
+            background: Vec::new(),
+            registry: "127.0.0.1:0".to_owned(),
+            folder,
+        }
     }
 
     fn type_in(&mut self, entry: &str) {
         let (line, shown) = entry.split_once('\n').unwrap_or((entry, ""));
         let shell = |line: &str| {
-            let mut command = self.folder.shell(&line.replace("cargo run --release --", "tenon"));
+            let mut command = self
+                .folder
+                .shell(&line.replace("cargo run --release --", "tenon"));
             command.env("TENON_REGISTRY", &self.registry);
             command
         };
         if line == "tenon registry &" {
-            let mut registry = Daemon::start(&mut shell("exec tenon registry --listen 127.0.0.1:0"));
+            let mut registry =
+                Daemon::start(&mut shell("exec tenon registry --listen 127.0.0.1:0"));
             self.registry = registry.after("listening on ");
             return self.background.push(registry);
         }
         if let Some(line) = line.strip_suffix('&') {
-            return self.background.push(Daemon::start(&mut shell(&format!("exec {line}"))));
+            return self
+                .background
+                .push(Daemon::start(&mut shell(&format!("exec {line}"))));
         }
-        let ran = run(&mut shell(line))
-            .exits(line.split_once("# exits ").map_or(0, |(_, status)| status.parse().unwrap()));
+        let ran = run(&mut shell(line)).exits(
+            line.split_once("# exits ")
+                .map_or(0, |(_, status)| status.parse().unwrap()),
+        );
         let said: Vec<_> = ran.out.lines().chain(ran.err.lines()).map(plain).collect();
-        for expected in shown.lines().map(plain).filter(|line| !matches!(line.as_str(), "..." | "")) {
-            assert!(said.contains(&expected), "`{line}` did not print {expected:?}:\n{}", said.join("\n"));
+        for expected in shown
+            .lines()
+            .map(plain)
+            .filter(|line| !matches!(line.as_str(), "..." | ""))
+        {
+            assert!(
+                said.contains(&expected),
+                "`{line}` did not print {expected:?}:\n{}",
+                said.join("\n")
+            );
         }
     }
 
     fn follow(&mut self, page: &Path) -> usize {
         let (text, mut commands) = (std::fs::read_to_string(page).unwrap(), 0);
-        for (kind, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-            let name =
-                block.lines().next().and_then(|line| line.strip_prefix("// ").or(line.strip_prefix("# ")));
+        for (kind, block) in text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+        {
+            let name = block
+                .lines()
+                .next()
+                .and_then(|line| line.strip_prefix("// ").or(line.strip_prefix("# ")));
             name.filter(|_| matches!(kind, "tenon" | "toml"))
                 .into_iter()
                 .for_each(|name| self.folder.write(name, block));
             match kind {
-                "tenon" => {
-                    drop(["check -", "fmt --check -"].map(|it| self.folder.tenon_reading(it, block).exits(0)))
-                }
+                "tenon" => drop(
+                    ["check -", "fmt --check -"]
+                        .map(|it| self.folder.tenon_reading(it, block).exits(0)),
+                ),
                 "console" => {
-                    commands +=
-                        format!("\n{block}").split("\n$ ").skip(1).map(|entry| self.type_in(entry)).count()
+                    commands += format!("\n{block}")
+                        .split("\n$ ")
+                        .skip(1)
+                        .map(|entry| self.type_in(entry))
+                        .count()
                 }
                 _ => {}
             }
@@ -104,12 +145,20 @@ impl Reader {
 }
 
 fn pages() -> impl Iterator<Item = std::path::PathBuf> {
-    listing("docs").into_iter().filter(|path| path.is_file()).chain([project().join("README.md")])
+    listing("docs")
+        .into_iter()
+        .filter(|path| path.is_file())
+        .chain([project().join("README.md")])
 }
 
 #[test]
 fn the_manual_does_what_it_shows() {
-    assert!(pages().map(|page| Reader::new().follow(&page)).sum::<usize>() > 25);
+    assert!(
+        pages()
+            .map(|page| Reader::new().follow(&page))
+            .sum::<usize>()
+            > 25
+    );
 }
 
 #[test]
@@ -122,11 +171,20 @@ fn every_link_and_path_in_the_manual_leads_somewhere() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .map(|it| page.with_file_name(it));
         let is_path = |code: &&str| {
-            ["examples/", "deploy/", "tests/", "shared/", "proto/", "benches/"]
-                .iter()
-                .any(|it| code.starts_with(it))
+            [
+                "examples/",
+                "deploy/",
+                "tests/",
+                "shared/",
+                "proto/",
+                "benches/",
+            ]
+            .iter()
+            .any(|it| code.starts_with(it))
         };
         let paths = text.split('`').filter(is_path).map(|it| project().join(it));
-        links.chain(paths).for_each(|path| assert!(path.exists(), "{page:?} names {path:?}"));
+        links
+            .chain(paths)
+            .for_each(|path| assert!(path.exists(), "{page:?} names {path:?}"));
     }
 }

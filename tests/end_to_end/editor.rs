@@ -13,13 +13,27 @@ const TIDY: &str = "// kept   as written\nlet f = fun (x: int) -> -x + 1 in // a
 
 #[test]
 fn fmt_keeps_comments_and_notation_and_leaves_a_broken_file_alone() {
-    let folder = Folder::with(&[("a.tn", UNTIDY), ("deeper/b.tn", "1+\r\ntrue"), ("broken.txt", "1 +  (")]);
-    folder.tenon("fmt --check").exits(1).says("would format ./a.tn").says("b.tn");
+    let folder = Folder::with(&[
+        ("a.tn", UNTIDY),
+        ("deeper/b.tn", "1+\r\ntrue"),
+        ("broken.txt", "1 +  ("),
+    ]);
+    folder
+        .tenon("fmt --check")
+        .exits(1)
+        .says("would format ./a.tn")
+        .says("b.tn");
     assert_eq!(
-        (folder.read("a.tn"), folder.tenon_reading("fmt -", UNTIDY).out),
+        (
+            folder.read("a.tn"),
+            folder.tenon_reading("fmt -", UNTIDY).out
+        ),
         (UNTIDY.into(), TIDY.into())
     );
-    folder.tenon("fmt broken.txt .").exits(3).says("broken.txt:1");
+    folder
+        .tenon("fmt broken.txt .")
+        .exits(3)
+        .says("broken.txt:1");
     assert_eq!(
         ["a.tn", "deeper/b.tn", "broken.txt"].map(|name| folder.read(name)),
         [TIDY, "1 +\r\n  true\r\n", "1 +  ("]
@@ -37,15 +51,29 @@ fn every_example_is_formatted() {
 
 #[test]
 fn formatting_changes_no_token_and_nothing_the_second_time() {
-    let tokens =
-        |text: &str| lex(text).iter().map(|it| text[it.at.range()].trim_end().to_owned()).collect::<Vec<_>>();
+    let tokens = |text: &str| {
+        lex(text)
+            .iter()
+            .map(|it| text[it.at.range()].trim_end().to_owned())
+            .collect::<Vec<_>>()
+    };
     let mut formatted = 0;
     for file in listing("tests/conformance") {
         let cases: toml::Table = std::fs::read_to_string(file).unwrap().parse().unwrap();
-        for program in cases["case"].as_array().unwrap().iter().map(|case| case["program"].as_str().unwrap())
+        for program in cases["case"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|case| case["program"].as_str().unwrap())
         {
-            for text in [program.to_owned(), tokens(program).join("\n"), tokens(program).join(" // x\n")] {
-                let Ok(once) = editor::format(&Source::new("x.tn", &text)) else { continue };
+            for text in [
+                program.to_owned(),
+                tokens(program).join("\n"),
+                tokens(program).join(" // x\n"),
+            ] {
+                let Ok(once) = editor::format(&Source::new("x.tn", &text)) else {
+                    continue;
+                };
                 assert_eq!(tokens(&once), tokens(&text));
                 assert_eq!(editor::format(&Source::new("x.tn", &once)).unwrap(), once);
                 formatted += 1;
@@ -57,16 +85,28 @@ fn formatting_changes_no_token_and_nothing_the_second_time() {
 
 /// Gives all that the server says to these messages, after its answer to `initialize`.
 fn converse(messages: Vec<(&str, Value)>) -> Vec<Value> {
-    let start = [("initialize", json!({"capabilities": {}})), ("initialized", json!({}))];
-    let all = start.into_iter().chain(messages).chain([("shutdown", Value::Null), ("exit", Value::Null)]);
+    let start = [
+        ("initialize", json!({"capabilities": {}})),
+        ("initialized", json!({})),
+    ];
+    let all = start
+        .into_iter()
+        .chain(messages)
+        .chain([("shutdown", Value::Null), ("exit", Value::Null)]);
     let framed = all.enumerate().map(|(id, (method, params))| {
         let mut message = json!({"jsonrpc": "2.0", "method": method, "params": params});
         if !(method.contains("/did") || matches!(method, "initialized" | "exit")) {
             message["id"] = json!(id);
         }
-        format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
+        format!(
+            "Content-Length: {}\r\n\r\n{message}",
+            message.to_string().len()
+        )
     });
-    let out = Folder::new().tenon_reading("lsp", &framed.collect::<String>()).exits(0).out;
+    let out = Folder::new()
+        .tenon_reading("lsp", &framed.collect::<String>())
+        .exits(0)
+        .out;
     let mut reader = BufReader::new(out.as_bytes());
     std::iter::from_fn(|| lsp_server::Message::read(&mut reader).unwrap())
         .skip(1)
@@ -80,8 +120,7 @@ fn the_language_server_places_everything_rightly_after_non_ascii_text() {
     let document = json!({"uri": "file:///host.tn"});
     let at = |line, character| json!({"textDocument": document, "position": {"line": line, "character": character}});
     let range = |line, from, to| json!({"start": {"line": line, "character": from}, "end": {"line": line, "character": to}});
-    let open =
-        json!({"uri": "file:///host.tn", "languageId": "tenon", "version": 1, "text": "\"😀\" ++ nothing"});
+    let open = json!({"uri": "file:///host.tn", "languageId": "tenon", "version": 1, "text": "\"😀\" ++ nothing"});
     let said = converse(vec![
         ("textDocument/didOpen", json!({"textDocument": open})),
         (
@@ -100,32 +139,52 @@ fn the_language_server_places_everything_rightly_after_non_ascii_text() {
         ("textDocument/hover", at(99, 99)),
         ("textDocument/rename", at(0, 0)),
     ]);
-    assert_eq!(said[0]["params"]["diagnostics"][0]["range"], range(0, 8, 15));
+    assert_eq!(
+        said[0]["params"]["diagnostics"][0]["range"],
+        range(0, 8, 15)
+    );
     assert_eq!(said[1]["params"]["diagnostics"], json!([]));
     assert_eq!(
         [&said[2]["result"]["range"], &said[3]["result"]["range"]],
         [&range(1, 21, 26), &range(0, 5, 6)]
     );
     let hover = |index: usize| said[index]["result"]["contents"]["value"].as_str().unwrap();
-    assert_eq!([hover(4), hover(5)], ["```tenon\nint\n```", "```tenon\nstring\n```"]);
+    assert_eq!(
+        [hover(4), hover(5)],
+        ["```tenon\nint\n```", "```tenon\nstring\n```"]
+    );
     assert!(
-        ["[; X: int]", "r1 lacks Y", "r1 may have W only as int"].iter().all(|part| hover(6).contains(part)),
+        ["[; X: int]", "r1 lacks Y", "r1 may have W only as int"]
+            .iter()
+            .all(|part| hover(6).contains(part)),
         "{}",
         hover(6)
     );
-    assert_eq!(said[7]["result"][0]["newText"], text.replace('\r', "") + "\n");
-    assert_eq!((&said[8]["result"], &said[9]["error"]["code"]), (&Value::Null, &json!(-32601)));
+    assert_eq!(
+        said[7]["result"][0]["newText"],
+        text.replace('\r', "") + "\n"
+    );
+    assert_eq!(
+        (&said[8]["result"], &said[9]["error"]["code"]),
+        (&Value::Null, &json!(-32601))
+    );
 }
 
 #[test]
 fn hover_and_definition_answer_at_every_position_of_the_examples() {
-    for path in listing("examples").iter().filter(|path| path.extension().is_some_and(|it| it == "tn")) {
+    for path in listing("examples")
+        .iter()
+        .filter(|path| path.extension().is_some_and(|it| it == "tn"))
+    {
         let source = Source::new("x.tn", &std::fs::read_to_string(path).unwrap());
         let (term, root, _) = tenon_lang::component::check_source(&source).unwrap();
         assert!(term.free_variables(root).is_empty());
         for (_, node) in term.nodes() {
-            let tenon_lang::term::Kind::Variable(name) = &node.kind else { continue };
-            let at = node.at.start + source.text()[node.at.range()].find(name.as_str()).unwrap() as u32;
+            let tenon_lang::term::Kind::Variable(name) = &node.kind else {
+                continue;
+            };
+            let at =
+                node.at.start + source.text()[node.at.range()].find(name.as_str()).unwrap() as u32;
             let binder = editor::definition(&source, at).unwrap();
             assert_eq!(&source.text()[binder.range()], name.as_str());
             assert_eq!(editor::hover(&source, at).unwrap().1, node.ty().to_string());
@@ -137,16 +196,30 @@ fn hover_and_definition_answer_at_every_position_of_the_examples() {
 fn completions_know_the_commands_and_each_command_has_an_example() {
     let folder = Folder::new();
     for shell in ["bash", "zsh", "fish"] {
-        folder.tenon(&format!("completions {shell}")).exits(0).says("on-reject");
+        folder
+            .tenon(&format!("completions {shell}"))
+            .exits(0)
+            .says("on-reject");
     }
     let help = folder.tenon("--help").out;
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n  help").next().unwrap();
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n  help")
+        .next()
+        .unwrap();
     for command in listed
         .lines()
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|it| !it.is_empty())
     {
         let help = folder.tenon(&format!("{command} --help")).exits(0).out;
-        assert!(help.split_once("Example:").unwrap().1.contains(&format!("tenon {command}")));
+        assert!(
+            help.split_once("Example:")
+                .unwrap()
+                .1
+                .contains(&format!("tenon {command}"))
+        );
     }
 }

@@ -8,7 +8,10 @@ const SCENARIO: &str = "# é\n[nodes.a]\nprogram = \"dé jà/p.tn\"\nexpect = \"
 /// Each form's name, and the text saved in it.
 fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
-        format!("{mark}{text}").encode_utf16().flat_map(unit).collect()
+        format!("{mark}{text}")
+            .encode_utf16()
+            .flat_map(unit)
+            .collect()
     };
     vec![
         ("a byte-order mark", format!("\u{feff}{text}").into()),
@@ -18,7 +21,10 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("tabs", text.replace(" = ", "\t=\t").into()),
-        ("no-break spaces", text.replace(" = ", "\u{a0}=\u{a0}").into()),
+        (
+            "no-break spaces",
+            text.replace(" = ", "\u{a0}=\u{a0}").into(),
+        ),
         ("no last newline", text.trim_end().into()),
     ]
 }
@@ -29,7 +35,11 @@ fn a_program_is_the_same_in_every_form() {
     let clean = folder.tenon("encode clean.tn").exits(0).out;
     for (form, bytes) in forms(PROGRAM) {
         folder.write("my földer/ä b.tn", bytes);
-        assert_eq!(run(folder.command("encode").arg("my földer/ä b.tn")).out, clean, "{form}");
+        assert_eq!(
+            run(folder.command("encode").arg("my földer/ä b.tn")).out,
+            clean,
+            "{form}"
+        );
     }
 }
 
@@ -49,10 +59,20 @@ fn a_scenario_is_the_same_in_every_form() {
 
 #[test]
 fn what_cannot_be_read_for_sure_gets_its_cause_named() {
-    let folder =
-        Folder::with(&[("curly.tn", "1 +\nlength “x”"), ("curly.toml", "[nodes.a]\nprogram = “p.tn”")]);
-    folder.tenon("run curly.tn").exits(3).says("curly.tn:2:8").says("is a curly quote");
-    folder.tenon("sim curly.toml").exits(3).says("curly.toml:2").says("has a curly quote");
+    let folder = Folder::with(&[
+        ("curly.tn", "1 +\nlength “x”"),
+        ("curly.toml", "[nodes.a]\nprogram = “p.tn”"),
+    ]);
+    folder
+        .tenon("run curly.tn")
+        .exits(3)
+        .says("curly.tn:2:8")
+        .says("is a curly quote");
+    folder
+        .tenon("sim curly.toml")
+        .exits(3)
+        .says("curly.toml:2")
+        .says("has a curly quote");
     folder.write("latin.tn", b"1 +\nlength \"caf\xe9\"");
     folder
         .tenon("run latin.tn")
@@ -61,18 +81,34 @@ fn what_cannot_be_read_for_sure_gets_its_cause_named() {
         .says("legacy code page")
         .says("save the file as UTF-8");
     folder.write("latin.toml", b"# caf\xe9\n[nodes.a]");
-    folder.tenon("sim latin.toml").exits(3).says("legacy code page");
+    folder
+        .tenon("sim latin.toml")
+        .exits(3)
+        .says("legacy code page");
 }
 
 #[test]
 fn a_slip_in_a_scenario_gets_its_near_spelling() {
     let refused = |scenario: &str, hint: &str| {
-        _ = Folder::with(&[("s.toml", scenario)]).tenon("up s.toml").exits(3).says("s.toml:").says(hint)
+        _ = Folder::with(&[("s.toml", scenario)])
+            .tenon("up s.toml")
+            .exits(3)
+            .says("s.toml:")
+            .says(hint)
     };
     refused("[nodes.a]\npolcy = 'hiding'", "did you mean `policy`?");
     refused("[node.a]", "did you mean `nodes`?");
-    refused("[nodes.a]\npolicy = 'constraints'", "did you mean `constraint`?");
-    refused("[nodes.shop]\n[[fault]]\nkind = 'crsah'\ntarget = 'shop'", "did you mean `crash`?");
-    refused("[nodes.shop]\n[[fault]]\nkind = 'crash'\ntarget = 'shpo'", "did you mean `shop`?");
+    refused(
+        "[nodes.a]\npolicy = 'constraints'",
+        "did you mean `constraint`?",
+    );
+    refused(
+        "[nodes.shop]\n[[fault]]\nkind = 'crsah'\ntarget = 'shop'",
+        "did you mean `crash`?",
+    );
+    refused(
+        "[nodes.shop]\n[[fault]]\nkind = 'crash'\ntarget = 'shpo'",
+        "did you mean `shop`?",
+    );
     refused("[nodes.a]\nprogram = 'gone.tn'", "cannot read gone.tn");
 }

@@ -53,8 +53,9 @@ pub fn assert_each_number_came_once(report: impl Fn(&str) -> serde_json::Value) 
 #[test]
 fn a_chain_of_three_nodes_loses_and_repeats_nothing_under_sigkill() {
     let (mut cluster, mut random) = (Cluster::start(chain(), ""), ChaCha8Rng::seed_from_u64(6));
-    let start =
-        |cluster: &Cluster, index: usize| cluster.spawn(&format!("node {0} {0}.tn", ["a", "b", "c"][index]));
+    let start = |cluster: &Cluster, index: usize| {
+        cluster.spawn(&format!("node {0} {0}.tn", ["a", "b", "c"][index]))
+    };
     let mut nodes = [0, 1, 2].map(|index| start(&cluster, index));
     let mut victims = Vec::new();
     for batch in 0..BATCHES {
@@ -63,7 +64,9 @@ fn a_chain_of_three_nodes_loses_and_repeats_nothing_under_sigkill() {
         if batch % 4 != 0 {
             // Most kills come while the last node is in the middle of this batch.
             let reached = batch * (COUNT / BATCHES) + random.random_range(0..10);
-            cluster.job_when("c", |job| job["journal_length"].as_u64().unwrap() >= 2 * reached);
+            cluster.job_when("c", |job| {
+                job["journal_length"].as_u64().unwrap() >= 2 * reached
+            });
         }
         victims.push(random.random_range(0..4));
         match victims[batch as usize] {
@@ -74,24 +77,37 @@ fn a_chain_of_three_nodes_loses_and_repeats_nothing_under_sigkill() {
             }
         }
         if sending.finish().status != 0 {
-            cluster.tenon(&format!("send token.tn --to a --id token{batch}")).exits(0);
+            cluster
+                .tenon(&format!("send token.tn --to a --id token{batch}"))
+                .exits(0);
         }
     }
     assert!(victims.len() >= 20 && (0..4).all(|victim| victims.contains(&victim)));
-    assert_each_number_came_once(|job| cluster.tenon(&format!("wait {job} --json")).exits(0).json());
+    assert_each_number_came_once(|job| {
+        cluster.tenon(&format!("wait {job} --json")).exits(0).json()
+    });
     assert_eq!(cluster.tenon("status --json").json()["queues"], json!([]));
 }
 
-const ADDER: (&str, &str) =
-    ("adder.tn", "let a = rcv int in let _ = print (show a) in let _ = send a to \"out\" in a + rcv int");
+const ADDER: (&str, &str) = (
+    "adder.tn",
+    "let a = rcv int in let _ = print (show a) in let _ = send a to \"out\" in a + rcv int",
+);
 
 #[test]
 fn a_job_moves_from_a_live_node_and_from_a_dead_one() {
     let cluster = Cluster::with(&[ADDER, ("1.tn", "1")]);
-    let (_first, mut second, _third) = (cluster.node("first"), cluster.node("second"), cluster.node("third"));
+    let (_first, mut second, _third) = (
+        cluster.node("first"),
+        cluster.node("second"),
+        cluster.node("third"),
+    );
     cluster.tenon("submit adder.tn --node first").exits(0);
     cluster.tenon("send 1.tn --to adder --wait").exits(0);
-    cluster.tenon("move adder --node secnod").exits(1).says("did you mean `second`?");
+    cluster
+        .tenon("move adder --node secnod")
+        .exits(1)
+        .says("did you mean `second`?");
     cluster.tenon("move adder --node second").exits(0);
     cluster.until_blocked("adder");
     second.kill();
@@ -108,7 +124,10 @@ fn a_job_moves_from_a_live_node_and_from_a_dead_one() {
 fn a_second_live_node_of_one_name_is_refused() {
     let cluster = Cluster::with(&[]);
     let _first = cluster.node("twin");
-    cluster.tenon("node twin").exits(1).says("a node called twin is connected already");
+    cluster
+        .tenon("node twin")
+        .exits(1)
+        .says("a node called twin is connected already");
 }
 
 #[test]
@@ -119,9 +138,15 @@ fn a_silent_node_is_noticed_and_its_offer_goes_to_another() {
     let _awake = cluster.node("awake take.tn");
     cluster.until_blocked("awake");
     frozen.signal("STOP");
-    cluster.tenon("send 1.tn --to q --wait").exits(0).says("awake: accepted");
+    cluster
+        .tenon("send 1.tn --to q --wait")
+        .exits(0)
+        .says("awake: accepted");
     frozen.signal("CONT");
-    cluster.tenon("send 1.tn --to q --wait").exits(0).says("frozen: accepted");
+    cluster
+        .tenon("send 1.tn --to q --wait")
+        .exits(0)
+        .says("frozen: accepted");
 }
 
 #[test]
@@ -131,11 +156,24 @@ fn a_client_whose_registry_vanishes_says_how_to_retry() {
         let mut sender = cluster.spawn("send 1.tn --to q --wait --id once");
         sender.after("waiting for an `rcv`");
         cluster.registry.signal(signal);
-        sender.finish().exits(1).says("the outcome is unknown").says("--id once");
+        sender
+            .finish()
+            .exits(1)
+            .says("the outcome is unknown")
+            .says("--id once");
         cluster.restart();
-        cluster.tenon("send 1.tn --to q --id once").exits(0).says("had already sent");
-        cluster.tenon("send 2.tn --to q --id once").exits(1).says("the id once has been used");
-        assert_eq!(cluster.tenon("status --json").json()["queues"][0]["length"], 1);
+        cluster
+            .tenon("send 1.tn --to q --id once")
+            .exits(0)
+            .says("had already sent");
+        cluster
+            .tenon("send 2.tn --to q --id once")
+            .exits(1)
+            .says("the id once has been used");
+        assert_eq!(
+            cluster.tenon("status --json").json()["queues"][0]["length"],
+            1
+        );
     }
 }
 
@@ -147,7 +185,10 @@ fn sigterm_drains() {
     node.signal("TERM");
     node.finish().exits(0);
 
-    let (_node, mut waiter) = (cluster.node("adder adder.tn"), cluster.spawn("logs adder --follow"));
+    let (_node, mut waiter) = (
+        cluster.node("adder adder.tn"),
+        cluster.spawn("logs adder --follow"),
+    );
     waiter.after("-- sends");
     cluster.registry.signal("TERM");
     waiter.finish().exits(1);
@@ -177,8 +218,14 @@ fn prune_keeps_what_a_live_job_needs_to_be_replayed() {
         cluster.tenon(command).exits(0);
     }
     let pruned = cluster.tenon("prune --json").exits(0).json();
-    assert_eq!((&pruned["jobs"], &pruned["components"]), (&json!(1), &json!(2)));
-    cluster.tenon("wait done").exits(1).says("there is no job called done");
+    assert_eq!(
+        (&pruned["jobs"], &pruned["components"]),
+        (&json!(1), &json!(2))
+    );
+    cluster
+        .tenon("wait done")
+        .exits(1)
+        .says("there is no job called done");
     node.kill();
     let _node = cluster.node("n");
     cluster.tenon("send 1.tn --to adder").exits(0);

@@ -30,7 +30,9 @@ host
 rcv int from \"q\"
 :tpye 1
 ";
-    let session = Folder::with(&[("plugin.tn", "[; X = 2, Y = 3;]")]).tenon_reading("repl", input).exits(0);
+    let session = Folder::with(&[("plugin.tn", "[; X = 2, Y = 3;]")])
+        .tenon_reading("repl", input)
+        .exits(0);
     insta::assert_snapshot!(format!(
         "{input}--- standard output\n{}--- standard error\n{}",
         session.out, session.err

@@ -6,7 +6,11 @@ use crate::support::{Folder, listing, run};
 fn one_seed_gives_one_log_in_any_process() {
     let folder = Folder::copy_of("deploy/scenarios/worker-pool");
     let [first, again, other] = [7, 7, 8].map(|seed| {
-        folder.tenon(&format!("sim . --chaos --seed {seed} --json")).exits(0).json()["events"].to_string()
+        folder
+            .tenon(&format!("sim . --chaos --seed {seed} --json"))
+            .exits(0)
+            .json()["events"]
+            .to_string()
     });
     assert_eq!(first, again);
     assert_ne!(first, other);
@@ -15,18 +19,28 @@ fn one_seed_gives_one_log_in_any_process() {
 #[test]
 fn every_scenario_survives_200_seeds_of_chaos() {
     for scenario in listing("deploy/scenarios") {
-        run(Folder::new().command("sim --chaos --seeds 200").arg(scenario))
-            .exits(0)
-            .says("0 of 200 seeds failed");
+        run(Folder::new()
+            .command("sim --chaos --seeds 200")
+            .arg(scenario))
+        .exits(0)
+        .says("0 of 200 seeds failed");
     }
 }
 
 #[test]
 fn a_whole_system_can_be_tried_under_one_policy() {
     let folder = Folder::copy_of("deploy/scenarios/market");
-    let run = folder.tenon("sim . --policy constraint --json").exits(1).json();
+    let run = folder
+        .tenon("sim . --policy constraint --json")
+        .exits(1)
+        .json();
     assert_eq!(run["policies"]["constraint"]["reasons"]["clash"], 4);
-    assert!(run["policies"]["constraint"]["latency_ms"]["median"].as_f64().unwrap() >= 2.0);
+    assert!(
+        run["policies"]["constraint"]["latency_ms"]["median"]
+            .as_f64()
+            .unwrap()
+            >= 2.0
+    );
     folder
         .tenon("sim . --policy constraint --seeds 2 --chaos")
         .exits(1)
@@ -37,8 +51,15 @@ fn a_whole_system_can_be_tried_under_one_policy() {
 fn a_large_run_is_summarised_in_its_diagram() {
     let producer = "let rec each (n: int): unit = if n == 0 then () else let _ = send n to \"q\" in each (n - 1) in each 500";
     let scenario = "[nodes.'<b>']\nprogram = 'p.tn'\n[nodes.w]\nprogram = 'w.tn'\ncount = 500";
-    let folder = Folder::with(&[("s.toml", scenario), ("p.tn", producer), ("w.tn", "rcv int from \"q\"")]);
-    folder.tenon("sim s.toml --quiet --html run.html").exits(0).says("and 461 more jobs");
+    let folder = Folder::with(&[
+        ("s.toml", scenario),
+        ("p.tn", producer),
+        ("w.tn", "rcv int from \"q\""),
+    ]);
+    folder
+        .tenon("sim s.toml --quiet --html run.html")
+        .exits(0)
+        .says("and 461 more jobs");
     let page = folder.read("run.html");
     assert!(
         page.contains("(other nodes)")

@@ -14,12 +14,18 @@ fn assert_refused_untouched(folder: &Folder, bytes: &[u8], cause: &str) {
 
 #[test]
 fn a_store_that_is_locked_damaged_or_newer_is_refused_and_left_untouched() {
-    let Cluster { registry, folder, .. } = Cluster::with(&[]);
-    folder.tenon("registry --listen 127.0.0.1:0").exits(1).says("the store tenon.db is locked");
+    let Cluster {
+        registry, folder, ..
+    } = Cluster::with(&[]);
+    folder
+        .tenon("registry --listen 127.0.0.1:0")
+        .exits(1)
+        .says("the store tenon.db is locked");
     registry.signal("TERM");
     registry.finish().exits(0);
     let sound = std::fs::read(folder.path().join("tenon.db")).unwrap();
-    let changed = |at: usize, bytes: &[u8]| [&sound[..at], bytes, &sound[at + bytes.len()..]].concat();
+    let changed =
+        |at: usize, bytes: &[u8]| [&sound[..at], bytes, &sound[at + bytes.len()..]].concat();
 
     // SQLite's header has the user version at 60 and the application id at 68.
     assert_refused_untouched(
@@ -32,7 +38,9 @@ fn a_store_that_is_locked_damaged_or_newer_is_refused_and_left_untouched() {
     assert_refused_untouched(&folder, &sound[..5000], "is damaged");
     assert_refused_untouched(
         &folder,
-        "my notes, which are no database at all\n".repeat(20).as_bytes(),
+        "my notes, which are no database at all\n"
+            .repeat(20)
+            .as_bytes(),
         "is damaged",
     );
     folder
@@ -67,6 +75,15 @@ fn a_failed_write_refuses_the_request_and_harms_nothing() {
 
     let cluster = Cluster::start(folder, "");
     let _node = cluster.node("n");
-    let report = cluster.tenon("submit take.tn --node n --wait --json").exits(0).json();
-    assert_eq!((report["value"].as_str(), report["receives"].as_array().unwrap().len()), (Some("[1, 1]"), 2));
+    let report = cluster
+        .tenon("submit take.tn --node n --wait --json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        (
+            report["value"].as_str(),
+            report["receives"].as_array().unwrap().len()
+        ),
+        (Some("[1, 1]"), 2)
+    );
 }

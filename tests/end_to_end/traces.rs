@@ -7,14 +7,22 @@ use crate::support::{Daemon, Folder, run, run_program};
 #[test]
 fn c1() {
     insta::assert_snapshot!(
-        Folder::copy_of("examples/papers").tenon("run c1.tn --offer c1-offer.tn --trace").exits(0).out
+        Folder::copy_of("examples/papers")
+            .tenon("run c1.tn --offer c1-offer.tn --trace")
+            .exits(0)
+            .out
     );
 }
 
 #[test]
 fn c3() {
     let arguments = "run c3.tn --offer c3-first.tn --offer c3-second.tn --trace --policy hybrid";
-    insta::assert_snapshot!(Folder::copy_of("examples/papers").tenon(arguments).exits(0).out);
+    insta::assert_snapshot!(
+        Folder::copy_of("examples/papers")
+            .tenon(arguments)
+            .exits(0)
+            .out
+    );
 }
 
 #[test]
@@ -28,11 +36,17 @@ fn the_other_calculi() {
 #[test]
 fn core_steps_can_be_folded_and_lines_fit_the_terminal() {
     let folder = Folder::copy_of("examples/papers");
-    let narrow = run(folder.command("run c1.tn --offer c1-offer.tn --trace=modules").env("COLUMNS", "56"))
-        .exits(0)
-        .says("(core)     2 steps");
+    let narrow = run(folder
+        .command("run c1.tn --offer c1-offer.tn --trace=modules")
+        .env("COLUMNS", "56"))
+    .exits(0)
+    .says("(core)     2 steps");
     assert!(
-        narrow.out.lines().filter(|line| !line.contains("offer")).all(|line| line.chars().count() <= 56),
+        narrow
+            .out
+            .lines()
+            .filter(|line| !line.contains("offer"))
+            .all(|line| line.chars().count() <= 56),
         "{}",
         narrow.out
     );
@@ -51,7 +65,10 @@ fn steps_are_data_too() {
     );
     assert_eq!(receive["offers"][0]["hidden"], json!(["Y", "Z"]));
     assert_eq!(
-        [&receive["constraints_before"][0], &receive["constraints_after"]],
+        [
+            &receive["constraints_before"][0],
+            &receive["constraints_after"]
+        ],
         [&json!("r1 lacks Y, Z"), &json!([])]
     );
 }
@@ -60,6 +77,7 @@ fn steps_are_data_too() {
 fn an_endless_trace_streams() {
     let folder = Folder::with(&[("spin.tn", "let rec up (n: int): int = up (n + 1) in up 0")]);
     for flags in ["", "--json"] {
-        Daemon::start(&mut folder.command(&format!("run spin.tn --trace {flags}"))).after("100 + 1");
+        Daemon::start(&mut folder.command(&format!("run spin.tn --trace {flags}")))
+            .after("100 + 1");
     }
 }

@@ -16,12 +16,16 @@ impl Site {
     fn request(&self, line: &str, headers: &str, body: &str) -> String {
         let (mut stream, mut response) = (TcpStream::connect(&self.0).unwrap(), String::new());
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        let form =
-            format!("Content-Type: application/x-www-form-urlencoded\r\nContent-Length: {}", body.len());
+        let form = format!(
+            "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: {}",
+            body.len()
+        );
         stream
             .write_all(
-                format!("{line} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n{form}\r\n\r\n{body}")
-                    .as_bytes(),
+                format!(
+                    "{line} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n{form}\r\n\r\n{body}"
+                )
+                .as_bytes(),
             )
             .unwrap();
         stream.read_to_string(&mut response).unwrap();
@@ -33,40 +37,77 @@ impl Site {
     }
 
     fn play(&self, host: &str, offer: &str) -> String {
-        let encoded = |text: &str| text.bytes().map(|byte| format!("%{byte:02x}")).collect::<String>();
+        let encoded = |text: &str| {
+            text.bytes()
+                .map(|byte| format!("%{byte:02x}"))
+                .collect::<String>()
+        };
         self.request(
             "POST /playground",
             "Host: localhost",
-            &format!("host={}&offer={}&policy=hiding", encoded(host), encoded(offer)),
+            &format!(
+                "host={}&offer={}&policy=hiding",
+                encoded(host),
+                encoded(offer)
+            ),
         )
     }
 }
 
 #[track_caller]
 fn assert_has(response: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(response.contains(part), "expected {part:?} in\n{response:.6000}"));
+    parts.iter().for_each(|part| {
+        assert!(
+            response.contains(part),
+            "expected {part:?} in\n{response:.6000}"
+        )
+    });
 }
 
 #[test]
 fn a_foreign_host_or_origin_or_a_wrong_token_is_refused() {
-    let folder =
-        Folder::with(&[("tokens", "client client-secret-0123456789\nnode n node-secret-0123456789")]);
-    let mut cluster = Cluster::start(folder, "--web 127.0.0.1:0 --web-host tenon.example --tokens tokens");
-    let (site, token) = (Site::of(&mut cluster), "Authorization: Bearer client-secret-0123456789");
+    let folder = Folder::with(&[(
+        "tokens",
+        "client client-secret-0123456789\nnode n node-secret-0123456789",
+    )]);
+    let mut cluster = Cluster::start(
+        folder,
+        "--web 127.0.0.1:0 --web-host tenon.example --tokens tokens",
+    );
+    let (site, token) = (
+        Site::of(&mut cluster),
+        "Authorization: Bearer client-secret-0123456789",
+    );
     for (headers, status) in [
         (format!("Host: 127.0.0.1:80\r\n{token}"), "200"),
-        (format!("Host: tenon.example\r\nOrigin: http://tenon.example\r\n{token}"), "200"),
-        ("Host: localhost\r\nAuthorization: Basic OmNsaWVudC1zZWNyZXQtMDEyMzQ1Njc4OQ==".to_owned(), "200"),
+        (
+            format!("Host: tenon.example\r\nOrigin: http://tenon.example\r\n{token}"),
+            "200",
+        ),
+        (
+            "Host: localhost\r\nAuthorization: Basic OmNsaWVudC1zZWNyZXQtMDEyMzQ1Njc4OQ=="
+                .to_owned(),
+            "200",
+        ),
         (format!("Host: other.example\r\n{token}"), "403"),
-        (format!("Host: localhost\r\nOrigin: http://other.example\r\n{token}"), "403"),
-        ("Host: localhost\r\nAuthorization: Bearer node-secret-0123456789".to_owned(), "403"),
+        (
+            format!("Host: localhost\r\nOrigin: http://other.example\r\n{token}"),
+            "403",
+        ),
+        (
+            "Host: localhost\r\nAuthorization: Bearer node-secret-0123456789".to_owned(),
+            "403",
+        ),
         ("Host: localhost".to_owned(), "401"),
     ] {
         for path in ["/", "/overview", "/metrics"] {
             let response = site.request(&format!("GET {path}"), &headers, "");
             assert_has(
                 &response,
-                &[&format!("HTTP/1.1 {status}"), "content-security-policy: default-src 'none'"],
+                &[
+                    &format!("HTTP/1.1 {status}"),
+                    "content-security-policy: default-src 'none'",
+                ],
             );
         }
     }
@@ -78,7 +119,11 @@ fn a_foreign_host_or_origin_or_a_wrong_token_is_refused() {
         ),
         &["403"],
     );
-    cluster.folder.tenon("registry --listen 127.0.0.1:0 --web 0.0.0.0:0").exits(1).says("needs TLS");
+    cluster
+        .folder
+        .tenon("registry --listen 127.0.0.1:0 --web 0.0.0.0:0")
+        .exits(1)
+        .says("needs TLS");
 }
 
 #[test]
@@ -99,9 +144,16 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
         Site(registry.after("dashboard on http://")),
     );
     let node = logged(&format!("node shop host.tn --policy constraint {at}"));
-    let sender = logged(&format!("send clash.tn --to shop --wait {at}")).finish().exits(4);
-    assert_has(&site.get("/overview"), &["waits for [; X: int]", "rejects clash.tn"]);
-    folder.tenon(&format!("send fits.tn --to shop {at}")).exits(0);
+    let sender = logged(&format!("send clash.tn --to shop --wait {at}"))
+        .finish()
+        .exits(4);
+    assert_has(
+        &site.get("/overview"),
+        &["waits for [; X: int]", "rejects clash.tn"],
+    );
+    folder
+        .tenon(&format!("send fits.tn --to shop {at}"))
+        .exits(0);
     folder.tenon(&format!("wait shop {at}")).exits(0);
 
     let overview = site.get("/overview");
@@ -110,9 +162,18 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
         .skip(1)
         .map(|rest| site.get(&format!("/{}", rest.split('"').next().unwrap())))
         .collect();
-    assert_has(&pages[0], &["<mark><code>Y: int</code> <strong>clash</strong></mark>", "[; X = 1, Y = 2;]"]);
+    assert_has(
+        &pages[0],
+        &[
+            "<mark><code>Y: int</code> <strong>clash</strong></mark>",
+            "[; X = 1, Y = 2;]",
+        ],
+    );
     assert_has(&(pages[1].clone() + &overview), &["&lt;i&gt;", "&lt;b&gt;"]);
-    assert_has(&site.get("/overview?filter=nobody"), &["Nothing has been delivered"]);
+    assert_has(
+        &site.get("/overview?filter=nobody"),
+        &["Nothing has been delivered"],
+    );
     assert_has(&site.get("/delivery/1"), &["404"]);
     let metrics = [
         "tenon_rejections_total{policy=\"constraint\",reason=\"clash\"} 1",
@@ -128,9 +189,12 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
         (node.err(), "judged"),
         (registry.err(), "settled"),
     ] {
-        let mut lines = log.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+        let mut lines = log
+            .lines()
+            .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
         assert!(
-            lines.any(|line| line["fields"]["message"] == message && line["span"]["digest"] == digest.trim()),
+            lines.any(|line| line["fields"]["message"] == message
+                && line["span"]["digest"] == digest.trim()),
             "{message}: {log}"
         );
     }
@@ -140,10 +204,25 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
 fn the_playground_is_bounded_and_touches_no_queue() {
     let mut cluster = Cluster::start(Folder::new(), "--web 127.0.0.1:0");
     let site = Site::of(&mut cluster);
-    assert_has(&site.play("let _ = send 1 to \"q\" in rcv int", "6 * 7"), &["42", "(c-rcv)"]);
-    assert_has(&site.play("let rec f (n: int): int = f n in f 0", "1"), &["fuel"]);
-    assert_has(&site.play("let rec f (s: string): int = f (s ++ s) in f \"x\"", "1"), &["memory limit"]);
+    assert_has(
+        &site.play("let _ = send 1 to \"q\" in rcv int", "6 * 7"),
+        &["42", "(c-rcv)"],
+    );
+    assert_has(
+        &site.play("let rec f (n: int): int = f n in f 0", "1"),
+        &["fuel"],
+    );
+    assert_has(
+        &site.play("let rec f (s: string): int = f (s ++ s) in f \"x\"", "1"),
+        &["memory limit"],
+    );
     assert_has(&site.play("1 + <", "1"), &["host.tn:1"]);
-    assert_has(&site.play(&" ".repeat(70_000), "1"), &["413", "65536 bytes"]);
-    assert_eq!(cluster.tenon("status --json").json()["queues"], serde_json::json!([]));
+    assert_has(
+        &site.play(&" ".repeat(70_000), "1"),
+        &["413", "65536 bytes"],
+    );
+    assert_eq!(
+        cluster.tenon("status --json").json()["queues"],
+        serde_json::json!([])
+    );
 }

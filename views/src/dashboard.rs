@@ -81,7 +81,10 @@ pub struct Overview {
 type Row = Vec<(Tone, String)>;
 
 fn plain<const N: usize>(cells: [&dyn ToString; N]) -> Row {
-    cells.into_iter().map(|cell| (Tone::Plain, cell.to_string())).collect()
+    cells
+        .into_iter()
+        .map(|cell| (Tone::Plain, cell.to_string()))
+        .collect()
 }
 
 fn section(title: &str, heading: Row, rows: impl Iterator<Item = Row>) -> Markup {
@@ -98,7 +101,10 @@ fn job_row(job: &JobStatus) -> Row {
         _ => Tone::Plain,
     };
     let mut row = plain([&job.name, &job.node, &job.policy.map_or("", Policy::word)]);
-    row.extend([(tone, outcome.word().to_owned()), (tone, abridged(outcome.text(), 200))]);
+    row.extend([
+        (tone, outcome.word().to_owned()),
+        (tone, abridged(outcome.text(), 200)),
+    ]);
     row.push((
         Tone::Quiet,
         job.last_rejection
@@ -111,18 +117,39 @@ fn job_row(job: &JobStatus) -> Row {
 
 impl Overview {
     pub fn render(self) -> Markup {
-        let Status { nodes, jobs, queues, catalog, omitted, live_jobs, .. } = &self.status;
+        let Status {
+            nodes,
+            jobs,
+            queues,
+            catalog,
+            omitted,
+            live_jobs,
+            ..
+        } = &self.status;
         let nodes = nodes.iter().map(|node| {
-            let limits = commas(node.limits.iter().map(|(kind, most)| format!("{kind}={most}"))).to_string();
+            let limits = commas(
+                node.limits
+                    .iter()
+                    .map(|(kind, most)| format!("{kind}={most}")),
+            )
+            .to_string();
             let mut row = plain([&node.name, &node.policy, &node.live_jobs, &limits]);
             row.insert(
                 1,
-                if node.connected { (Tone::Good, "connected".into()) } else { (Tone::Fault, "away".into()) },
+                if node.connected {
+                    (Tone::Good, "connected".into())
+                } else {
+                    (Tone::Fault, "away".into())
+                },
             );
             row
         });
-        let queues = queues.iter().map(|it| plain([&it.name, &it.length, &it.waiting]));
-        let catalog = catalog.iter().map(|it| plain([&it.name, &it.number, &one_line(&it.component.ty)]));
+        let queues = queues
+            .iter()
+            .map(|it| plain([&it.name, &it.length, &it.waiting]));
+        let catalog = catalog
+            .iter()
+            .map(|it| plain([&it.name, &it.number, &one_line(&it.component.ty)]));
         let (numbers, moments): (Vec<_>, Vec<_>) = self.recent.into_iter().unzip();
         let start = moments.first().map(Moment::at).unwrap_or_default();
         html! {

@@ -12,9 +12,13 @@ const SHOWN_BYTES: usize = 64 << 10;
 
 pub fn render(job: &str, judged: &Judged, component: Option<&Component>) -> Markup {
     let header = component.and_then(|component| component.header().ok());
-    let provided =
-        header.map_or_else(|| judged.component.ty.clone(), |header| abridged(header.ty, SHOWN_BYTES));
-    let small = component.filter(|it| it.bytes().len() <= SHOWN_BYTES).and_then(|it| it.body().ok());
+    let provided = header.map_or_else(
+        || judged.component.ty.clone(),
+        |header| abridged(header.ty, SHOWN_BYTES),
+    );
+    let small = component
+        .filter(|it| it.bytes().len() <= SHOWN_BYTES)
+        .and_then(|it| it.body().ok());
     let verdict = &judged.verdict;
     html! {
         h2.good[verdict.is_accepted()].bad[!verdict.is_accepted()] { (one_line(&format!("{job} {}", judgement(judged)))) }
@@ -36,7 +40,9 @@ pub fn render(job: &str, judged: &Judged, component: Option<&Component>) -> Mark
 /// What the verdict says of an input or an output.
 fn remark(verdict: &Verdict, name: &str, is_input: bool) -> Option<&'static str> {
     match verdict {
-        Verdict::Accepted { hidden } => (!is_input && hidden.iter().any(|it| it == name)).then_some("hidden"),
+        Verdict::Accepted { hidden } => {
+            (!is_input && hidden.iter().any(|it| it == name)).then_some("hidden")
+        }
         Verdict::Rejected { problems } => problems
             .iter()
             .filter(|it| is_input == matches!(it.reason, Reason::ExtraInput | Reason::InputType))
@@ -46,7 +52,9 @@ fn remark(verdict: &Verdict, name: &str, is_input: bool) -> Option<&'static str>
 }
 
 fn marked_type(ty: &str, verdict: &Verdict) -> Markup {
-    let Some(parts) = module_parts(ty) else { return html! { pre { (one_line(ty)) } } };
+    let Some(parts) = module_parts(ty) else {
+        return html! { pre { (one_line(ty)) } };
+    };
     html! {
         dl { @for (title, entries) in ["inputs", "outputs", "program"].iter().zip(parts) {
             dt.quiet { @if entries.is_empty() { "no " } (title) }
@@ -88,7 +96,9 @@ fn module_parts(ty: &str) -> Option<Vec<Vec<&str>>> {
 mod tests {
     #[test]
     fn a_type_is_split_only_between_its_entries() {
-        let parts = super::module_parts("[; F: {a: int, b: int} -> int, C: <<X: int, Y: int | int>>; bool]");
+        let parts = super::module_parts(
+            "[; F: {a: int, b: int} -> int, C: <<X: int, Y: int | int>>; bool]",
+        );
         assert_eq!(
             parts,
             Some(vec![

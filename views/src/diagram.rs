@@ -34,7 +34,12 @@ struct Row<'a> {
     index: usize,
 }
 
-fn arrow<'a>(event: &'a Event, judged: &'a Judged, homes: &BTreeMap<&str, &'a str>, index: usize) -> Row<'a> {
+fn arrow<'a>(
+    event: &'a Event,
+    judged: &'a Judged,
+    homes: &BTreeMap<&str, &'a str>,
+    index: usize,
+) -> Row<'a> {
     let from = match (&judged.wait.channel, &judged.sender) {
         (Channel::Catalog(_), _) => CATALOG,
         (_, None) => CLIENT,
@@ -45,16 +50,26 @@ fn arrow<'a>(event: &'a Event, judged: &'a Judged, homes: &BTreeMap<&str, &'a st
         (_, None) => judged.component.label.clone(),
         (_, Some(_)) => judged.component.ty.clone(),
     };
-    let (mark, tone) = if judged.verdict.is_accepted() { ('✓', Tone::Good) } else { ('✗', Tone::Bad) };
+    let (mark, tone) = if judged.verdict.is_accepted() {
+        ('✓', Tone::Good)
+    } else {
+        ('✗', Tone::Bad)
+    };
     let verdict = judged.verdict.to_string();
-    let why = verdict.split_once(' ').map(|(_, why)| format!(" ({})", abridged(why, 26))).unwrap_or_default();
+    let why = verdict
+        .split_once(' ')
+        .map(|(_, why)| format!(" ({})", abridged(why, 26)))
+        .unwrap_or_default();
     let facts = [
         format!("{} {}", event.job, judgement(judged)),
         format!("required: {}", judged.wait.required),
         format!("provided: {}", judged.component.ty),
     ];
-    let hover: Vec<_> =
-        facts.into_iter().chain(reasons(judged)).map(|line| one_line(&line).into_owned()).collect();
+    let hover: Vec<_> = facts
+        .into_iter()
+        .chain(reasons(judged))
+        .map(|line| one_line(&line).into_owned())
+        .collect();
     Row {
         at: event.at,
         from: Some(from),
@@ -68,17 +83,29 @@ fn arrow<'a>(event: &'a Event, judged: &'a Judged, homes: &BTreeMap<&str, &'a st
 
 /// Sends are not, since they are part of their verdicts' arrows.
 pub fn is_drawn(event: &Event) -> bool {
-    matches!(event.kind, EventKind::Entry(Entry::Judged(_) | Entry::Ended(_) | Entry::Printed(_)))
+    matches!(
+        event.kind,
+        EventKind::Entry(Entry::Judged(_) | Entry::Ended(_) | Entry::Printed(_))
+    )
 }
 
 fn row<'a>(index: usize, moment: &'a Moment, homes: &BTreeMap<&str, &'a str>) -> Row<'a> {
     let (lane, mark) = match moment {
-        Moment::Event(event @ Event { kind: EventKind::Entry(Entry::Judged(judged)), .. }) => {
+        Moment::Event(
+            event @ Event {
+                kind: EventKind::Entry(Entry::Judged(judged)),
+                ..
+            },
+        ) => {
             return arrow(event, judged, homes, index);
         }
         Moment::Event(event) => (
             event.node.as_str(),
-            if matches!(event.kind, EventKind::Entry(Entry::Ended(_))) { "■ " } else { "" },
+            if matches!(event.kind, EventKind::Entry(Entry::Ended(_))) {
+                "■ "
+            } else {
+                ""
+            },
         ),
         Moment::Fault { target, .. } => (target.as_str(), "▲ "),
     };
@@ -98,7 +125,11 @@ fn row<'a>(index: usize, moment: &'a Moment, homes: &BTreeMap<&str, &'a str>) ->
 /// The busiest lanes in order of appearance, and one for all the others if there are too many.
 fn lanes<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
     let mut uses = BTreeMap::<&str, (usize, usize)>::new();
-    for (order, lane) in rows.iter().flat_map(|row| row.from.into_iter().chain([row.lane])).enumerate() {
+    for (order, lane) in rows
+        .iter()
+        .flat_map(|row| row.from.into_iter().chain([row.lane]))
+        .enumerate()
+    {
         uses.entry(lane).or_insert((0, order)).0 += 1;
     }
     let mut lanes: Vec<_> = uses.into_iter().collect();
@@ -106,34 +137,55 @@ fn lanes<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
     lanes.sort_by_key(|(_, (count, order))| (std::cmp::Reverse(*count), *order));
     lanes.truncate(MOST_LANES - usize::from(is_crowded));
     lanes.sort_by_key(|(lane, (_, order))| (!matches!(*lane, CLIENT | CATALOG), *order));
-    lanes.into_iter().map(|(lane, _)| lane).chain(is_crowded.then_some(OTHERS)).collect()
+    lanes
+        .into_iter()
+        .map(|(lane, _)| lane)
+        .chain(is_crowded.then_some(OTHERS))
+        .collect()
 }
 
 /// An SVG element. Times are given from `start`; `link` may give a target for the arrow of the nth moment.
 pub fn draw(moments: &[Moment], start: Time, link: impl Fn(usize) -> Option<String>) -> Markup {
     let homes = moments
         .iter()
-        .filter_map(
-            |it| if let Moment::Event(it) = it { Some((it.job.as_str(), it.node.as_str())) } else { None },
-        )
+        .filter_map(|it| {
+            if let Moment::Event(it) = it {
+                Some((it.job.as_str(), it.node.as_str()))
+            } else {
+                None
+            }
+        })
         .collect();
     let mut drawn: Vec<_> = moments
         .iter()
         .enumerate()
         .filter(|(_, moment)| !matches!(moment, Moment::Event(event) if !is_drawn(event)))
         .collect();
-    let middle = if drawn.len() > MOST_ROWS { MOST_ROWS / 2..drawn.len() - MOST_ROWS / 2 } else { 0..0 };
+    let middle = if drawn.len() > MOST_ROWS {
+        MOST_ROWS / 2..drawn.len() - MOST_ROWS / 2
+    } else {
+        0..0
+    };
     let skipped: Vec<_> = drawn.drain(middle).collect();
-    let rows: Vec<_> = drawn.into_iter().map(|(index, moment)| row(index, moment, &homes)).collect();
+    let rows: Vec<_> = drawn
+        .into_iter()
+        .map(|(index, moment)| row(index, moment, &homes))
+        .collect();
     if rows.is_empty() {
         return html! { p.quiet { "Nothing has been delivered." } };
     }
     let lanes = lanes(&rows);
     let x = |lane: &str| {
-        LEFT + LANE / 2 + LANE * lanes.iter().position(|it| *it == lane).unwrap_or(lanes.len() - 1)
+        LEFT + LANE / 2
+            + LANE
+                * lanes
+                    .iter()
+                    .position(|it| *it == lane)
+                    .unwrap_or(lanes.len() - 1)
     };
-    let y =
-        |index: usize| TOP + ROW * (1 + index + usize::from(!skipped.is_empty() && index >= MOST_ROWS / 2));
+    let y = |index: usize| {
+        TOP + ROW * (1 + index + usize::from(!skipped.is_empty() && index >= MOST_ROWS / 2))
+    };
     let (width, height) = (LEFT + LANE * lanes.len() + 60, y(rows.len()));
     html! {
         svg.diagram xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) role="group" aria-label="Sequence diagram" {
@@ -155,7 +207,14 @@ pub fn draw(moments: &[Moment], start: Time, link: impl Fn(usize) -> Option<Stri
     }
 }
 
-fn draw_row(row: &Row<'_>, from: Option<usize>, to: usize, y: usize, width: usize, start: Time) -> Markup {
+fn draw_row(
+    row: &Row<'_>,
+    from: Option<usize>,
+    to: usize,
+    y: usize,
+    width: usize,
+    start: Time,
+) -> Markup {
     let text = one_line(&row.text);
     html! {
         g class={ "row " (row.tone.class()) } {
@@ -184,15 +243,20 @@ fn summary(skipped: &[(usize, &Moment)]) -> String {
     let (mut accepted, mut rejected, mut faults) = (0, 0, 0);
     for (_, moment) in skipped {
         match moment {
-            Moment::Event(Event { kind: EventKind::Entry(Entry::Judged(it)), .. })
-                if it.verdict.is_accepted() =>
-            {
-                accepted += 1
-            }
-            Moment::Event(Event { kind: EventKind::Entry(Entry::Judged(_)), .. }) => rejected += 1,
+            Moment::Event(Event {
+                kind: EventKind::Entry(Entry::Judged(it)),
+                ..
+            }) if it.verdict.is_accepted() => accepted += 1,
+            Moment::Event(Event {
+                kind: EventKind::Entry(Entry::Judged(_)),
+                ..
+            }) => rejected += 1,
             Moment::Fault { .. } => faults += 1,
             Moment::Event(_) => {}
         }
     }
-    format!("⋮ {} more: {accepted} accepted, {rejected} rejected, {faults} faults", skipped.len())
+    format!(
+        "⋮ {} more: {accepted} accepted, {rejected} rejected, {faults} faults",
+        skipped.len()
+    )
 }

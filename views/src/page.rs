@@ -27,7 +27,9 @@ pub fn page(title: &str, body: Markup) -> String {
 
 /// A table whose first row is its heading. A row of one cell belongs to the row before it.
 pub fn table(rows: &[Vec<(Tone, String)>]) -> Markup {
-    let Some((heading, rows)) = rows.split_first() else { return html! {} };
+    let Some((heading, rows)) = rows.split_first() else {
+        return html! {};
+    };
     html! {
         div.scroll { table {
             thead { tr { @for (_, title) in heading { th scope="col" { (title) } } } }

@@ -96,9 +96,15 @@ impl Moment {
     }
 
     pub fn line(&self) -> Line {
-        let line =
-            |who: &str, tone, text: String| Line { who: who.to_owned(), text, details: Vec::new(), tone };
-        let Event { node, job, kind, .. } = match self {
+        let line = |who: &str, tone, text: String| Line {
+            who: who.to_owned(),
+            text,
+            details: Vec::new(),
+            tone,
+        };
+        let Event {
+            node, job, kind, ..
+        } = match self {
             Moment::Event(event) => event,
             Moment::Fault { kind, target, .. } => {
                 let text = match kind {
@@ -111,13 +117,20 @@ impl Moment {
                 return line(target, Tone::Fault, text.to_owned());
             }
         };
-        let who = [job, node].into_iter().find(|name| !name.is_empty()).map_or(CLIENT, String::as_str);
+        let who = [job, node]
+            .into_iter()
+            .find(|name| !name.is_empty())
+            .map_or(CLIENT, String::as_str);
         match kind {
-            EventKind::Joined(policy) => line(who, Tone::Quiet, format!("joins, with the policy {policy}")),
-            EventKind::Left(reason) => line(who, Tone::Quiet, format!("leaves: {reason}")),
-            EventKind::Assigned(program) => {
-                line(who, Tone::Quiet, format!("runs {} on node {node}", program.label))
+            EventKind::Joined(policy) => {
+                line(who, Tone::Quiet, format!("joins, with the policy {policy}"))
             }
+            EventKind::Left(reason) => line(who, Tone::Quiet, format!("leaves: {reason}")),
+            EventKind::Assigned(program) => line(
+                who,
+                Tone::Quiet,
+                format!("runs {} on node {node}", program.label),
+            ),
             EventKind::Blocked(wait) if wait.channel == Channel::Queue(job.clone()) => {
                 line(who, Tone::Quiet, format!("waits for {}", wait.required))
             }
@@ -125,7 +138,12 @@ impl Moment {
             EventKind::Published(it) => line(
                 who,
                 Tone::Plain,
-                format!("publishes {} as version {} of {}", it.component.label, it.number, Quoted(&it.name)),
+                format!(
+                    "publishes {} as version {} of {}",
+                    it.component.label,
+                    it.number,
+                    Quoted(&it.name)
+                ),
             ),
             EventKind::Entry(entry) => entry_line(who, entry),
         }
@@ -136,26 +154,45 @@ impl Moment {
 pub fn entry_line(who: &str, entry: &Entry) -> Line {
     let (tone, text, details) = match entry {
         Entry::Printed(line) => (Tone::Plain, format!("prints {}", Quoted(line)), Vec::new()),
-        Entry::Sent(sent) if who == CLIENT => {
-            (Tone::Plain, format!("sends {} to {}", sent.component.label, sent.queue), Vec::new())
-        }
-        Entry::Sent(sent) => {
-            (Tone::Plain, format!("sends {} to {}", sent.component.ty, sent.queue), Vec::new())
-        }
+        Entry::Sent(sent) if who == CLIENT => (
+            Tone::Plain,
+            format!("sends {} to {}", sent.component.label, sent.queue),
+            Vec::new(),
+        ),
+        Entry::Sent(sent) => (
+            Tone::Plain,
+            format!("sends {} to {}", sent.component.ty, sent.queue),
+            Vec::new(),
+        ),
         Entry::Judged(judged) => {
-            let tone = if judged.verdict.is_accepted() { Tone::Good } else { Tone::Bad };
+            let tone = if judged.verdict.is_accepted() {
+                Tone::Good
+            } else {
+                Tone::Bad
+            };
             (tone, judgement(judged), reasons(judged))
         }
-        Entry::Ended(Outcome::Value(value)) => {
-            (Tone::Good, format!("ends with {}", abridged(value, 200)), Vec::new())
-        }
+        Entry::Ended(Outcome::Value(value)) => (
+            Tone::Good,
+            format!("ends with {}", abridged(value, 200)),
+            Vec::new(),
+        ),
         Entry::Ended(outcome) => (
-            if outcome.is_success() { Tone::Good } else { Tone::Bad },
+            if outcome.is_success() {
+                Tone::Good
+            } else {
+                Tone::Bad
+            },
             format!("ends with {outcome}"),
             Vec::new(),
         ),
     };
-    Line { who: who.to_owned(), text, details, tone }
+    Line {
+        who: who.to_owned(),
+        text,
+        details,
+        tone,
+    }
 }
 
 /// What a component is called by those who receive it.
@@ -179,5 +216,10 @@ pub fn reasons(judged: &Judged) -> Vec<String> {
     const SHOWN: usize = 10;
     let problems = judged.verdict.problems();
     let more = (problems.len() > SHOWN).then(|| "and more".to_owned());
-    problems.iter().take(SHOWN).map(ToString::to_string).chain(more).collect()
+    problems
+        .iter()
+        .take(SHOWN)
+        .map(ToString::to_string)
+        .chain(more)
+        .collect()
 }

@@ -40,7 +40,8 @@ impl<'a> Cluster<'a> {
         binary: PathBuf,
         with_dashboard: bool,
     ) -> Result<Cluster<'a>, LaunchError> {
-        let failed = |what: &str, error| LaunchError::Process(format!("cannot make {what}: {error}"));
+        let failed =
+            |what: &str, error| LaunchError::Process(format!("cannot make {what}: {error}"));
         let folder = tempfile::Builder::new()
             .prefix("tenon-")
             .tempdir()
@@ -60,11 +61,19 @@ impl<'a> Cluster<'a> {
         };
         for _ in &scenario.nodes {
             let relay = if scenario.has_faults() {
-                Some(Relay::open().await.map_err(|error| failed("a relay", error))?)
+                Some(
+                    Relay::open()
+                        .await
+                        .map_err(|error| failed("a relay", error))?,
+                )
             } else {
                 None
             };
-            cluster.nodes.push(Member { process: None, relay, is_cut: false });
+            cluster.nodes.push(Member {
+                process: None,
+                relay,
+                is_cut: false,
+            });
         }
         cluster.start_registry().await?;
         (0..scenario.nodes.len()).try_for_each(|index| cluster.start_node(index))?;
@@ -74,7 +83,8 @@ impl<'a> Cluster<'a> {
     pub async fn start_registry(&mut self) -> Result<(), LaunchError> {
         let (process, addresses) =
             Process::registry(&self.binary, self.folder.path(), self.dashboard.as_deref()).await?;
-        (self.registry, self.address, self.dashboard) = (Some(process), addresses.grpc, addresses.dashboard);
+        (self.registry, self.address, self.dashboard) =
+            (Some(process), addresses.grpc, addresses.dashboard);
         self.client = Some(Client::connect(&Dialer::new(&self.address)?).await?);
         self.update_routes();
         Ok(())
@@ -82,16 +92,28 @@ impl<'a> Cluster<'a> {
 
     fn start_node(&mut self, index: usize) -> Result<(), LaunchError> {
         let member = &mut self.nodes[index];
-        let registry = member.relay.as_ref().map_or(&self.address, |relay| &relay.address);
-        member.process = Some(Process::node(&self.binary, &self.scenario.nodes[index], registry)?);
+        let registry = member
+            .relay
+            .as_ref()
+            .map_or(&self.address, |relay| &relay.address);
+        member.process = Some(Process::node(
+            &self.binary,
+            &self.scenario.nodes[index],
+            registry,
+        )?);
         Ok(())
     }
 
     fn update_routes(&self) {
         let registry = self.registry.as_ref().map(|_| self.address.clone());
         for Member { relay, is_cut, .. } in &self.nodes {
-            let route = Route { registry: registry.clone(), is_cut: *is_cut || self.registry_is_cut };
-            relay.iter().for_each(|relay| _ = relay.route.send_replace(route.clone()));
+            let route = Route {
+                registry: registry.clone(),
+                is_cut: *is_cut || self.registry_is_cut,
+            };
+            relay
+                .iter()
+                .for_each(|relay| _ = relay.route.send_replace(route.clone()));
         }
     }
 
@@ -147,12 +169,16 @@ impl<'a> Cluster<'a> {
     /// Whether every node that can reach the registry is connected to it.
     pub fn is_assembled(&self, status: &Status) -> bool {
         let is_connected = |name: &String| {
-            status.nodes.binary_search_by(|it| it.name.cmp(name)).is_ok_and(|it| status.nodes[it].connected)
+            status
+                .nodes
+                .binary_search_by(|it| it.name.cmp(name))
+                .is_ok_and(|it| status.nodes[it].connected)
         };
         let mut members = self.nodes.iter().zip(&self.scenario.nodes);
         self.registry_is_cut
-            || members
-                .all(|(member, node)| member.process.is_none() || member.is_cut || is_connected(&node.name))
+            || members.all(|(member, node)| {
+                member.process.is_none() || member.is_cut || is_connected(&node.name)
+            })
     }
 
     pub async fn stop_nodes(&mut self) {

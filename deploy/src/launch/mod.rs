@@ -45,7 +45,9 @@ pub struct Launch<'a> {
 }
 
 fn wall_clock() -> Time {
-    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
+    SystemTime::now()
+        .duration_since(SystemTime::UNIX_EPOCH)
+        .unwrap_or_default()
 }
 
 impl<'a> Launch<'a> {
@@ -73,8 +75,10 @@ impl<'a> Launch<'a> {
             run: Run::default(),
         };
         loop {
-            launch.next_event =
-                client(&mut launch.cluster)?.events(launch.next_event, LOOK_AROUND).await?.next;
+            launch.next_event = client(&mut launch.cluster)?
+                .events(launch.next_event, LOOK_AROUND)
+                .await?
+                .next;
             launch.cluster.check_health()?;
             let status = launch.status().await?;
             if launch.cluster.is_assembled(&status) {
@@ -87,8 +91,10 @@ impl<'a> Launch<'a> {
                 )));
             }
         }
-        launch.next_event =
-            client(&mut launch.cluster)?.events(launch.next_event, Duration::ZERO).await?.next;
+        launch.next_event = client(&mut launch.cluster)?
+            .events(launch.next_event, Duration::ZERO)
+            .await?
+            .next;
         launch.run.start = wall_clock();
         for (node, program) in scenario.jobs() {
             let program = Upload::Encoded(program.clone());
@@ -110,7 +116,9 @@ impl<'a> Launch<'a> {
     }
 
     async fn status(&mut self) -> Result<Status, LaunchError> {
-        Ok(client(&mut self.cluster)?.status(2 * MOST_PROCESSES as u32).await?)
+        Ok(client(&mut self.cluster)?
+            .status(2 * MOST_PROCESSES as u32)
+            .await?)
     }
 
     /// Goes on until every job has ended or nothing more can happen.
@@ -126,7 +134,10 @@ impl<'a> Launch<'a> {
     /// Does what is due, and waits a little for events.
     pub async fn advance(&mut self, follower: Follower<'_>) -> Result<(), LaunchError> {
         self.cluster.check_health()?;
-        while let Some(action) = self.actions.pop_front_if(|action| action.at <= self.began.elapsed()) {
+        while let Some(action) = self
+            .actions
+            .pop_front_if(|action| action.at <= self.began.elapsed())
+        {
             match &action.deed {
                 Deed::Deliver(channel, component) => self.held_back.push_back((channel, component)),
                 Deed::Fault(kind, target) => {
@@ -145,15 +156,23 @@ impl<'a> Launch<'a> {
             }
             self.deliver().await?;
         }
-        let wait = self
-            .actions
-            .front()
-            .map_or(LOOK_AROUND, |next| next.at.saturating_sub(self.began.elapsed()).min(LOOK_AROUND));
-        self.read_events(wait.max(Duration::from_millis(1)), follower).await.map(drop)
+        let wait = self.actions.front().map_or(LOOK_AROUND, |next| {
+            next.at
+                .saturating_sub(self.began.elapsed())
+                .min(LOOK_AROUND)
+        });
+        self.read_events(wait.max(Duration::from_millis(1)), follower)
+            .await
+            .map(drop)
     }
 
     async fn deliver(&mut self) -> Result<(), LaunchError> {
-        let Some(client) = self.cluster.client.as_mut().filter(|_| !self.cluster.registry_is_cut) else {
+        let Some(client) = self
+            .cluster
+            .client
+            .as_mut()
+            .filter(|_| !self.cluster.registry_is_cut)
+        else {
             return Ok(());
         };
         while let Some((channel, component)) = self.held_back.pop_front() {
@@ -167,13 +186,18 @@ impl<'a> Launch<'a> {
     }
 
     /// Gives how many there were.
-    async fn read_events(&mut self, wait: Duration, follower: Follower<'_>) -> Result<usize, LaunchError> {
+    async fn read_events(
+        &mut self,
+        wait: Duration,
+        follower: Follower<'_>,
+    ) -> Result<usize, LaunchError> {
         let Some(client) = &mut self.cluster.client else {
             tokio::time::sleep(wait).await;
             return Ok(0);
         };
         let page = client.events(self.next_event, wait).await?;
-        (self.next_event, self.run.moments_missed) = (page.next, self.run.moments_missed + page.missed);
+        (self.next_event, self.run.moments_missed) =
+            (page.next, self.run.moments_missed + page.missed);
         let count = page.events.len();
         // That each job runs on the node of its name goes without saying.
         let is_news = |it: &tenon_proto::model::Event| {
@@ -203,7 +227,9 @@ impl<'a> Launch<'a> {
         let status = self.status().await?;
         let all_have_ended = status.live_jobs == 0 && !status.jobs.is_empty();
         Ok(all_have_ended
-            || self.actions.is_empty() && status.busy_jobs == 0 && self.cluster.is_assembled(&status))
+            || self.actions.is_empty()
+                && status.busy_jobs == 0
+                && self.cluster.is_assembled(&status))
     }
 
     /// The run so far, with each job's report.
@@ -213,12 +239,21 @@ impl<'a> Launch<'a> {
             self.cluster.stop_nodes().await;
             self.cluster.start_registry().await?;
         }
-        let mut run = Run { start: self.run.start, ..Run::default() };
+        let mut run = Run {
+            start: self.run.start,
+            ..Run::default()
+        };
         std::mem::swap(&mut run, &mut self.run);
         for (node, _) in self.scenario.jobs() {
             let client = client(&mut self.cluster)?;
-            let job = client.job(JobRef::Name(node.name.clone()), Duration::ZERO).await?;
-            let (name, policy, report) = (node.name.clone(), node.options.policy, client.report(&job).await?);
+            let job = client
+                .job(JobRef::Name(node.name.clone()), Duration::ZERO)
+                .await?;
+            let (name, policy, report) = (
+                node.name.clone(),
+                node.options.policy,
+                client.report(&job).await?,
+            );
             run.jobs.push(JobResult {
                 name,
                 policy,
@@ -237,5 +272,8 @@ impl<'a> Launch<'a> {
 }
 
 fn client<'c>(cluster: &'c mut Cluster<'_>) -> Result<&'c mut Client, LaunchError> {
-    cluster.client.as_mut().ok_or_else(|| LaunchError::Process("the registry is down".to_owned()))
+    cluster
+        .client
+        .as_mut()
+        .ok_or_else(|| LaunchError::Process("the registry is down".to_owned()))
 }

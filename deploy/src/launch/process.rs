@@ -25,9 +25,17 @@ pub(super) struct Addresses {
 }
 
 impl Process {
-    fn start(binary: &Path, arguments: Vec<OsString>, stdout: Stdio) -> Result<Process, LaunchError> {
+    fn start(
+        binary: &Path,
+        arguments: Vec<OsString>,
+        stdout: Stdio,
+    ) -> Result<Process, LaunchError> {
         let mut command = Command::new(binary);
-        command.args(arguments).stdin(Stdio::piped()).stdout(stdout).kill_on_drop(true);
+        command
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(stdout)
+            .kill_on_drop(true);
         for setting in ["TENON_TOKEN", "TENON_TOKENS", "TENON_TLS_CA"] {
             command.env_remove(setting);
         }
@@ -37,10 +45,9 @@ impl Process {
         // Ctrl-C then reaches the launcher alone, which sums up before it ends the others.
         #[cfg(unix)]
         command.process_group(0);
-        command
-            .spawn()
-            .map(Process)
-            .map_err(|error| LaunchError::Process(format!("cannot start {}: {error}", binary.display())))
+        command.spawn().map(Process).map_err(|error| {
+            LaunchError::Process(format!("cannot start {}: {error}", binary.display()))
+        })
     }
 
     /// A registry on a free port, with its store in `folder`. `dashboard` is the address for that, if any.
@@ -49,9 +56,19 @@ impl Process {
         folder: &Path,
         dashboard: Option<&str>,
     ) -> Result<(Process, Addresses), LaunchError> {
-        let mut arguments: Vec<OsString> =
-            ["registry", "--listen=127.0.0.1:0", "--exit-with-stdin", "--store"].map(Into::into).into();
-        arguments.extend([folder.join("tenon.db").into(), "--remove-when-orphaned".into(), folder.into()]);
+        let mut arguments: Vec<OsString> = [
+            "registry",
+            "--listen=127.0.0.1:0",
+            "--exit-with-stdin",
+            "--store",
+        ]
+        .map(Into::into)
+        .into();
+        arguments.extend([
+            folder.join("tenon.db").into(),
+            "--remove-when-orphaned".into(),
+            folder.into(),
+        ]);
         arguments.extend(dashboard.map(|address| format!("--web={address}").into()));
         let mut process = Process::start(binary, arguments, Stdio::piped())?;
         let silent = || LaunchError::Process("the registry did not start".to_owned());
@@ -62,30 +79,52 @@ impl Process {
                 .ok()
                 .and_then(Result::ok)
                 .flatten();
-            line.and_then(|line| line.strip_prefix(prefix).map(str::to_owned)).ok_or_else(silent)
+            line.and_then(|line| line.strip_prefix(prefix).map(str::to_owned))
+                .ok_or_else(silent)
         };
         let grpc = announced("listening on ").await?;
-        let dashboard =
-            if dashboard.is_some() { Some(announced("dashboard on http://").await?) } else { None };
+        let dashboard = if dashboard.is_some() {
+            Some(announced("dashboard on http://").await?)
+        } else {
+            None
+        };
         Ok((process, Addresses { grpc, dashboard }))
     }
 
     pub fn node(binary: &Path, node: &NodeSpec, registry: &str) -> Result<Process, LaunchError> {
         let options = &node.options;
-        let mut arguments =
-            vec!["node".to_owned(), "--exit-with-stdin".to_owned(), format!("--registry={registry}")];
-        arguments
-            .extend([format!("--policy={}", options.policy), format!("--on-reject={}", options.on_reject)]);
+        let mut arguments = vec![
+            "node".to_owned(),
+            "--exit-with-stdin".to_owned(),
+            format!("--registry={registry}"),
+        ];
+        arguments.extend([
+            format!("--policy={}", options.policy),
+            format!("--on-reject={}", options.on_reject),
+        ]);
         arguments.push(format!("--memory={}", options.memory));
         arguments.extend(options.fuel.map(|fuel| format!("--fuel={fuel}")));
-        arguments.extend(options.limits.iter().map(|(kind, most)| format!("--limit={kind}={most}")));
+        arguments.extend(
+            options
+                .limits
+                .iter()
+                .map(|(kind, most)| format!("--limit={kind}={most}")),
+        );
         arguments.extend(["--".to_owned(), node.name.clone()]);
-        Process::start(binary, arguments.into_iter().map(Into::into).collect(), Stdio::null())
+        Process::start(
+            binary,
+            arguments.into_iter().map(Into::into).collect(),
+            Stdio::null(),
+        )
     }
 
     /// How it ended, if it has.
     pub fn exit(&mut self) -> Option<String> {
-        self.0.try_wait().ok().flatten().map(|status| status.to_string())
+        self.0
+            .try_wait()
+            .ok()
+            .flatten()
+            .map(|status| status.to_string())
     }
 
     /// SIGKILL.

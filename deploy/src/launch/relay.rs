@@ -29,8 +29,11 @@ pub(super) struct Relay {
 impl Relay {
     pub async fn open() -> std::io::Result<Relay> {
         let listener = TcpListener::bind("127.0.0.1:0").await?;
-        let ((route, routes), address, mut task) =
-            (watch::channel(Route::default()), listener.local_addr()?.to_string(), JoinSet::new());
+        let ((route, routes), address, mut task) = (
+            watch::channel(Route::default()),
+            listener.local_addr()?.to_string(),
+            JoinSet::new(),
+        );
         task.spawn(async move {
             let mut connections = JoinSet::new();
             while let Ok((stream, _)) = listener.accept().await {
@@ -40,17 +43,29 @@ impl Relay {
                 }
             }
         });
-        Ok(Relay { address, route, _task: task })
+        Ok(Relay {
+            address,
+            route,
+            _task: task,
+        })
     }
 }
 
 async fn open_route(routes: &mut watch::Receiver<Route>) -> Option<Route> {
-    routes.wait_for(|route| !route.is_cut).await.ok().map(|route| route.clone())
+    routes
+        .wait_for(|route| !route.is_cut)
+        .await
+        .ok()
+        .map(|route| route.clone())
 }
 
 async fn carry(mut node: TcpStream, mut routes: watch::Receiver<Route>) -> Option<()> {
-    let mut registry = TcpStream::connect(open_route(&mut routes).await?.registry?).await.ok()?;
-    node.set_nodelay(true).and_then(|()| registry.set_nodelay(true)).ok()?;
+    let mut registry = TcpStream::connect(open_route(&mut routes).await?.registry?)
+        .await
+        .ok()?;
+    node.set_nodelay(true)
+        .and_then(|()| registry.set_nodelay(true))
+        .ok()?;
     let ((from_node, to_node), (from_registry, to_registry)) = (node.split(), registry.split());
     tokio::select! {
         ended = pump(from_node, to_registry, routes.clone()) => ended,

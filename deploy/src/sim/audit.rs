@@ -41,21 +41,34 @@ impl Audit {
 
     /// Every event has been committed.
     pub fn observe(&mut self, event: &Event) {
-        let EventKind::Entry(entry) = &event.kind else { return };
+        let EventKind::Entry(entry) = &event.kind else {
+            return;
+        };
         *self.announced.entry(event.job.clone()).or_default() += 1;
         match entry {
-            Entry::Sent(Sent { queue, delivery, component }) => {
+            Entry::Sent(Sent {
+                queue,
+                delivery,
+                component,
+            }) => {
                 if *delivery <= std::mem::replace(&mut self.last_delivery, *delivery) {
                     self.violated(format!(
                         "an acknowledged send was forgotten: the number {delivery} was given out twice"
                     ));
                 }
-                self.queues.entry(queue.clone()).or_default().push_back((*delivery, component.digest));
+                self.queues
+                    .entry(queue.clone())
+                    .or_default()
+                    .push_back((*delivery, component.digest));
             }
             Entry::Judged(judged) => {
-                let Channel::Queue(name) = &judged.wait.channel else { return };
-                let (queue, judged) =
-                    (self.queues.entry(name.clone()).or_default(), (judged.number, judged.component.digest));
+                let Channel::Queue(name) = &judged.wait.channel else {
+                    return;
+                };
+                let (queue, judged) = (
+                    self.queues.entry(name.clone()).or_default(),
+                    (judged.number, judged.component.digest),
+                );
                 let (job, number) = (&event.job, judged.0);
                 match queue
                     .iter()
@@ -66,8 +79,9 @@ impl Audit {
                     Some((earlier, _)) => self.violated(format!(
                         "{job} judged delivery {number} before {earlier} earlier on queue {name}"
                     )),
-                    None => self
-                        .violated(format!("{job} judged delivery {number}, which had been judged already")),
+                    None => self.violated(format!(
+                        "{job} judged delivery {number}, which had been judged already"
+                    )),
                 }
             }
             Entry::Printed(_) | Entry::Ended(_) => {}
@@ -87,9 +101,10 @@ impl Audit {
     /// For a job whose node could reach the registry once nothing more happened.
     pub fn went_on(&mut self, job: &JobStatus) {
         match &job.state {
-            JobState::Running => {
-                self.violated(format!("{} stands still although the faults have stopped", job.name))
-            }
+            JobState::Running => self.violated(format!(
+                "{} stands still although the faults have stopped",
+                job.name
+            )),
             JobState::Blocked(wait) => {
                 if matches!(&wait.channel, Channel::Queue(name) if self.queues.get(name).is_some_and(|it| !it.is_empty()))
                 {
@@ -100,8 +115,17 @@ impl Audit {
         }
     }
 
-    pub fn journal(&mut self, node: &NodeSpec, program: &Component, journal: &[Entry], fetch: Fetch<'_>) {
-        let (name, announced) = (&node.name, self.announced.get(&node.name).copied().unwrap_or(0));
+    pub fn journal(
+        &mut self,
+        node: &NodeSpec,
+        program: &Component,
+        journal: &[Entry],
+        fetch: Fetch<'_>,
+    ) {
+        let (name, announced) = (
+            &node.name,
+            self.announced.get(&node.name).copied().unwrap_or(0),
+        );
         if announced != journal.len() as u64 {
             self.violated(format!(
                 "{announced} entries of {name} were acknowledged, but its journal has {}",
@@ -109,7 +133,9 @@ impl Audit {
             ));
         }
         if let Err(difference) = self.run_again(node, program, journal, fetch) {
-            self.violated(format!("the journal of {name} is not that of one run: {difference}"));
+            self.violated(format!(
+                "the journal of {name} is not that of one run: {difference}"
+            ));
         }
     }
 
@@ -122,26 +148,43 @@ impl Audit {
         fetch: Fetch<'_>,
     ) -> Result<(), String> {
         let decode = |component: &Component| {
-            Program::decode(component).map(Arc::new).map_err(|error| error.to_string())
+            Program::decode(component)
+                .map(Arc::new)
+                .map_err(|error| error.to_string())
         };
         let program = match self.programs.get(&program.digest()) {
             Some(known) => known.clone(),
-            None => self.programs.entry(program.digest()).or_insert(decode(program)?).clone(),
+            None => self
+                .programs
+                .entry(program.digest())
+                .or_insert(decode(program)?)
+                .clone(),
         };
-        let options = Arc::new(JobOptions { limits: Default::default(), ..node.options.clone() });
-        let mut job = Job::<Machine>::start(program, options).map_err(|outcome| outcome.to_string())?;
+        let options = Arc::new(JobOptions {
+            limits: Default::default(),
+            ..node.options.clone()
+        });
+        let mut job =
+            Job::<Machine>::start(program, options).map_err(|outcome| outcome.to_string())?;
         for (number, entry) in journal.iter().enumerate() {
             if matches!(
                 entry,
-                Entry::Ended(Outcome::Rejected(_) | Outcome::RuntimeError(_) | Outcome::OutOfFuel(_))
+                Entry::Ended(
+                    Outcome::Rejected(_) | Outcome::RuntimeError(_) | Outcome::OutOfFuel(_)
+                )
             ) {
                 break;
             }
             let peak = job.instances().peak();
-            if let Some((kind, _)) =
-                node.options.limits.iter().find(|(kind, most)| peak.get(*kind) > Some(most))
+            if let Some((kind, _)) = node
+                .options
+                .limits
+                .iter()
+                .find(|(kind, most)| peak.get(*kind) > Some(most))
             {
-                return Err(format!("before entry {number} it was over the limit on {kind}"));
+                return Err(format!(
+                    "before entry {number} it was over the limit on {kind}"
+                ));
             }
             match (job.step(FUEL_BETWEEN_ENTRIES), entry) {
                 (Step::Print(line), Entry::Printed(recorded)) if line == *recorded => {}

@@ -26,8 +26,14 @@ pub(super) fn faults(random: &mut impl RngExt, nodes: usize, length: Duration) -
         };
         let [at, lasts] = [horizon, longest]
             .map(|most| Duration::from_micros(random.random_range(0..=most.as_micros() as u64)));
-        actions.push(Action { at, deed: Deed::Fault(fault, target) });
-        actions.extend(remedy.map(|remedy| Action { at: at + lasts, deed: Deed::Fault(remedy, target) }));
+        actions.push(Action {
+            at,
+            deed: Deed::Fault(fault, target),
+        });
+        actions.extend(remedy.map(|remedy| Action {
+            at: at + lasts,
+            deed: Deed::Fault(remedy, target),
+        }));
         // Faults hold the run up, and later ones should still find it going.
         horizon += lasts.min(length) / 2;
     }

@@ -16,22 +16,40 @@ use crate::run::JobResult;
 /// Asks a registry directly, past the network.
 fn ask(registry: &mut Registry, request: Request<Verified>) -> Result<Option<Reply>, StoreError> {
     registry.handle(Time::ZERO, Input::Request(CallId(0), Box::new(request)));
-    Ok(registry
-        .commit()?
-        .into_iter()
-        .find_map(|output| if let Output::Reply(CallId(0), reply) = output { reply.ok() } else { None }))
+    Ok(registry.commit()?.into_iter().find_map(|output| {
+        if let Output::Reply(CallId(0), reply) = output {
+            reply.ok()
+        } else {
+            None
+        }
+    }))
 }
 
 fn job(registry: &mut Registry, name: &str) -> Result<Option<JobStatus>, StoreError> {
-    let reply = ask(registry, Request::GetJob { job: JobRef::Name(name.to_owned()), wait: Duration::ZERO })?;
-    Ok(if let Some(Reply::Job(job)) = reply { Some(*job) } else { None })
+    let reply = ask(
+        registry,
+        Request::GetJob {
+            job: JobRef::Name(name.to_owned()),
+            wait: Duration::ZERO,
+        },
+    )?;
+    Ok(if let Some(Reply::Job(job)) = reply {
+        Some(*job)
+    } else {
+        None
+    })
 }
 
 fn journal(registry: &mut Registry, job: &JobStatus) -> Result<Vec<Entry>, StoreError> {
     let mut entries = Vec::new();
-    while let Some(Reply::Journal(page)) =
-        ask(registry, Request::ReadJournal { job: job.id, from: entries.len() as u64, wait: Duration::ZERO })?
-        && !page.is_empty()
+    while let Some(Reply::Journal(page)) = ask(
+        registry,
+        Request::ReadJournal {
+            job: job.id,
+            from: entries.len() as u64,
+            wait: Duration::ZERO,
+        },
+    )? && !page.is_empty()
     {
         entries.extend(page);
     }
@@ -45,10 +63,14 @@ impl World<'_> {
         let mut stored = Registry::open((self.disk)(), Limits::default(), self.network.now)?;
         self.audit.nothing_is_lost(stored.census().queued);
         for (index, node) in self.scenario.nodes.iter().enumerate() {
-            let Some(program) = &node.program else { continue };
+            let Some(program) = &node.program else {
+                continue;
+            };
             let Some(mut status) = job(&mut stored, &node.name)? else {
-                self.audit
-                    .violated(format!("the job {} was acknowledged, but is not in the store", node.name));
+                self.audit.violated(format!(
+                    "the job {} was acknowledged, but is not in the store",
+                    node.name
+                ));
                 continue;
             };
             let entries = journal(&mut stored, &status)?;
@@ -57,8 +79,12 @@ impl World<'_> {
             };
             self.audit.journal(node, program, &entries, &mut fetch);
             // Only the running registry knows who waits for what.
-            if let Some(live) =
-                self.registry.as_mut().map(|registry| job(registry, &node.name)).transpose()?.flatten()
+            if let Some(live) = self
+                .registry
+                .as_mut()
+                .map(|registry| job(registry, &node.name))
+                .transpose()?
+                .flatten()
             {
                 status = live;
                 if !self.run.was_cut_short
@@ -68,8 +94,11 @@ impl World<'_> {
                     self.audit.went_on(&status);
                 }
             }
-            let (name, policy, report) =
-                (node.name.clone(), node.options.policy, report_of(&status, entries));
+            let (name, policy, report) = (
+                node.name.clone(),
+                node.options.policy,
+                report_of(&status, entries),
+            );
             self.run.jobs.push(JobResult {
                 name,
                 policy,

@@ -41,7 +41,11 @@ pub struct Conditions {
 
 impl Default for Conditions {
     fn default() -> Self {
-        Conditions { seed: 1, chaos: false, time_limit: Duration::from_secs(24 * 3600) }
+        Conditions {
+            seed: 1,
+            chaos: false,
+            time_limit: Duration::from_secs(24 * 3600),
+        }
     }
 }
 
@@ -56,7 +60,11 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn exit_status(&self) -> u8 {
-        if self.violations.is_empty() { self.run.exit_status() } else { 1 }
+        if self.violations.is_empty() {
+            self.run.exit_status()
+        } else {
+            1
+        }
     }
 }
 
@@ -79,8 +87,19 @@ pub fn simulate_on(
     let mut network = Network::new(conditions.seed, scenario.latency);
     let mut actions = scenario.actions.clone();
     if conditions.chaos {
-        let calm = simulate(scenario, Conditions { chaos: false, ..conditions }, &mut |_, _| ())?;
-        actions.extend(chaos::faults(&mut network.random, scenario.nodes.len(), calm.length));
+        let calm = simulate(
+            scenario,
+            Conditions {
+                chaos: false,
+                ..conditions
+            },
+            &mut |_, _| (),
+        )?;
+        actions.extend(chaos::faults(
+            &mut network.random,
+            scenario.nodes.len(),
+            calm.length,
+        ));
         actions.sort_by_key(|action| action.at);
     }
     let world = World {
@@ -94,7 +113,11 @@ pub fn simulate_on(
         commit_is_due: false,
         registry_is_cut: false,
         hosts: scenario.nodes.iter().map(|_| Host::default()).collect(),
-        script: Script { requests: VecDeque::new(), connection: None, is_retry: false },
+        script: Script {
+            requests: VecDeque::new(),
+            connection: None,
+            is_retry: false,
+        },
         ticks_until: Time::ZERO,
         has_begun: false,
         live_jobs: scenario.jobs().count(),
@@ -169,7 +192,8 @@ impl World<'_> {
         }
         self.commit()?;
         for index in 0..self.actions.len() {
-            self.network.after(self.actions[index].at, Happening::Action(index));
+            self.network
+                .after(self.actions[index].at, Happening::Action(index));
         }
         Ok(())
     }
@@ -178,8 +202,12 @@ impl World<'_> {
         match happening {
             Happening::Arrival(id, packet) => self.arrive(id, *packet),
             Happening::Commit => self.commit()?,
-            Happening::Turn(index, process) if self.hosts[index].process == process => self.take_turn(index),
-            Happening::Dial(index, process) if self.hosts[index].process == process => self.dial(index),
+            Happening::Turn(index, process) if self.hosts[index].process == process => {
+                self.take_turn(index)
+            }
+            Happening::Dial(index, process) if self.hosts[index].process == process => {
+                self.dial(index)
+            }
             Happening::Turn(..) | Happening::Dial(..) => {}
             Happening::ClientTurn => self.client_turn(),
             Happening::Heartbeats => self.heartbeats(),
@@ -188,10 +216,16 @@ impl World<'_> {
                 Deed::Deliver(channel, component) => {
                     let component = Upload::Encoded(component);
                     self.script.requests.push_back(match channel {
-                        Channel::Queue(queue) => {
-                            Request::Send { queue, component, id: format!("action-{index}") }
-                        }
-                        Channel::Catalog(name) => Request::Publish { name, component, if_changed: false },
+                        Channel::Queue(queue) => Request::Send {
+                            queue,
+                            component,
+                            id: format!("action-{index}"),
+                        },
+                        Channel::Catalog(name) => Request::Publish {
+                            name,
+                            component,
+                            if_changed: false,
+                        },
                     });
                     self.client_turn();
                 }
@@ -205,8 +239,9 @@ impl World<'_> {
     }
 
     fn arrive(&mut self, id: ConnectionId, packet: Packet) {
-        let is_cut =
-            |peer| self.registry_is_cut || matches!(peer, Peer::Node(index) if self.hosts[index].is_cut);
+        let is_cut = |peer| {
+            self.registry_is_cut || matches!(peer, Peer::Node(index) if self.hosts[index].is_cut)
+        };
         match self.network.arrive(id, packet, is_cut) {
             None => {}
             Some((_, packet @ (Packet::FromNode(_) | Packet::Request(_) | Packet::PeerClosed))) => {
@@ -219,9 +254,10 @@ impl World<'_> {
 
     fn at_registry(&mut self, id: ConnectionId, packet: Packet) {
         let input = match packet {
-            Packet::FromNode(message) => {
-                Input::Node(id, message.map(|component| self.gate.admit_encoded(component)))
-            }
+            Packet::FromNode(message) => Input::Node(
+                id,
+                message.map(|component| self.gate.admit_encoded(component)),
+            ),
             Packet::Request(request) => match request.try_map(|upload| self.gate.admit(upload)) {
                 Ok(request) => Input::Request(CallId(id.0), Box::new(request)),
                 Err(refusal) => return self.network.send(id, Packet::Reply(Err(refusal))),
@@ -232,7 +268,9 @@ impl World<'_> {
     }
 
     fn tell_registry(&mut self, input: Input) {
-        let Some(registry) = &mut self.registry else { return };
+        let Some(registry) = &mut self.registry else {
+            return;
+        };
         registry.handle(self.network.now, input);
         if !std::mem::replace(&mut self.commit_is_due, true) {
             self.network.after(COMMIT, Happening::Commit);
@@ -241,14 +279,22 @@ impl World<'_> {
 
     fn commit(&mut self) -> Result<(), StoreError> {
         self.commit_is_due = false;
-        for output in self.registry.as_mut().map_or(Ok(Vec::new()), Registry::commit)? {
+        for output in self
+            .registry
+            .as_mut()
+            .map_or(Ok(Vec::new()), Registry::commit)?
+        {
             match output {
-                Output::Reply(call, reply) => self.network.send(ConnectionId(call.0), Packet::Reply(reply)),
+                Output::Reply(call, reply) => self
+                    .network
+                    .send(ConnectionId(call.0), Packet::Reply(reply)),
                 Output::ToNode(id, message) => self.network.send(id, Packet::ToNode(message)),
                 Output::Close(id) => self.network.send(id, Packet::RegistryClosed),
-                Output::Judged { policy, problems, latency } => {
-                    self.statistics.count(policy, problems, latency)
-                }
+                Output::Judged {
+                    policy,
+                    problems,
+                    latency,
+                } => self.statistics.count(policy, problems, latency),
                 Output::StoreFailed(error) => self.audit.violated(error.to_string()),
                 Output::Event(event) => {
                     self.audit.observe(&event);
@@ -266,17 +312,26 @@ impl World<'_> {
 
     fn inflict(&mut self, kind: FaultKind, target: Target) -> Result<(), StoreError> {
         self.run.add(
-            Moment::Fault { at: self.network.now, kind, target: self.scenario.name_of(target).to_owned() },
+            Moment::Fault {
+                at: self.network.now,
+                kind,
+                target: self.scenario.name_of(target).to_owned(),
+            },
             self.follower,
         );
         match (kind, target) {
             (FaultKind::Crash | FaultKind::Restart, Target::Node(index)) => self.crash_node(index),
             (FaultKind::Crash | FaultKind::Restart, Target::Registry) => {
                 self.registry = None;
-                self.network.ids().into_iter().for_each(|id| self.network.sever(id));
+                self.network
+                    .ids()
+                    .into_iter()
+                    .for_each(|id| self.network.sever(id));
                 self.hang_up_all();
             }
-            (FaultKind::Disconnect, Target::Node(index)) => self.break_connection(Peer::Node(index)),
+            (FaultKind::Disconnect, Target::Node(index)) => {
+                self.break_connection(Peer::Node(index))
+            }
             (FaultKind::Disconnect, Target::Registry) => self.break_connection(Peer::Client),
             (FaultKind::Partition | FaultKind::Heal, Target::Node(index)) => {
                 self.hosts[index].is_cut = kind == FaultKind::Partition
@@ -288,13 +343,20 @@ impl World<'_> {
         match (kind, target) {
             (FaultKind::Restart, Target::Node(index)) => self.start_node(index),
             (FaultKind::Restart, Target::Registry) => {
-                self.registry = Some(Registry::open((self.disk)(), Limits::default(), self.network.now)?)
+                self.registry = Some(Registry::open(
+                    (self.disk)(),
+                    Limits::default(),
+                    self.network.now,
+                )?)
             }
-            (FaultKind::Heal, _) => {
-                self.network.take_stalled().into_iter().for_each(|(id, packet)| self.arrive(id, packet))
-            }
+            (FaultKind::Heal, _) => self
+                .network
+                .take_stalled()
+                .into_iter()
+                .for_each(|(id, packet)| self.arrive(id, packet)),
             (FaultKind::Partition, _)
-                if std::mem::replace(&mut self.ticks_until, self.network.now + 3 * SILENCE).is_zero() =>
+                if std::mem::replace(&mut self.ticks_until, self.network.now + 3 * SILENCE)
+                    .is_zero() =>
             {
                 self.heartbeats()
             }

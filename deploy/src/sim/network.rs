@@ -30,7 +30,10 @@ pub(super) enum Packet {
 
 impl Packet {
     fn direction(&self) -> usize {
-        usize::from(matches!(self, Packet::ToNode(_) | Packet::Reply(_) | Packet::RegistryClosed))
+        usize::from(matches!(
+            self,
+            Packet::ToNode(_) | Packet::Reply(_) | Packet::RegistryClosed
+        ))
     }
 }
 
@@ -68,8 +71,11 @@ pub(super) struct Network {
 
 impl Network {
     pub fn new(seed: u64, latency: [Duration; 2]) -> Network {
-        let (queue, connections, random) =
-            (BinaryHeap::new(), BTreeMap::new(), ChaCha8Rng::seed_from_u64(seed));
+        let (queue, connections, random) = (
+            BinaryHeap::new(),
+            BTreeMap::new(),
+            ChaCha8Rng::seed_from_u64(seed),
+        );
         Network {
             now: Time::ZERO,
             random,
@@ -89,7 +95,8 @@ impl Network {
             self.slots.len() - 1
         });
         (self.slots[slot], self.scheduled) = (Some(happening), self.scheduled + 1);
-        self.queue.push(Reverse((self.now + delay, self.scheduled, slot)));
+        self.queue
+            .push(Reverse((self.now + delay, self.scheduled, slot)));
     }
 
     /// Moves the clock to the next thing that happens.
@@ -102,15 +109,23 @@ impl Network {
 
     pub fn open(&mut self, peer: Peer) -> ConnectionId {
         self.opened += 1;
-        let connection = Connection { peer, last_arrival: [Time::ZERO; 2], stalled: VecDeque::new() };
-        self.connections.insert(ConnectionId(self.opened), connection);
+        let connection = Connection {
+            peer,
+            last_arrival: [Time::ZERO; 2],
+            stalled: VecDeque::new(),
+        };
+        self.connections
+            .insert(ConnectionId(self.opened), connection);
         ConnectionId(self.opened)
     }
 
     pub fn send(&mut self, id: ConnectionId, packet: Packet) {
         let [least, most] = self.latency.map(|bound| bound.as_micros() as u64);
         let arrival = self.now + Duration::from_micros(self.random.random_range(least..=most));
-        let Some(last) = self.connections.get_mut(&id).map(|it| &mut it.last_arrival[packet.direction()])
+        let Some(last) = self
+            .connections
+            .get_mut(&id)
+            .map(|it| &mut it.last_arrival[packet.direction()])
         else {
             return;
         };

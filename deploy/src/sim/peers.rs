@@ -44,8 +44,11 @@ impl World<'_> {
 
     pub(super) fn start_node(&mut self, index: usize) {
         let spec = &self.scenario.nodes[index];
-        self.hosts[index].node =
-            Some(Node::new(spec.name.clone(), self.network.random.random(), spec.options.clone()));
+        self.hosts[index].node = Some(Node::new(
+            spec.name.clone(),
+            self.network.random.random(),
+            spec.options.clone(),
+        ));
         self.dial(index);
     }
 
@@ -56,14 +59,22 @@ impl World<'_> {
         }
         let host = &mut self.hosts[index];
         let connection = host.connection;
-        *host = Host { process: host.process + 1, is_cut: host.is_cut, ..Host::default() };
-        connection.into_iter().for_each(|id| self.network.send(id, Packet::PeerClosed));
+        *host = Host {
+            process: host.process + 1,
+            is_cut: host.is_cut,
+            ..Host::default()
+        };
+        connection
+            .into_iter()
+            .for_each(|id| self.network.send(id, Packet::PeerClosed));
     }
 
     pub(super) fn dial(&mut self, index: usize) {
         let can_reach = self.can_reach_registry(Peer::Node(index));
         let host = &mut self.hosts[index];
-        let (Some(node), None) = (&mut host.node, host.connection) else { return };
+        let (Some(node), None) = (&mut host.node, host.connection) else {
+            return;
+        };
         host.awaits_registry = !can_reach;
         if can_reach {
             node.connected(self.network.now);
@@ -84,9 +95,13 @@ impl World<'_> {
 
     fn hang_up(&mut self, index: usize) {
         let host = &mut self.hosts[index];
-        host.connection.take().into_iter().for_each(|id| self.network.send(id, Packet::PeerClosed));
+        host.connection
+            .take()
+            .into_iter()
+            .for_each(|id| self.network.send(id, Packet::PeerClosed));
         if let Some(node) = &mut host.node {
-            self.network.after(node.disconnected(), Happening::Dial(index, host.process));
+            self.network
+                .after(node.disconnected(), Happening::Dial(index, host.process));
         }
     }
 
@@ -101,17 +116,26 @@ impl World<'_> {
 
     /// Both ends learn of it at once, and all that is on its way is lost.
     pub(super) fn break_connection(&mut self, peer: Peer) {
-        let connection =
-            if let Peer::Node(index) = peer { self.hosts[index].connection } else { self.script.connection };
+        let connection = if let Peer::Node(index) = peer {
+            self.hosts[index].connection
+        } else {
+            self.script.connection
+        };
         let Some(id) = connection else { return };
         self.network.sever(id);
         self.tell_registry(Input::Disconnected(id));
-        if let Peer::Node(index) = peer { self.hang_up(index) } else { self.client_retries() }
+        if let Peer::Node(index) = peer {
+            self.hang_up(index)
+        } else {
+            self.client_retries()
+        }
     }
 
     pub(super) fn at_node(&mut self, index: usize, id: ConnectionId, packet: Packet) {
         let host = &mut self.hosts[index];
-        let Some(node) = host.node.as_mut().filter(|_| host.connection == Some(id)) else { return };
+        let Some(node) = host.node.as_mut().filter(|_| host.connection == Some(id)) else {
+            return;
+        };
         match packet {
             Packet::ToNode(message) => {
                 let received = node.receive(self.network.now, message);
@@ -122,7 +146,11 @@ impl World<'_> {
     }
 
     pub(super) fn tick_node(&mut self, index: usize) {
-        if let Some(ticked) = self.hosts[index].node.as_mut().map(|node| node.tick(self.network.now)) {
+        if let Some(ticked) = self.hosts[index]
+            .node
+            .as_mut()
+            .map(|node| node.tick(self.network.now))
+        {
             self.go_on(index, ticked);
         }
     }
@@ -139,7 +167,11 @@ impl World<'_> {
     pub(super) fn take_turn(&mut self, index: usize) {
         self.pass_on(index);
         let host = &mut self.hosts[index];
-        let fuel = host.node.as_mut().filter(|node| node.has_work()).map(Node::take_turn);
+        let fuel = host
+            .node
+            .as_mut()
+            .filter(|node| node.has_work())
+            .map(Node::take_turn);
         host.is_busy = fuel.is_some();
         if let Some(fuel) = fuel {
             self.fuel += fuel;
@@ -151,7 +183,12 @@ impl World<'_> {
     }
 
     fn pass_on(&mut self, index: usize) {
-        if let Host { node: Some(node), connection: Some(id), .. } = &mut self.hosts[index] {
+        if let Host {
+            node: Some(node),
+            connection: Some(id),
+            ..
+        } = &mut self.hosts[index]
+        {
             node.take_outbox()
                 .into_iter()
                 .for_each(|message| self.network.send(*id, Packet::FromNode(message)));
@@ -160,7 +197,9 @@ impl World<'_> {
 
     pub(super) fn client_turn(&mut self) {
         let is_free = self.script.connection.is_none() && self.can_reach_registry(Peer::Client);
-        let Some(mut request) = self.script.requests.front().filter(|_| is_free).cloned() else { return };
+        let Some(mut request) = self.script.requests.front().filter(|_| is_free).cloned() else {
+            return;
+        };
         if let Request::Publish { if_changed, .. } = &mut request {
             *if_changed = self.script.is_retry;
         }
@@ -178,7 +217,9 @@ impl World<'_> {
         let Packet::Reply(reply) = packet else { return };
         self.network.sever(id);
         if let Err(refusal) = reply {
-            self.audit.violated(format!("the registry refused what the scenario asks: {refusal}"));
+            self.audit.violated(format!(
+                "the registry refused what the scenario asks: {refusal}"
+            ));
         }
         self.script.requests.pop_front();
         (self.script.connection, self.script.is_retry) = (None, false);

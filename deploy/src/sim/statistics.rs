@@ -31,12 +31,23 @@ impl Tally {
 }
 
 impl Statistics {
-    pub(super) fn count(&mut self, policy: Policy, mut problems: Vec<Reason>, latency: Option<Duration>) {
+    pub(super) fn count(
+        &mut self,
+        policy: Policy,
+        mut problems: Vec<Reason>,
+        latency: Option<Duration>,
+    ) {
         let tally = self.0.entry(policy).or_default();
-        *if problems.is_empty() { &mut tally.accepted } else { &mut tally.rejected } += 1;
+        *if problems.is_empty() {
+            &mut tally.accepted
+        } else {
+            &mut tally.rejected
+        } += 1;
         problems.sort();
         problems.dedup();
-        problems.into_iter().for_each(|reason| *tally.reasons.entry(reason).or_default() += 1);
+        problems
+            .into_iter()
+            .for_each(|reason| *tally.reasons.entry(reason).or_default() += 1);
         tally.latencies.extend(latency);
     }
 
@@ -53,6 +64,11 @@ impl Statistics {
                 "latency_ms": it.latency_ms().map(|[median, p99, max]| json!({"median": median, "p99": p99, "max": max})),
             })
         };
-        Value::Object(self.0.iter().map(|(policy, it)| (policy.to_string(), tally(it))).collect())
+        Value::Object(
+            self.0
+                .iter()
+                .map(|(policy, it)| (policy.to_string(), tally(it)))
+                .collect(),
+        )
     }
 }

@@ -83,7 +83,14 @@ impl NodeJob {
             effects: Vec::new(),
             wait: None,
         };
-        Turn { append, bytes: 0, fuel: 0, recall: None, wants_more: false, has_ended: false }
+        Turn {
+            append,
+            bytes: 0,
+            fuel: 0,
+            recall: None,
+            wants_more: false,
+            has_ended: false,
+        }
     }
 
     fn emit(&mut self, turn: &mut Turn, effect: Effect) {
@@ -92,7 +99,9 @@ impl NodeJob {
         if self.position >= self.recorded || turn.has_ended {
             turn.bytes += match &effect {
                 Effect::Print(line) => line.len(),
-                Effect::Send { component, .. } => component.bytes().len() + component.places().len(),
+                Effect::Send { component, .. } => {
+                    component.bytes().len() + component.places().len()
+                }
                 Effect::Verdict { verdict, .. } => 256 * verdict.problems().len(),
                 Effect::End(outcome) => outcome.text().len(),
             };
@@ -113,7 +122,8 @@ impl NodeJob {
             {
                 self.loaded(turn, program);
             }
-            let (Phase::Running, Some(job), false) = (&self.phase, &mut self.job, turn.has_ended) else {
+            let (Phase::Running, Some(job), false) = (&self.phase, &mut self.job, turn.has_ended)
+            else {
                 return;
             };
             if turn.fuel >= slice || turn.bytes >= TURN_BYTES {
@@ -125,7 +135,9 @@ impl NodeJob {
             match event {
                 Event::Paused => {}
                 Event::Print(line) => self.emit(turn, Effect::Print(line)),
-                Event::Send { queue, component } => self.emit(turn, Effect::Send { queue, component }),
+                Event::Send { queue, component } => {
+                    self.emit(turn, Effect::Send { queue, component })
+                }
                 Event::Ended(outcome) => return self.end(turn, outcome),
                 Event::Receive => self.receive(turn),
             }
@@ -135,13 +147,20 @@ impl NodeJob {
 
     /// Takes the body that it has been loading.
     pub fn loaded(&mut self, turn: &mut Turn, program: Result<Arc<Program>, InvalidComponent>) {
-        let Phase::Loading(loading) = std::mem::replace(&mut self.phase, Phase::Running) else { return };
+        let Phase::Loading(loading) = std::mem::replace(&mut self.phase, Phase::Running) else {
+            return;
+        };
         match (program, &mut self.job) {
             (Err(error), _) => self.end(
                 turn,
-                Outcome::RuntimeError(format!("cannot load {}: {error}", loading.parcel.info.label)),
+                Outcome::RuntimeError(format!(
+                    "cannot load {}: {error}",
+                    loading.parcel.info.label
+                )),
             ),
-            (Ok(program), Some(job)) => job.accept(program, &loading.hidden, &loading.parcel.info.label),
+            (Ok(program), Some(job)) => {
+                job.accept(program, &loading.hidden, &loading.parcel.info.label)
+            }
             (Ok(program), None) => match Job::start(program, self.options.clone()) {
                 Ok(job) => self.job = Some(job),
                 Err(outcome) => self.end(turn, outcome),
@@ -153,7 +172,11 @@ impl NodeJob {
     fn receive(&mut self, turn: &mut Turn) {
         if let Some(replay) = &mut self.replay {
             match replay.acceptances.pop_front() {
-                Some(Acceptance { entry, parcel, hidden }) => {
+                Some(Acceptance {
+                    entry,
+                    parcel,
+                    hidden,
+                }) => {
                     self.position = entry + 1;
                     self.phase = Phase::Loading(Box::new(Loading { parcel, hidden }));
                     return;
@@ -165,24 +188,32 @@ impl NodeJob {
         if self.position < self.recorded {
             (self.phase, turn.recall) = (Phase::Recalling, Some(self.position));
         } else if let Some(awaited) = self.job.as_ref().and_then(Job::awaited) {
-            turn.append.wait =
-                Some(Wait { channel: awaited.channel(&self.name), required: awaited.wanted() });
+            turn.append.wait = Some(Wait {
+                channel: awaited.channel(&self.name),
+                required: awaited.wanted(),
+            });
             self.phase = Phase::Blocked;
         }
     }
 
     /// Gives the verdict on an offer, from its header alone.
     pub fn judge(&mut self, turn: &mut Turn, room: &mut Room, number: u64, parcel: Parcel) {
-        let (Phase::Blocked, Some(job)) = (&self.phase, &self.job) else { return };
+        let (Phase::Blocked, Some(job)) = (&self.phase, &self.job) else {
+            return;
+        };
         let label = &parcel.info.label;
         let header = match parcel.header() {
             Ok(header) => header,
             Err(error) => {
-                return self
-                    .end(turn, Outcome::RuntimeError(format!("cannot read the header of {label}: {error}")));
+                return self.end(
+                    turn,
+                    Outcome::RuntimeError(format!("cannot read the header of {label}: {error}")),
+                );
             }
         };
-        let Some(verdict) = job.judge(&header, label, &room.left_for(&self.holds)) else { return };
+        let Some(verdict) = job.judge(&header, label, &room.left_for(&self.holds)) else {
+            return;
+        };
         tracing::debug_span!("component", digest = %parcel.info.digest)
             .in_scope(|| tracing::debug!(job = ?self.name, delivery = number, accepted = verdict.is_accepted(), "judged"));
         let ending = job.ended_by(&verdict, label);
@@ -193,10 +224,22 @@ impl NodeJob {
                 let before = std::mem::replace(&mut self.holds, instances.peak());
                 room.exchange(&before, &self.holds);
             }
-            self.phase = Phase::Loading(Box::new(Loading { parcel, hidden: hidden.clone() }));
+            self.phase = Phase::Loading(Box::new(Loading {
+                parcel,
+                hidden: hidden.clone(),
+            }));
         }
         // In one append with the rejection, so that no replay finds the one without the other.
-        self.emit(turn, Effect::Verdict { number, verdict, holds: self.holds.clone() });
-        ending.into_iter().for_each(|outcome| self.end(turn, outcome));
+        self.emit(
+            turn,
+            Effect::Verdict {
+                number,
+                verdict,
+                holds: self.holds.clone(),
+            },
+        );
+        ending
+            .into_iter()
+            .for_each(|outcome| self.end(turn, outcome));
     }
 }

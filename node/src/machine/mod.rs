@@ -75,7 +75,12 @@ impl Node {
         Node {
             room: Room::new(defaults.limits.clone()),
             last_options: Arc::default(),
-            hello: Hello { protocol: PROTOCOL, name, session, defaults },
+            hello: Hello {
+                protocol: PROTOCOL,
+                name,
+                session,
+                defaults,
+            },
             jobs: BTreeMap::new(),
             due: VecDeque::new(),
             unadmitted: BTreeSet::new(),
@@ -101,7 +106,9 @@ impl Node {
     }
 
     pub fn is_welcome(&self) -> bool {
-        self.link.as_ref().is_some_and(|link| link.assigns_due == Some(0))
+        self.link
+            .as_ref()
+            .is_some_and(|link| link.assigns_due == Some(0))
     }
 
     /// A new connection is open.
@@ -133,14 +140,20 @@ impl Node {
 
     /// To be called about once a [`HEARTBEAT`], or more often.
     pub fn tick(&mut self, now: Time) -> Result<(), Trouble> {
-        let Some(link) = &mut self.link else { return Ok(()) };
+        let Some(link) = &mut self.link else {
+            return Ok(());
+        };
         // The time for which the node itself stood still is not held against the registry.
         if now.saturating_sub(std::mem::replace(&mut link.last_tick, now)) > 2 * HEARTBEAT {
             link.last_heard = now;
         }
         // Before the welcome, the registry may be waiting to see whether a namesake is dead.
         if now.saturating_sub(link.last_heard)
-            > if link.assigns_due.is_some() { SILENCE } else { 2 * SILENCE }
+            > if link.assigns_due.is_some() {
+                SILENCE
+            } else {
+                2 * SILENCE
+            }
         {
             return Err(Trouble::Silent);
         }
@@ -152,7 +165,9 @@ impl Node {
     }
 
     pub fn receive(&mut self, now: Time, message: ToNode) -> Result<(), Trouble> {
-        let Some(link) = &mut self.link else { return Ok(()) };
+        let Some(link) = &mut self.link else {
+            return Ok(());
+        };
         link.last_heard = now;
         match message {
             ToNode::Refused(reason) => return Err(Trouble::Refused(reason)),
@@ -161,19 +176,30 @@ impl Node {
             ToNode::Welcome { resumed, jobs } => self.welcome(resumed, jobs),
             ToNode::Assign(assign) => self.assign(*assign),
             ToNode::Revoke(lease) if self.holds_lease(lease) => self.drop_job(lease.job),
-            ToNode::Offer { lease, number, parcel } if self.holds_lease(lease) => {
-                self.act(lease.job, |job, turn, room| job.judge(turn, room, number, parcel));
+            ToNode::Offer {
+                lease,
+                number,
+                parcel,
+            } if self.holds_lease(lease) => {
+                self.act(lease.job, |job, turn, room| {
+                    job.judge(turn, room, number, parcel)
+                });
             }
-            ToNode::Recorded { lease, acceptances, until } if self.holds_lease(lease) => {
-                self.act(lease.job, |job, _, _| {
-                    if matches!(job.phase, Phase::Recalling) {
-                        (job.phase, job.replay) = (
-                            Phase::Running,
-                            Some(Box::new(Replay { acceptances: acceptances.into(), until })),
-                        );
-                    }
-                })
-            }
+            ToNode::Recorded {
+                lease,
+                acceptances,
+                until,
+            } if self.holds_lease(lease) => self.act(lease.job, |job, _, _| {
+                if matches!(job.phase, Phase::Recalling) {
+                    (job.phase, job.replay) = (
+                        Phase::Running,
+                        Some(Box::new(Replay {
+                            acceptances: acceptances.into(),
+                            until,
+                        })),
+                    );
+                }
+            }),
             ToNode::Body { info, component } => self.body(&info, &component),
             ToNode::Revoke(_) | ToNode::Offer { .. } | ToNode::Recorded { .. } => {}
         }
@@ -186,13 +212,19 @@ impl Node {
     }
 
     fn has_window(&self) -> bool {
-        self.link.as_ref().is_some_and(|link| link.sent.saturating_sub(link.stored) < WINDOW)
+        self.link
+            .as_ref()
+            .is_some_and(|link| link.sent.saturating_sub(link.stored) < WINDOW)
     }
 
     /// Runs the next job for one slice, and gives the fuel that it used.
     pub fn take_turn(&mut self) -> u64 {
-        let Some(id) = self.has_work().then(|| self.due.pop_front()).flatten() else { return 0 };
-        let Some(job) = self.jobs.get_mut(&id).filter(|job| job.is_due) else { return 0 };
+        let Some(id) = self.has_work().then(|| self.due.pop_front()).flatten() else {
+            return 0;
+        };
+        let Some(job) = self.jobs.get_mut(&id).filter(|job| job.is_due) else {
+            return 0;
+        };
         job.is_due = false;
         let mut turn = job.begin_turn();
         job.run(&mut turn, &mut self.programs, SLICE);
@@ -200,14 +232,18 @@ impl Node {
     }
 
     fn holds_lease(&self, lease: Lease) -> bool {
-        self.jobs.get(&lease.job).is_some_and(|job| job.lease == lease)
+        self.jobs
+            .get(&lease.job)
+            .is_some_and(|job| job.lease == lease)
     }
 
     /// Does something to a job. If no other is due, it runs on at once, so that a verdict and what follows
     /// from it travel, and are committed, together.
     fn act(&mut self, id: JobId, action: impl FnOnce(&mut NodeJob, &mut Turn, &mut Room)) {
         let may_run = self.due.is_empty() && self.is_welcome() && self.has_window();
-        let Some(job) = self.jobs.get_mut(&id) else { return };
+        let Some(job) = self.jobs.get_mut(&id) else {
+            return;
+        };
         let mut turn = job.begin_turn();
         action(job, &mut turn, &mut self.room);
         if may_run {
@@ -218,9 +254,22 @@ impl Node {
         self.finish(turn);
     }
 
-    fn finish(&mut self, Turn { append, bytes, fuel, recall, wants_more, has_ended }: Turn) -> u64 {
+    fn finish(
+        &mut self,
+        Turn {
+            append,
+            bytes,
+            fuel,
+            recall,
+            wants_more,
+            has_ended,
+        }: Turn,
+    ) -> u64 {
         let lease = append.lease;
-        if let Some(link) = self.link.as_mut().filter(|_| !append.effects.is_empty() || append.wait.is_some())
+        if let Some(link) = self
+            .link
+            .as_mut()
+            .filter(|_| !append.effects.is_empty() || append.wait.is_some())
         {
             link.sent += (bytes + OVERHEAD * (1 + append.effects.len())) as u64;
             self.outbox.push(FromNode::Append(append));
@@ -229,8 +278,10 @@ impl Node {
                 self.outbox.push(FromNode::Heartbeat(link.sent));
             }
         }
-        self.outbox.extend(recall.map(|from| FromNode::Replay { lease, from }));
-        self.outbox.extend(std::iter::from_fn(|| self.programs.next_fetch()).map(FromNode::Fetch));
+        self.outbox
+            .extend(recall.map(|from| FromNode::Replay { lease, from }));
+        self.outbox
+            .extend(std::iter::from_fn(|| self.programs.next_fetch()).map(FromNode::Fetch));
         if has_ended {
             self.drop_job(lease.job);
         } else if wants_more {
@@ -250,7 +301,10 @@ impl Node {
     }
 
     fn body(&mut self, info: &ComponentInfo, component: &Component) {
-        let (waiting, program) = (self.programs.arrived(info), self.programs.decode(info, component));
+        let (waiting, program) = (
+            self.programs.arrived(info),
+            self.programs.decode(info, component),
+        );
         for id in waiting {
             self.act(id, |job, turn, _| {
                 if matches!(&job.phase, Phase::Loading(loading) if key(&loading.parcel.info) == key(info)) {
@@ -258,19 +312,29 @@ impl Node {
                 }
             });
         }
-        self.outbox.extend(std::iter::from_fn(|| self.programs.next_fetch()).map(FromNode::Fetch));
+        self.outbox
+            .extend(std::iter::from_fn(|| self.programs.next_fetch()).map(FromNode::Fetch));
     }
 
     fn welcome(&mut self, resumed: bool, assigns: u64) {
-        self.link.iter_mut().for_each(|link| link.assigns_due = Some(assigns));
-        self.jobs.values_mut().for_each(|job| job.is_confirmed = false);
+        self.link
+            .iter_mut()
+            .for_each(|link| link.assigns_due = Some(assigns));
+        self.jobs
+            .values_mut()
+            .for_each(|job| job.is_confirmed = false);
         if !resumed || assigns == 0 {
             self.drop_unconfirmed();
         }
     }
 
     fn drop_unconfirmed(&mut self) {
-        let gone: Vec<_> = self.jobs.iter().filter(|(_, job)| !job.is_confirmed).map(|(id, _)| *id).collect();
+        let gone: Vec<_> = self
+            .jobs
+            .iter()
+            .filter(|(_, job)| !job.is_confirmed)
+            .map(|(id, _)| *id)
+            .collect();
         gone.into_iter().for_each(|id| self.drop_job(id));
     }
 
@@ -294,7 +358,11 @@ impl Node {
         }
         let Some(link) = &mut self.link else { return };
         if is_kept != Some(true) {
-            if started { _ = self.unadmitted.insert(id) } else { link.newcomers.push(id) }
+            if started {
+                _ = self.unadmitted.insert(id)
+            } else {
+                link.newcomers.push(id)
+            }
         }
         let was_due = link.assigns_due.unwrap_or(0);
         link.assigns_due = Some(was_due.saturating_sub(1));
@@ -304,12 +372,25 @@ impl Node {
                 self.drop_unconfirmed();
             }
             self.admit_waiting();
-            newcomers.into_iter().for_each(|id| self.admit_or_reject(id));
+            newcomers
+                .into_iter()
+                .for_each(|id| self.admit_or_reject(id));
         }
     }
 
     /// Starts a job from the beginning. If it was here already, it keeps its place under the limits.
-    fn replace_job(&mut self, Assign { lease, name, program, options, journal_length, holds, .. }: Assign) {
+    fn replace_job(
+        &mut self,
+        Assign {
+            lease,
+            name,
+            program,
+            options,
+            journal_length,
+            holds,
+            ..
+        }: Assign,
+    ) {
         if *self.last_options != options {
             self.last_options = Arc::new(options);
         }
@@ -324,11 +405,16 @@ impl Node {
             is_admitted: earlier.is_some(),
             is_due: false,
             is_confirmed: true,
-            phase: Phase::Loading(Box::new(Loading { parcel: program, hidden: Vec::new() })),
+            phase: Phase::Loading(Box::new(Loading {
+                parcel: program,
+                hidden: Vec::new(),
+            })),
             job: None,
             replay: None,
         };
-        earlier.into_iter().for_each(|earlier| self.room.exchange(&earlier.holds, &job.holds));
+        earlier
+            .into_iter()
+            .for_each(|earlier| self.room.exchange(&earlier.holds, &job.holds));
         self.jobs.insert(lease.job, Box::new(job));
     }
 
@@ -349,7 +435,10 @@ impl Node {
     fn admit_or_reject(&mut self, id: JobId) {
         if let Some((shortage, job)) = self.admit(id).zip(self.jobs.get_mut(&id)) {
             let mut turn = job.begin_turn();
-            job.end(&mut turn, Outcome::Rejected(format!("the job is over a limit: {shortage}")));
+            job.end(
+                &mut turn,
+                Outcome::Rejected(format!("the job is over a limit: {shortage}")),
+            );
             self.finish(turn);
         }
     }
@@ -357,13 +446,20 @@ impl Node {
     fn admit_waiting(&mut self) {
         if self.is_welcome() {
             let waiting = std::mem::take(&mut self.unadmitted);
-            self.unadmitted = waiting.into_iter().filter(|id| self.admit(*id).is_some()).collect();
+            self.unadmitted = waiting
+                .into_iter()
+                .filter(|id| self.admit(*id).is_some())
+                .collect();
         }
     }
 
     fn drop_job(&mut self, id: JobId) {
         self.unadmitted.remove(&id);
-        if let Some(job) = self.jobs.remove(&id).filter(|job| job.is_admitted && !job.holds.is_empty()) {
+        if let Some(job) = self
+            .jobs
+            .remove(&id)
+            .filter(|job| job.is_admitted && !job.holds.is_empty())
+        {
             self.room.exchange(&job.holds, &PerKind::new());
             self.admit_waiting();
         }

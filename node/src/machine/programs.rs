@@ -36,7 +36,11 @@ pub(super) struct Programs {
 
 impl Programs {
     /// `None` if the body has to be fetched. The job is then among those that [`Programs::arrived`] gives.
-    pub fn get(&mut self, parcel: &Parcel, job: JobId) -> Option<Result<Arc<Program>, InvalidComponent>> {
+    pub fn get(
+        &mut self,
+        parcel: &Parcel,
+        job: JobId,
+    ) -> Option<Result<Arc<Program>, InvalidComponent>> {
         if let Some(program) = self.known.get(&key(&parcel.info)).and_then(Weak::upgrade) {
             return Some(Ok(program));
         }

@@ -10,19 +10,28 @@ pub(super) struct Room {
 
 impl Room {
     pub fn new(limits: PerKind) -> Room {
-        Room { held: limits.keys().map(|kind| (kind.clone(), 0)).collect(), limits }
+        Room {
+            held: limits.keys().map(|kind| (kind.clone(), 0)).collect(),
+            limits,
+        }
     }
 
     /// What a job that holds `own` may hold in all.
     pub fn left_for(&self, own: &PerKind) -> PerKind {
-        let others = |kind: &String| self.held[kind].saturating_sub(own.get(kind).copied().unwrap_or(0));
-        self.limits.iter().map(|(kind, limit)| (kind.clone(), limit.saturating_sub(others(kind)))).collect()
+        let others =
+            |kind: &String| self.held[kind].saturating_sub(own.get(kind).copied().unwrap_or(0));
+        self.limits
+            .iter()
+            .map(|(kind, limit)| (kind.clone(), limit.saturating_sub(others(kind))))
+            .collect()
     }
 
     /// Why there is no room for `wanted` more, if there is none.
     pub fn shortage(&self, wanted: &PerKind) -> Option<String> {
         let (kind, limit) = self.limits.iter().find(|(kind, limit)| {
-            wanted.get(*kind).is_some_and(|n| *n > limit.saturating_sub(self.held[*kind]))
+            wanted
+                .get(*kind)
+                .is_some_and(|n| *n > limit.saturating_sub(self.held[*kind]))
         })?;
         let (wanted, held) = (wanted[kind], self.held[kind]);
         Some(format!(

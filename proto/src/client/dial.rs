@@ -37,10 +37,17 @@ pub struct Credentials {
 }
 
 impl Interceptor for Credentials {
-    fn call(&mut self, mut request: tonic::Request<()>) -> Result<tonic::Request<()>, tonic::Status> {
-        request.metadata_mut().insert(PROTOCOL_HEADER, PROTOCOL.into());
+    fn call(
+        &mut self,
+        mut request: tonic::Request<()>,
+    ) -> Result<tonic::Request<()>, tonic::Status> {
+        request
+            .metadata_mut()
+            .insert(PROTOCOL_HEADER, PROTOCOL.into());
         if let Some(bearer) = &self.bearer {
-            request.metadata_mut().insert("authorization", bearer.clone());
+            request
+                .metadata_mut()
+                .insert("authorization", bearer.clone());
         }
         Ok(request)
     }
@@ -78,39 +85,65 @@ impl ClientError {
         match wire::refusal(status) {
             Some(refusal) => ClientError::Refused(refusal),
             None => {
-                let cause =
-                    status.source().map_or_else(|| one_line(status.message()).into_owned(), root_cause);
-                ClientError::Lost { address: address.to_owned(), cause }
+                let cause = status
+                    .source()
+                    .map_or_else(|| one_line(status.message()).into_owned(), root_cause);
+                ClientError::Lost {
+                    address: address.to_owned(),
+                    cause,
+                }
             }
         }
     }
 }
 
 fn root_cause(error: &(dyn Error + 'static)) -> String {
-    let innermost = std::iter::successors(Some(error), |error| (*error).source()).last().unwrap_or(error);
+    let innermost = std::iter::successors(Some(error), |error| (*error).source())
+        .last()
+        .unwrap_or(error);
     one_line(&innermost.to_string()).into_owned()
 }
 
 impl Dialer {
     /// `addresses` has commas between them.
     pub fn new(addresses: &str) -> Result<Dialer, ClientError> {
-        let addresses = addresses.split(',').map(|address| address.trim().to_owned()).collect();
-        let dialer = Dialer { addresses, authority: None, credentials: Credentials::default() };
-        dialer.addresses.iter().try_for_each(|address| dialer.plain_endpoint(address).map(drop))?;
+        let addresses = addresses
+            .split(',')
+            .map(|address| address.trim().to_owned())
+            .collect();
+        let dialer = Dialer {
+            addresses,
+            authority: None,
+            credentials: Credentials::default(),
+        };
+        dialer
+            .addresses
+            .iter()
+            .try_for_each(|address| dialer.plain_endpoint(address).map(drop))?;
         Ok(dialer)
     }
 
     pub fn trusting(self, authority: Vec<u8>) -> Dialer {
-        Dialer { authority: Some(authority), ..self }
+        Dialer {
+            authority: Some(authority),
+            ..self
+        }
     }
 
     pub fn with_token(self, token: &str) -> Result<Dialer, ClientError> {
         let unfit = |_| {
-            ClientError::Misconfigured("a token has only visible ASCII characters, on one line".to_owned())
+            ClientError::Misconfigured(
+                "a token has only visible ASCII characters, on one line".to_owned(),
+            )
         };
         let mut bearer: MetadataValue<Ascii> = format!("Bearer {token}").parse().map_err(unfit)?;
         bearer.set_sensitive(true);
-        Ok(Dialer { credentials: Credentials { bearer: Some(bearer) }, ..self })
+        Ok(Dialer {
+            credentials: Credentials {
+                bearer: Some(bearer),
+            },
+            ..self
+        })
     }
 
     /// Whether another registry may take over from the one that leads.
@@ -123,7 +156,12 @@ impl Dialer {
         let (mut attempts, mut errors) = (JoinSet::new(), Vec::new());
         for address in self.addresses.clone() {
             let dialer = self.clone();
-            attempts.spawn(async move { dialer.greet(&address).await.map(|transport| (address, transport)) });
+            attempts.spawn(async move {
+                dialer
+                    .greet(&address)
+                    .await
+                    .map(|transport| (address, transport))
+            });
         }
         while let Some(attempt) = attempts.join_next().await {
             match attempt {
@@ -133,16 +171,23 @@ impl Dialer {
             }
         }
         // A registry that answers knows more about what is wrong than one that does not.
-        let telling =
-            errors.into_iter().min_by_key(|it| (it.is_passing(), !matches!(it, ClientError::Refused(_))));
-        Err(telling.unwrap_or_else(|| ClientError::Misconfigured("no registry is named".to_owned())))
+        let telling = errors
+            .into_iter()
+            .min_by_key(|it| (it.is_passing(), !matches!(it, ClientError::Refused(_))));
+        Err(telling
+            .unwrap_or_else(|| ClientError::Misconfigured("no registry is named".to_owned())))
     }
 
     async fn greet(&self, address: &str) -> Result<Transport, ClientError> {
         let transport = self.dial(address).await?;
-        let answer =
-            tokio::time::timeout(PATIENCE, RegistryClient::new(transport.clone()).ping(PingRequest {})).await;
-        let cause = match answer.map(|it| it.map_err(|status| ClientError::from_status(address, &status))) {
+        let answer = tokio::time::timeout(
+            PATIENCE,
+            RegistryClient::new(transport.clone()).ping(PingRequest {}),
+        )
+        .await;
+        let cause = match answer
+            .map(|it| it.map_err(|status| ClientError::from_status(address, &status)))
+        {
             Ok(Ok(_)) => return Ok(transport),
             Ok(Err(ClientError::Lost { cause, .. })) if !self.uses_tls(address) => {
                 format!("{cause}; if it serves TLS, pass --tls-ca or write https://{address}")
@@ -151,7 +196,10 @@ impl Dialer {
             Ok(Err(other)) => return Err(other),
             Err(_) => format!("no answer in {} s", PATIENCE.as_secs()),
         };
-        Err(ClientError::Unreachable { address: address.to_owned(), cause })
+        Err(ClientError::Unreachable {
+            address: address.to_owned(),
+            cause,
+        })
     }
 
     fn uses_tls(&self, address: &str) -> bool {
@@ -159,9 +207,15 @@ impl Dialer {
     }
 
     fn plain_endpoint(&self, address: &str) -> Result<Endpoint, ClientError> {
-        let scheme = if self.uses_tls(address) { "https" } else { "http" };
-        let host_and_port =
-            address.trim_start_matches("https://").trim_start_matches("http://").trim_end_matches('/');
+        let scheme = if self.uses_tls(address) {
+            "https"
+        } else {
+            "http"
+        };
+        let host_and_port = address
+            .trim_start_matches("https://")
+            .trim_start_matches("http://")
+            .trim_end_matches('/');
         let endpoint = Endpoint::from_shared(format!("{scheme}://{host_and_port}"))
             .ok()
             .filter(|it| it.uri().port().is_some());
@@ -186,21 +240,28 @@ impl Dialer {
                 Some(pem) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem)),
                 None => ClientTlsConfig::new().with_native_roots(),
             };
-            let unusable =
-                |error| ClientError::Misconfigured(format!("cannot set up TLS: {}", root_cause(&error)));
+            let unusable = |error| {
+                ClientError::Misconfigured(format!("cannot set up TLS: {}", root_cause(&error)))
+            };
             endpoint = endpoint.tls_config(tls).map_err(unusable)?;
         }
         let cause = match tokio::time::timeout(PATIENCE, endpoint.connect()).await {
-            Ok(Ok(channel)) => return Ok(InterceptedService::new(channel, self.credentials.clone())),
+            Ok(Ok(channel)) => {
+                return Ok(InterceptedService::new(channel, self.credentials.clone()));
+            }
             Ok(Err(error)) => root_cause(&error),
             Err(_) => format!("no answer in {} s", PATIENCE.as_secs()),
         };
         if cause.contains("certificate") {
-            let advice = "name the certificate to trust with --tls-ca, and dial a name that it lists";
+            let advice =
+                "name the certificate to trust with --tls-ca, and dial a name that it lists";
             return Err(ClientError::Misconfigured(format!(
                 "the registry at {address} is not trusted ({cause}); {advice}"
             )));
         }
-        Err(ClientError::Unreachable { address: address.to_owned(), cause })
+        Err(ClientError::Unreachable {
+            address: address.to_owned(),
+            cause,
+        })
     }
 }

@@ -59,8 +59,11 @@ async fn within<T>(
     call: impl Future<Output = Result<T, tonic::Status>>,
 ) -> Answer<T> {
     let answer = tokio::time::timeout(limit, call).await;
-    let answer =
-        answer.unwrap_or_else(|_| Err(tonic::Status::deadline_exceeded("it took too long to answer")));
+    let answer = answer.unwrap_or_else(|_| {
+        Err(tonic::Status::deadline_exceeded(
+            "it took too long to answer",
+        ))
+    });
     answer.map_err(|status| ClientError::from_status(address, &status))
 }
 
@@ -82,10 +85,17 @@ impl Client {
         loop {
             match dialer.find_leader().await {
                 Ok((address, transport)) => {
-                    let calls = RegistryClient::new(transport).max_decoding_message_size(MESSAGE_LIMIT);
-                    return Ok(Client { dialer: dialer.clone(), address, calls });
+                    let calls =
+                        RegistryClient::new(transport).max_decoding_message_size(MESSAGE_LIMIT);
+                    return Ok(Client {
+                        dialer: dialer.clone(),
+                        address,
+                        calls,
+                    });
                 }
-                Err(error) if error.is_passing() && dialer.has_standbys() && Instant::now() < deadline => {
+                Err(error)
+                    if error.is_passing() && dialer.has_standbys() && Instant::now() < deadline =>
+                {
                     tokio::time::sleep(Duration::from_millis(100)).await;
                 }
                 Err(error) => return Err(error),
@@ -94,14 +104,24 @@ impl Client {
     }
 
     /// Finds the next leader, or gives `error` back.
-    async fn fail_over(&mut self, error: ClientError, is_repeatable: bool, since: Instant) -> Answer<()> {
+    async fn fail_over(
+        &mut self,
+        error: ClientError,
+        is_repeatable: bool,
+        since: Instant,
+    ) -> Answer<()> {
         let is_safe = is_repeatable || matches!(error, ClientError::Refused(_));
-        if !(error.is_passing() && is_safe && self.dialer.has_standbys() && since.elapsed() < FAILOVER_LIMIT)
+        if !(error.is_passing()
+            && is_safe
+            && self.dialer.has_standbys()
+            && since.elapsed() < FAILOVER_LIMIT)
         {
             return Err(error);
         }
         tokio::time::sleep(Duration::from_millis(20)).await;
-        *self = Client::connect_by(&self.dialer, since + FAILOVER_LIMIT).await.map_err(|_| error)?;
+        *self = Client::connect_by(&self.dialer, since + FAILOVER_LIMIT)
+            .await
+            .map_err(|_| error)?;
         Ok(())
     }
 
@@ -123,9 +143,17 @@ impl Client {
     }
 
     /// Gives the number of records.
-    pub async fn import(&mut self, pieces: impl Iterator<Item = Vec<u8>> + Send + 'static) -> Answer<u64> {
+    pub async fn import(
+        &mut self,
+        pieces: impl Iterator<Item = Vec<u8>> + Send + 'static,
+    ) -> Answer<u64> {
         let pieces = tokio_stream::iter(pieces.map(|data| v1::ArchivePiece { data: data.into() }));
-        Ok(within(IMPORT_LIMIT, &self.address, self.calls.import(pieces)).await?.into_inner().records)
+        Ok(
+            within(IMPORT_LIMIT, &self.address, self.calls.import(pieces))
+                .await?
+                .into_inner()
+                .records,
+        )
     }
 
     pub async fn submit(
@@ -157,11 +185,19 @@ impl Client {
     }
 
     pub async fn verdict(&mut self, id: &str, wait: Duration) -> Answer<Option<Settled>> {
-        Ok(call!(self.get_verdict(v1::GetVerdictRequest { id: id.into(), wait_ms: milliseconds(wait) }))
-            .try_into()?)
+        Ok(call!(self.get_verdict(v1::GetVerdictRequest {
+            id: id.into(),
+            wait_ms: milliseconds(wait)
+        }))
+        .try_into()?)
     }
 
-    pub async fn publish(&mut self, name: &str, component: Upload, if_changed: bool) -> Answer<Version> {
+    pub async fn publish(
+        &mut self,
+        name: &str,
+        component: Upload,
+        if_changed: bool,
+    ) -> Answer<Version> {
         let reply = call!(self.publish(v1::PublishRequest {
             name: name.into(),
             component: Some(component.into()),
@@ -175,7 +211,12 @@ impl Client {
             JobRef::Name(name) => (name, 0),
             JobRef::Id(id) => (String::new(), id.0),
         };
-        Ok(call!(self.get_job(v1::GetJobRequest { name, id, wait_ms: milliseconds(wait) })).try_into()?)
+        Ok(call!(self.get_job(v1::GetJobRequest {
+            name,
+            id,
+            wait_ms: milliseconds(wait)
+        }))
+        .try_into()?)
     }
 
     pub async fn journal(&mut self, job: JobId, from: u64, wait: Duration) -> Answer<Vec<Entry>> {
@@ -190,11 +231,18 @@ impl Client {
     }
 
     pub async fn cancel(&mut self, job: &str) -> Answer<JobStatus> {
-        Ok(call!(self.cancel(v1::CancelRequest { job: job.into() }), repeatable: false).try_into()?)
+        Ok(
+            call!(self.cancel(v1::CancelRequest { job: job.into() }), repeatable: false)
+                .try_into()?,
+        )
     }
 
     pub async fn move_job(&mut self, job: &str, node: &str) -> Answer<JobStatus> {
-        Ok(call!(self.r#move(v1::MoveRequest { job: job.into(), node: node.into() })).try_into()?)
+        Ok(call!(self.r#move(v1::MoveRequest {
+            job: job.into(),
+            node: node.into()
+        }))
+        .try_into()?)
     }
 
     pub async fn status(&mut self, limit: u32) -> Answer<Status> {
@@ -202,7 +250,11 @@ impl Client {
     }
 
     pub async fn events(&mut self, from: u64, wait: Duration) -> Answer<EventPage> {
-        Ok(call!(self.read_events(v1::ReadEventsRequest { from, wait_ms: milliseconds(wait) })).try_into()?)
+        Ok(call!(self.read_events(v1::ReadEventsRequest {
+            from,
+            wait_ms: milliseconds(wait)
+        }))
+        .try_into()?)
     }
 
     pub async fn prune(&mut self) -> Answer<Pruned> {
@@ -210,7 +262,11 @@ impl Client {
     }
 
     /// The job once it has ended, or as it stands at the deadline.
-    pub async fn wait_for(&mut self, mut job: JobStatus, deadline: Option<Instant>) -> Answer<JobStatus> {
+    pub async fn wait_for(
+        &mut self,
+        mut job: JobStatus,
+        deadline: Option<Instant>,
+    ) -> Answer<JobStatus> {
         while let Some(wait) = next_wait(deadline).filter(|_| !job.has_ended()) {
             job = self.job(JobRef::Id(job.id), wait).await?;
         }
@@ -222,7 +278,11 @@ impl Client {
         let (mut journal, mut read) = (Vec::new(), 0);
         while read < job.journal_length {
             let page = self.journal(job.id, read, Duration::ZERO).await?;
-            read = if page.is_empty() { job.journal_length } else { read + page.len() as u64 };
+            read = if page.is_empty() {
+                job.journal_length
+            } else {
+                read + page.len() as u64
+            };
             journal.extend(page);
         }
         journal.truncate(job.journal_length as usize);
@@ -232,7 +292,9 @@ impl Client {
 
 /// How long the next call should wait, unless the deadline has passed.
 pub fn next_wait(deadline: Option<Instant>) -> Option<Duration> {
-    let left = deadline.map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()));
+    let left = deadline.map_or(POLL, |deadline| {
+        deadline.saturating_duration_since(Instant::now())
+    });
     (!left.is_zero()).then(|| left.clamp(Duration::from_millis(1), POLL))
 }
 

@@ -53,7 +53,9 @@ fn optional<W, T: TryFrom<W, Error = Malformed>>(field: Option<W>) -> Result<Opt
     field.map(T::try_from).transpose()
 }
 
-pub(crate) fn each<W, T: TryFrom<W, Error = Malformed>>(items: Vec<W>) -> Result<Vec<T>, Malformed> {
+pub(crate) fn each<W, T: TryFrom<W, Error = Malformed>>(
+    items: Vec<W>,
+) -> Result<Vec<T>, Malformed> {
     items.into_iter().map(T::try_from).collect()
 }
 
@@ -75,12 +77,17 @@ const CODES: [(RefusalKind, Code); 8] = [
 
 impl From<Refusal> for Status {
     fn from(refusal: Refusal) -> Status {
-        let code =
-            CODES.iter().find(|(kind, _)| *kind == refusal.kind).map_or(Code::Unknown, |(_, code)| *code);
+        let code = CODES
+            .iter()
+            .find(|(kind, _)| *kind == refusal.kind)
+            .map_or(Code::Unknown, |(_, code)| *code);
         // The message travels percent-encoded in a header, of which many clients take only 8 KiB.
         let mut status = Status::new(code, tenon_lang::text::abridged(refusal.message, 2_000));
         if refusal.kind != RefusalKind::InDoubt {
-            status.metadata_mut().insert(REFUSAL_HEADER, tonic::metadata::MetadataValue::from_static("1"));
+            status.metadata_mut().insert(
+                REFUSAL_HEADER,
+                tonic::metadata::MetadataValue::from_static("1"),
+            );
         }
         status
     }
@@ -89,5 +96,8 @@ impl From<Refusal> for Status {
 /// The refusal that a status carries, if the registry itself gave it.
 pub(crate) fn refusal(status: &Status) -> Option<Refusal> {
     let (kind, _) = CODES.iter().find(|(_, code)| *code == status.code())?;
-    status.metadata().contains_key(REFUSAL_HEADER).then(|| kind.because(status.message()))
+    status
+        .metadata()
+        .contains_key(REFUSAL_HEADER)
+        .then(|| kind.because(status.message()))
 }

@@ -72,22 +72,46 @@ replies! {
 convert!(
     Receipt,
     v1::SendReply,
-    |it| Self { id: it.id, sent: Some(it.sent.into()), repeated: it.repeated },
-    |it| Self { id: it.id, sent: required(it.sent, "sent")?, repeated: it.repeated },
+    |it| Self {
+        id: it.id,
+        sent: Some(it.sent.into()),
+        repeated: it.repeated
+    },
+    |it| Self {
+        id: it.id,
+        sent: required(it.sent, "sent")?,
+        repeated: it.repeated
+    },
 );
 
 convert!(
     Option<Settled>,
     v1::GetVerdictReply,
-    |it| it.map(|it| Self { verdict: Some(it.verdict.into()), job: it.job }).unwrap_or_default(),
-    |it| optional(it.verdict)?.map(|verdict| Settled { job: it.job, verdict }),
+    |it| it
+        .map(|it| Self {
+            verdict: Some(it.verdict.into()),
+            job: it.job
+        })
+        .unwrap_or_default(),
+    |it| optional(it.verdict)?.map(|verdict| Settled {
+        job: it.job,
+        verdict
+    }),
 );
 
 convert!(
     Version,
     v1::Version,
-    |it| Self { name: it.name, number: it.number, component: Some(it.component.into()) },
-    |it| Self { name: it.name, number: it.number, component: required(it.component, "component")? },
+    |it| Self {
+        name: it.name,
+        number: it.number,
+        component: Some(it.component.into())
+    },
+    |it| Self {
+        name: it.name,
+        number: it.number,
+        component: required(it.component, "component")?
+    },
 );
 
 convert!(
@@ -146,9 +170,22 @@ convert!(
     },
 );
 
-convert!(QueueStatus, v1::Queue, |it| Self { name: it.name, length: it.length, waiting: it.waiting }, |it| {
-    Self { name: it.name, length: it.length, waiting: it.waiting }
-},);
+convert!(
+    QueueStatus,
+    v1::Queue,
+    |it| Self {
+        name: it.name,
+        length: it.length,
+        waiting: it.waiting
+    },
+    |it| {
+        Self {
+            name: it.name,
+            length: it.length,
+            waiting: it.waiting,
+        }
+    },
+);
 
 convert!(
     Status,
@@ -176,8 +213,16 @@ convert!(
 convert!(
     EventPage,
     v1::EventPage,
-    |it| Self { events: all(it.events), next: it.next, missed: it.missed },
-    |it| Self { events: each(it.events)?, next: it.next, missed: it.missed },
+    |it| Self {
+        events: all(it.events),
+        next: it.next,
+        missed: it.missed
+    },
+    |it| Self {
+        events: each(it.events)?,
+        next: it.next,
+        missed: it.missed
+    },
 );
 
 convert!(
@@ -214,8 +259,16 @@ convert!(
 convert!(
     Pruned,
     v1::PruneReply,
-    |it| Self { jobs: it.jobs, components: it.components, bytes: it.bytes },
-    |it| Self { jobs: it.jobs, components: it.components, bytes: it.bytes },
+    |it| Self {
+        jobs: it.jobs,
+        components: it.components,
+        bytes: it.bytes
+    },
+    |it| Self {
+        jobs: it.jobs,
+        components: it.components,
+        bytes: it.bytes
+    },
 );
 
 impl TryFrom<v1::Call> for Request {
@@ -238,10 +291,17 @@ impl From<Result<Reply, Refusal>> for v1::answer::Reply {
             Ok(Reply::Job(job)) => return Self::Job((*job).into()),
             Ok(Reply::Sent(receipt)) => return Self::Sent(receipt.into()),
             Ok(Reply::Verdict(settled)) => return Self::Verdict(settled.into()),
-            Ok(Reply::Journal(entries)) => return Self::Journal(v1::JournalPage { entries: all(entries) }),
+            Ok(Reply::Journal(entries)) => {
+                return Self::Journal(v1::JournalPage {
+                    entries: all(entries),
+                });
+            }
             Ok(_) => RefusalKind::Invalid.because("this call cannot be made on a stream"),
             Err(refusal) => refusal,
         });
-        Self::Refused(v1::Refused { code: status.code().into(), message: status.message().to_owned() })
+        Self::Refused(v1::Refused {
+            code: status.code().into(),
+            message: status.message().to_owned(),
+        })
     }
 }

@@ -6,20 +6,43 @@ use super::{Malformed, all, each, missing, optional, required, v1};
 use crate::model::JobId;
 use crate::stream::*;
 
-convert!(Lease, v1::Lease, |it| Self { job: it.job.0, epoch: it.epoch }, |it| Self {
-    job: JobId(it.job),
-    epoch: it.epoch
-});
+convert!(
+    Lease,
+    v1::Lease,
+    |it| Self {
+        job: it.job.0,
+        epoch: it.epoch
+    },
+    |it| Self {
+        job: JobId(it.job),
+        epoch: it.epoch
+    }
+);
 
 convert!(
     FromNode,
     v1::FromNode,
     |it| Self {
         kind: Some(match it {
-            FromNode::Hello(Hello { protocol, name, session, defaults }) => {
-                from_node::Kind::Hello(v1::Hello { protocol, name, session, defaults: Some(defaults.into()) })
+            FromNode::Hello(Hello {
+                protocol,
+                name,
+                session,
+                defaults,
+            }) => {
+                from_node::Kind::Hello(v1::Hello {
+                    protocol,
+                    name,
+                    session,
+                    defaults: Some(defaults.into()),
+                })
             }
-            FromNode::Append(Append { lease, first, effects, wait }) => {
+            FromNode::Append(Append {
+                lease,
+                first,
+                effects,
+                wait,
+            }) => {
                 from_node::Kind::Append(v1::Append {
                     lease: Some(lease.into()),
                     first,
@@ -28,16 +51,29 @@ convert!(
                 })
             }
             FromNode::Fetch(info) => from_node::Kind::Fetch(info.into()),
-            FromNode::Replay { lease, from } =>
-                from_node::Kind::Replay(v1::Replay { lease: Some(lease.into()), from }),
+            FromNode::Replay { lease, from } => from_node::Kind::Replay(v1::Replay {
+                lease: Some(lease.into()),
+                from
+            }),
             FromNode::Heartbeat(mark) => from_node::Kind::Heartbeat(mark),
         })
     },
     |it| match it.kind.ok_or_else(|| missing("kind"))? {
-        from_node::Kind::Hello(v1::Hello { protocol, name, session, defaults }) => {
+        from_node::Kind::Hello(v1::Hello {
+            protocol,
+            name,
+            session,
+            defaults,
+        }) => {
             // A node of another version must get as far as being told so, whatever its options say.
-            let defaults = optional(defaults.filter(|_| protocol == crate::PROTOCOL))?.unwrap_or_default();
-            FromNode::Hello(Hello { protocol, name, session, defaults })
+            let defaults =
+                optional(defaults.filter(|_| protocol == crate::PROTOCOL))?.unwrap_or_default();
+            FromNode::Hello(Hello {
+                protocol,
+                name,
+                session,
+                defaults,
+            })
         }
         from_node::Kind::Append(it) => FromNode::Append(Append {
             lease: required(it.lease, "lease")?,
@@ -46,8 +82,10 @@ convert!(
             wait: optional(it.wait)?,
         }),
         from_node::Kind::Fetch(info) => FromNode::Fetch(info.try_into()?),
-        from_node::Kind::Replay(it) =>
-            FromNode::Replay { lease: required(it.lease, "lease")?, from: it.from },
+        from_node::Kind::Replay(it) => FromNode::Replay {
+            lease: required(it.lease, "lease")?,
+            from: it.from
+        },
         from_node::Kind::Heartbeat(mark) => FromNode::Heartbeat(mark),
     },
 );
@@ -58,19 +96,33 @@ convert!(
     |it| Self {
         kind: Some(match it {
             Effect::Print(line) => v1::effect::Kind::Print(line),
-            Effect::Send { queue, component } =>
-                v1::effect::Kind::Send(v1::SendEffect { queue, component: Some(component.into()) }),
-            Effect::Verdict { number, verdict, holds } =>
-                v1::effect::Kind::Verdict(v1::VerdictEffect { number, verdict: Some(verdict.into()), holds }),
+            Effect::Send { queue, component } => v1::effect::Kind::Send(v1::SendEffect {
+                queue,
+                component: Some(component.into())
+            }),
+            Effect::Verdict {
+                number,
+                verdict,
+                holds,
+            } => v1::effect::Kind::Verdict(v1::VerdictEffect {
+                number,
+                verdict: Some(verdict.into()),
+                holds
+            }),
             Effect::End(outcome) => v1::effect::Kind::End(outcome.into()),
         })
     },
     |it| match it.kind.ok_or_else(|| missing("kind"))? {
         v1::effect::Kind::Print(line) => Effect::Print(line),
-        v1::effect::Kind::Send(it) =>
-            Effect::Send { queue: it.queue, component: required(it.component, "component")? },
-        v1::effect::Kind::Verdict(it) =>
-            Effect::Verdict { number: it.number, verdict: required(it.verdict, "verdict")?, holds: it.holds },
+        v1::effect::Kind::Send(it) => Effect::Send {
+            queue: it.queue,
+            component: required(it.component, "component")?
+        },
+        v1::effect::Kind::Verdict(it) => Effect::Verdict {
+            number: it.number,
+            verdict: required(it.verdict, "verdict")?,
+            holds: it.holds
+        },
         v1::effect::Kind::End(outcome) => Effect::End(outcome.try_into()?),
     },
 );
@@ -80,20 +132,31 @@ convert!(
     v1::ToNode,
     |it| Self {
         kind: Some(match it {
-            ToNode::Welcome { resumed, jobs } => to_node::Kind::Welcome(v1::Welcome { resumed, jobs }),
+            ToNode::Welcome { resumed, jobs } =>
+                to_node::Kind::Welcome(v1::Welcome { resumed, jobs }),
             ToNode::Refused(reason) => to_node::Kind::Refused(reason),
             ToNode::Assign(assign) => to_node::Kind::Assign((*assign).into()),
             ToNode::Revoke(lease) => to_node::Kind::Revoke(lease.into()),
-            ToNode::Offer { lease, number, parcel } => {
+            ToNode::Offer {
+                lease,
+                number,
+                parcel,
+            } => {
                 to_node::Kind::Offer(v1::Offer {
                     lease: Some(lease.into()),
                     number,
                     parcel: Some(parcel.into()),
                 })
             }
-            ToNode::Body { info, component } =>
-                to_node::Kind::Body(v1::Body { info: Some(info.into()), whole: Some(component.into()) }),
-            ToNode::Recorded { lease, acceptances, until } => {
+            ToNode::Body { info, component } => to_node::Kind::Body(v1::Body {
+                info: Some(info.into()),
+                whole: Some(component.into())
+            }),
+            ToNode::Recorded {
+                lease,
+                acceptances,
+                until,
+            } => {
                 to_node::Kind::Recorded(v1::Recorded {
                     lease: Some(lease.into()),
                     acceptances: all(acceptances),
@@ -113,8 +176,10 @@ convert!(
             number: it.number,
             parcel: required(it.parcel, "parcel")?
         },
-        to_node::Kind::Body(it) =>
-            ToNode::Body { info: required(it.info, "info")?, component: required(it.whole, "whole")? },
+        to_node::Kind::Body(it) => ToNode::Body {
+            info: required(it.info, "info")?,
+            component: required(it.whole, "whole")?
+        },
         to_node::Kind::Recorded(it) => ToNode::Recorded {
             lease: required(it.lease, "lease")?,
             acceptances: each(it.acceptances)?,
@@ -150,8 +215,16 @@ convert!(
 convert!(
     Acceptance,
     v1::Acceptance,
-    |it| Self { entry: it.entry, parcel: Some(it.parcel.into()), hidden: it.hidden },
-    |it| Self { entry: it.entry, parcel: required(it.parcel, "parcel")?, hidden: it.hidden },
+    |it| Self {
+        entry: it.entry,
+        parcel: Some(it.parcel.into()),
+        hidden: it.hidden
+    },
+    |it| Self {
+        entry: it.entry,
+        parcel: required(it.parcel, "parcel")?,
+        hidden: it.hidden
+    },
 );
 
 convert!(

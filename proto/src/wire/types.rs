@@ -3,7 +3,8 @@
 use tenon_lang::report::Channel;
 use tenon_lang::text::abridged;
 use tenon_lang::{
-    Component, Counts, Digest, Instances, JobOptions, Mismatch, Outcome, Problem, Source, Step, Verdict,
+    Component, Counts, Digest, Instances, JobOptions, Mismatch, Outcome, Problem, Source, Step,
+    Verdict,
 };
 
 use super::{Malformed, all, each, missing, optional, required, v1};
@@ -33,7 +34,10 @@ pub(super) use convert;
 convert!(
     Component,
     v1::Encoded,
-    |it| Self { component: it.bytes().clone(), places: it.places().clone() },
+    |it| Self {
+        component: it.bytes().clone(),
+        places: it.places().clone()
+    },
     |it| Self::from_parts(it.component, it.places),
 );
 
@@ -42,21 +46,26 @@ convert!(
     v1::Component,
     |it| Self {
         form: Some(match it {
-            Upload::Source(it) =>
-                v1::component::Form::Source(v1::Source { name: it.name().into(), text: it.text().into() }),
+            Upload::Source(it) => v1::component::Form::Source(v1::Source {
+                name: it.name().into(),
+                text: it.text().into()
+            }),
             Upload::Encoded(it) => v1::component::Form::Encoded(it.into()),
         })
     },
     |it| match it.form.ok_or_else(|| missing("source` or `encoded"))? {
         v1::component::Form::Source(it) if it.name.is_empty() =>
             Upload::Source(Source::new("<source>", &it.text)),
-        v1::component::Form::Source(it) => Upload::Source(Source::new(abridged(it.name, 255), &it.text)),
+        v1::component::Form::Source(it) =>
+            Upload::Source(Source::new(abridged(it.name, 255), &it.text)),
         v1::component::Form::Encoded(it) => Upload::Encoded(it.try_into()?),
     },
 );
 
 fn digest(bytes: &[u8]) -> Result<Digest, Malformed> {
-    Ok(Digest(bytes.try_into().map_err(|_| format!("a digest has 32 bytes, not {}", bytes.len()))?))
+    Ok(Digest(bytes.try_into().map_err(|_| {
+        format!("a digest has 32 bytes, not {}", bytes.len())
+    })?))
 }
 
 convert!(
@@ -130,23 +139,40 @@ convert!(
     },
 );
 
-convert!(Wait, v1::Wait, |it| Self { channel: Some(it.channel.into()), required: it.required }, |it| Self {
-    channel: required(it.channel, "channel")?,
-    required: abridged(it.required, 1_000)
-},);
+convert!(
+    Wait,
+    v1::Wait,
+    |it| Self {
+        channel: Some(it.channel.into()),
+        required: it.required
+    },
+    |it| Self {
+        channel: required(it.channel, "channel")?,
+        required: abridged(it.required, 1_000)
+    },
+);
 
 convert!(
     Verdict,
     v1::Verdict,
     |it| match it {
-        Verdict::Accepted { hidden } => Self { accepted: true, hidden, problems: Vec::new() },
-        Verdict::Rejected { problems } =>
-            Self { accepted: false, hidden: Vec::new(), problems: all(problems) },
+        Verdict::Accepted { hidden } => Self {
+            accepted: true,
+            hidden,
+            problems: Vec::new()
+        },
+        Verdict::Rejected { problems } => Self {
+            accepted: false,
+            hidden: Vec::new(),
+            problems: all(problems)
+        },
     },
     |it| if it.accepted {
         Verdict::Accepted { hidden: it.hidden }
     } else {
-        Verdict::Rejected { problems: each(it.problems)? }
+        Verdict::Rejected {
+            problems: each(it.problems)?,
+        }
     },
 );
 
@@ -170,24 +196,46 @@ convert!(
 convert!(
     Mismatch,
     v1::Mismatch,
-    |it| Self { path: all(it.path), expected: it.expected, found: it.found },
-    |it| Self { path: each(it.path)?, expected: it.expected, found: it.found },
+    |it| Self {
+        path: all(it.path),
+        expected: it.expected,
+        found: it.found
+    },
+    |it| Self {
+        path: each(it.path)?,
+        expected: it.expected,
+        found: it.found
+    },
 );
 
 convert!(
     Step,
     v1::Step,
-    |it| Self { step: it.parts().0.into(), name: it.parts().1.unwrap_or_default().into() },
-    |it| Step::from_parts(&it.step, it.name).ok_or_else(|| format!("`{}` is no step of a path", it.step))?,
+    |it| Self {
+        step: it.parts().0.into(),
+        name: it.parts().1.unwrap_or_default().into()
+    },
+    |it| Step::from_parts(&it.step, it.name)
+        .ok_or_else(|| format!("`{}` is no step of a path", it.step))?,
 );
 
 convert!(
     Outcome,
     v1::Outcome,
     |it| {
-        let plain = Self { outcome: it.word().into(), text: it.text().into(), ..Self::default() };
+        let plain = Self {
+            outcome: it.word().into(),
+            text: it.text().into(),
+            ..Self::default()
+        };
         match it {
-            Outcome::Module { inputs, outputs, .. } => Self { inputs, outputs, ..plain },
+            Outcome::Module {
+                inputs, outputs, ..
+            } => Self {
+                inputs,
+                outputs,
+                ..plain
+            },
             Outcome::LinkError { missing, .. } => Self { missing, ..plain },
             _ => plain,
         }
@@ -195,8 +243,15 @@ convert!(
     |it| match Outcome::from_word(&it.outcome, it.text)
         .ok_or_else(|| format!("`{}` is no outcome", it.outcome))?
     {
-        Outcome::Module { ty, .. } => Outcome::Module { ty, inputs: it.inputs, outputs: it.outputs },
-        Outcome::LinkError { message, .. } => Outcome::LinkError { missing: it.missing, message },
+        Outcome::Module { ty, .. } => Outcome::Module {
+            ty,
+            inputs: it.inputs,
+            outputs: it.outputs
+        },
+        Outcome::LinkError { message, .. } => Outcome::LinkError {
+            missing: it.missing,
+            message
+        },
         other => other,
     },
 );
@@ -223,8 +278,16 @@ convert!(
 convert!(
     Sent,
     v1::Sent,
-    |it| Self { queue: it.queue, delivery: it.delivery, component: Some(it.component.into()) },
-    |it| Self { queue: it.queue, delivery: it.delivery, component: required(it.component, "component")? },
+    |it| Self {
+        queue: it.queue,
+        delivery: it.delivery,
+        component: Some(it.component.into())
+    },
+    |it| Self {
+        queue: it.queue,
+        delivery: it.delivery,
+        component: required(it.component, "component")?
+    },
 );
 
 convert!(
@@ -255,7 +318,11 @@ convert!(
             .into_iter()
             .map(|(kind, Counts { i, o, j, p })| (kind.into(), v1::Counts { i, o, j, p }))
             .collect(),
-        limits: it.limits.into_iter().map(|(kind, most)| (kind.into(), most)).collect(),
+        limits: it
+            .limits
+            .into_iter()
+            .map(|(kind, most)| (kind.into(), most))
+            .collect(),
     },
     |it| Self {
         counts: it
@@ -263,6 +330,10 @@ convert!(
             .into_iter()
             .map(|(kind, v1::Counts { i, o, j, p })| (kind.into(), Counts { i, o, j, p }))
             .collect(),
-        limits: it.limits.into_iter().map(|(kind, most)| (kind.into(), most)).collect(),
+        limits: it
+            .limits
+            .into_iter()
+            .map(|(kind, most)| (kind.into(), most))
+            .collect(),
     },
 );

@@ -25,7 +25,12 @@ pub(super) struct Events {
 impl Events {
     pub fn starting_at(now: Time) -> Events {
         let start = now.as_micros() as u64 + 1;
-        Events { kept: VecDeque::new(), first: start, start, tentative: 0 }
+        Events {
+            kept: VecDeque::new(),
+            first: start,
+            start,
+            tentative: 0,
+        }
     }
 
     pub fn commit(&mut self) {
@@ -36,16 +41,30 @@ impl Events {
     }
 
     pub fn roll_back(&mut self) {
-        self.kept.truncate(self.kept.len() - std::mem::take(&mut self.tentative));
+        self.kept
+            .truncate(self.kept.len() - std::mem::take(&mut self.tentative));
     }
 
     pub fn page(&self, from: u64) -> EventPage {
         let end = self.first + self.kept.len() as u64;
         // A number from the future is another registry's, whose clock was ahead.
-        let from = if from > end { self.start } else { from.max(self.start) };
+        let from = if from > end {
+            self.start
+        } else {
+            from.max(self.start)
+        };
         let first = from.max(self.first);
-        let events: Vec<_> = self.kept.range((first - self.first) as usize..).take(PAGE).cloned().collect();
-        EventPage { next: first + events.len() as u64, events, missed: first - from }
+        let events: Vec<_> = self
+            .kept
+            .range((first - self.first) as usize..)
+            .take(PAGE)
+            .cloned()
+            .collect();
+        EventPage {
+            next: first + events.len() as u64,
+            events,
+            missed: first - from,
+        }
     }
 }
 
@@ -61,7 +80,12 @@ impl Registry {
     }
 
     pub(super) fn announce(&mut self, node: &str, job: &str, kind: EventKind) {
-        let event = Event { at: self.now, node: node.to_owned(), job: job.to_owned(), kind };
+        let event = Event {
+            at: self.now,
+            node: node.to_owned(),
+            job: job.to_owned(),
+            kind,
+        };
         self.events.kept.push_back(event.clone());
         self.events.tentative += 1;
         self.outputs.push(Output::Event(event));
@@ -69,8 +93,11 @@ impl Registry {
     }
 
     pub(super) fn announce_of(&mut self, job: JobId, kind: EventKind) {
-        if let Some((node, job)) =
-            self.state.jobs.get(&job).map(|it| (it.record.node.clone(), it.record.name.clone()))
+        if let Some((node, job)) = self
+            .state
+            .jobs
+            .get(&job)
+            .map(|it| (it.record.node.clone(), it.record.name.clone()))
         {
             self.announce(&node, &job, kind);
         }

@@ -20,7 +20,10 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a String>) 
 }
 
 pub(super) fn pruned(job: JobId) -> Refusal {
-    RefusalKind::NotFound.because(format!("there is no job with the id {}; it may have been pruned", job.0))
+    RefusalKind::NotFound.because(format!(
+        "there is no job with the id {}; it may have been pruned",
+        job.0
+    ))
 }
 
 impl Registry {
@@ -38,9 +41,16 @@ impl Registry {
 
     fn live_job(&self, name: &str) -> Result<JobId, Refusal> {
         let id = self.find_job(&JobRef::Name(name.to_owned()))?;
-        match self.state.jobs.get(&id).and_then(|job| job.record.ended.as_ref()) {
-            Some(outcome) => Err(RefusalKind::Conflict
-                .because(format!("the job {name} has ended already ({})", outcome.word()))),
+        match self
+            .state
+            .jobs
+            .get(&id)
+            .and_then(|job| job.record.ended.as_ref())
+        {
+            Some(outcome) => Err(RefusalKind::Conflict.because(format!(
+                "the job {name} has ended already ({})",
+                outcome.word()
+            ))),
             None => Ok(id),
         }
     }
@@ -55,12 +65,20 @@ impl Registry {
     ) -> Handled<Reply> {
         check_name("job", &name)?;
         check_name("node", &node)?;
-        if let Some(latest) = self.state.names.get(&name).and_then(|id| self.state.jobs.get(id)) {
+        if let Some(latest) = self
+            .state
+            .names
+            .get(&name)
+            .and_then(|id| self.state.jobs.get(id))
+        {
             if resume && latest.record.program.digest == program.info.digest {
                 return self.job_reply(latest.record.id);
             }
             if latest.is_live() {
-                let (other, node) = (if resume { " with another program" } else { "" }, &latest.record.node);
+                let (other, node) = (
+                    if resume { " with another program" } else { "" },
+                    &latest.record.node,
+                );
                 let message = format!(
                     "a job called {name} is live{other}, on node {node}; cancel it, or choose another name"
                 );
@@ -68,7 +86,10 @@ impl Registry {
             }
         }
         if self.state.live_jobs >= self.limits.live_jobs {
-            let message = format!("{} jobs are live, which is the limit (--max-jobs)", self.state.live_jobs);
+            let message = format!(
+                "{} jobs are live, which is the limit (--max-jobs)",
+                self.state.live_jobs
+            );
             return Err(RefusalKind::OverLimit.because(message).into());
         }
         self.state.counters.job += 1;
@@ -91,14 +112,32 @@ impl Registry {
 
     pub(super) fn move_job(&mut self, name: &str, node: String) -> Handled<Reply> {
         let id = self.live_job(name)?;
-        if self.state.nodes.get(&node).is_none_or(|it| it.record.is_none()) {
+        if self
+            .state
+            .nodes
+            .get(&node)
+            .is_none_or(|it| it.record.is_none())
+        {
             return Err(unknown("node", &node, self.state.nodes.keys()).into());
         }
-        if self.state.jobs.get(&id).is_some_and(|job| job.record.node != node) {
+        if self
+            .state
+            .jobs
+            .get(&id)
+            .is_some_and(|job| job.record.node != node)
+        {
             self.revoke(id);
             self.leave_node(id)?;
-            self.state.nodes.entry(node.clone()).or_default().jobs.insert(id);
-            self.state.jobs.entry(id).and_modify(|job| job.record.node = node);
+            self.state
+                .nodes
+                .entry(node.clone())
+                .or_default()
+                .jobs
+                .insert(id);
+            self.state
+                .jobs
+                .entry(id)
+                .and_modify(|job| job.record.node = node);
             self.hand_over(id)?;
         }
         self.job_reply(id)
@@ -111,7 +150,12 @@ impl Registry {
     }
 
     fn hand_over(&mut self, id: JobId) -> Stored<()> {
-        if let Some(program) = self.state.jobs.get(&id).map(|job| job.record.program.clone()) {
+        if let Some(program) = self
+            .state
+            .jobs
+            .get(&id)
+            .map(|job| job.record.program.clone())
+        {
             self.announce_of(id, EventKind::Assigned(program));
         }
         self.assign_anew(id)
@@ -126,10 +170,19 @@ impl Registry {
 
     /// Tells the job's node about it, if that is connected.
     pub(super) fn assign(&mut self, id: JobId) -> Stored<()> {
-        let Some(job) = self.state.jobs.get(&id) else { return Ok(()) };
-        let Some(node) = self.state.nodes.get(&job.record.node) else { return Ok(()) };
-        let Some((link, record)) = node.link.as_ref().zip(node.record.as_ref()) else { return Ok(()) };
-        let (connection, is_fixed) = (link.connection, matches!(job.record.options, Options::Fixed(_)));
+        let Some(job) = self.state.jobs.get(&id) else {
+            return Ok(());
+        };
+        let Some(node) = self.state.nodes.get(&job.record.node) else {
+            return Ok(());
+        };
+        let Some((link, record)) = node.link.as_ref().zip(node.record.as_ref()) else {
+            return Ok(());
+        };
+        let (connection, is_fixed) = (
+            link.connection,
+            matches!(job.record.options, Options::Fixed(_)),
+        );
         let assign = Assign {
             lease: job.lease(),
             name: job.record.name.clone(),
@@ -139,14 +192,16 @@ impl Registry {
                 Options::Fixed(options) => options.clone(),
             },
             journal_length: job.journal_length(),
-            holds: job
-                .progress
-                .as_ref()
-                .map_or_else(|| job.record.instances.peak(), |progress| progress.holds.clone()),
+            holds: job.progress.as_ref().map_or_else(
+                || job.record.instances.peak(),
+                |progress| progress.holds.clone(),
+            ),
             started: job.progress.is_some(),
         };
         if !is_fixed {
-            self.change_job(id, |record| record.options = Options::Fixed(assign.options.clone()));
+            self.change_job(id, |record| {
+                record.options = Options::Fixed(assign.options.clone())
+            });
         }
         self.tell(connection, ToNode::Assign(Box::new(assign)));
         Ok(())

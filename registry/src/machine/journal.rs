@@ -22,13 +22,17 @@ type CheckedAppend = Append<Result<Verified, Refusal>>;
 /// Whether the effects can follow the job's journal: a verdict only on the offer that is open, and nothing
 /// else while the `rcv` still waits.
 fn continues(job: &Job, append: &CheckedAppend) -> bool {
-    let (mut is_blocked, mut offered) =
-        (job.blocked.is_some(), job.blocked.as_ref().and_then(|it| it.offered));
+    let (mut is_blocked, mut offered) = (
+        job.blocked.is_some(),
+        job.blocked.as_ref().and_then(|it| it.offered),
+    );
     let mut has_ended = false;
     let follows = |effect: &Effect<_>| {
         !std::mem::replace(&mut has_ended, matches!(effect, Effect::End(_)))
             && match effect {
-                Effect::Verdict { number, verdict, .. } => {
+                Effect::Verdict {
+                    number, verdict, ..
+                } => {
                     is_blocked = !verdict.is_accepted();
                     offered.take() == Some(*number)
                 }
@@ -51,8 +55,14 @@ impl Registry {
     }
 
     pub(super) fn append(&mut self, node: &str, append: CheckedAppend) -> Stored<()> {
-        let Some(job) = self.leased(node, append.lease) else { return Ok(()) };
-        let (id, name, has_started) = (job.record.id, job.record.name.clone(), job.progress.is_some());
+        let Some(job) = self.leased(node, append.lease) else {
+            return Ok(());
+        };
+        let (id, name, has_started) = (
+            job.record.id,
+            job.record.name.clone(),
+            job.progress.is_some(),
+        );
         if !continues(job, &append) {
             return self.assign_anew(id);
         }
@@ -63,12 +73,15 @@ impl Registry {
             let applied = match effect {
                 Effect::End(outcome) => return self.end(id, outcome),
                 _ if number >= self.limits.journal => {
-                    let message =
-                        format!("the job's journal has {number} entries, which is the limit (--max-journal)");
+                    let message = format!(
+                        "the job's journal has {number} entries, which is the limit (--max-journal)"
+                    );
                     return self.abort(id, Outcome::RuntimeError(message));
                 }
                 Effect::Print(line) => Ok(Entry::Printed(line)),
-                Effect::Verdict { verdict, holds, .. } => self.settle(id, verdict, holds).map_err(Stop::from),
+                Effect::Verdict { verdict, holds, .. } => {
+                    self.settle(id, verdict, holds).map_err(Stop::from)
+                }
                 Effect::Send { queue, component } => component
                     .map_err(Stop::from)
                     .and_then(|it| self.enqueue(queue, it, Sender::Job(name.clone())))
@@ -79,12 +92,16 @@ impl Registry {
                 Err(Stop::Failed(error)) => return Err(error),
                 // To replay would only send the same again.
                 Err(Stop::Refused(refusal)) => {
-                    return self
-                        .abort(id, Outcome::RuntimeError(format!("the registry refused a send: {refusal}")));
+                    return self.abort(
+                        id,
+                        Outcome::RuntimeError(format!("the registry refused a send: {refusal}")),
+                    );
                 }
             }
         }
-        append.wait.map_or(Ok(()), |wait| self.start_waiting(id, wait))
+        append
+            .wait
+            .map_or(Ok(()), |wait| self.start_waiting(id, wait))
     }
 
     fn record_and_offer(&mut self, id: JobId, entry: Entry) -> Stored<()> {
@@ -134,7 +151,12 @@ impl Registry {
     }
 
     pub(super) fn journal_page(&mut self, id: JobId, from: u64) -> Handled<Vec<Entry>> {
-        let length = self.state.jobs.get(&id).ok_or_else(|| pruned(id))?.journal_length();
+        let length = self
+            .state
+            .jobs
+            .get(&id)
+            .ok_or_else(|| pruned(id))?
+            .journal_length();
         let (mut entries, mut bytes) = (Vec::new(), 0);
         for number in from..length.min(from.saturating_add(PAGE_ENTRIES)) {
             if bytes > PAGE_BYTES {
@@ -149,7 +171,8 @@ impl Registry {
 
     /// Sends the acceptances in the next stretch of a journal, which is all that a replay needs of it.
     pub(super) fn replay(&mut self, node: &str, lease: Lease, from: u64) -> Stored<()> {
-        let Some((job, connection)) = self.leased(node, lease).zip(self.state.connection(node)) else {
+        let Some((job, connection)) = self.leased(node, lease).zip(self.state.connection(node))
+        else {
             return Ok(());
         };
         let end = job.journal_length().min(from.saturating_add(PAGE_ENTRIES));
@@ -165,11 +188,22 @@ impl Registry {
                 } else {
                     parcel.info.size as usize
                 };
-                acceptances.push(Acceptance { entry: until, parcel, hidden });
+                acceptances.push(Acceptance {
+                    entry: until,
+                    parcel,
+                    hidden,
+                });
             }
             (bytes, until) = (bytes + size, until + 1);
         }
-        self.tell(connection, ToNode::Recorded { lease, acceptances, until });
+        self.tell(
+            connection,
+            ToNode::Recorded {
+                lease,
+                acceptances,
+                until,
+            },
+        );
         Ok(())
     }
 }

@@ -26,13 +26,22 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub fn new(store: Box<dyn Store>) -> Self {
-        Ledger { store, pending: Batch::new(), pending_bytes: 0, last_parcel: None }
+        Ledger {
+            store,
+            pending: Batch::new(),
+            pending_bytes: 0,
+            last_parcel: None,
+        }
     }
 
     /// Whether it succeeds or not, nothing is pending afterwards.
     pub fn commit(&mut self) -> Stored<()> {
         let batch = self.discard();
-        if batch.is_empty() { Ok(()) } else { self.store.commit(&batch) }
+        if batch.is_empty() {
+            Ok(())
+        } else {
+            self.store.commit(&batch)
+        }
     }
 
     pub fn discard(&mut self) -> Batch {
@@ -41,7 +50,10 @@ impl Ledger {
     }
 
     pub fn damaged(&self, cause: impl ToString) -> StoreError {
-        StoreError { store: self.store.name(), fault: Fault::Damaged(cause.to_string()) }
+        StoreError {
+            store: self.store.name(),
+            fault: Fault::Damaged(cause.to_string()),
+        }
     }
 
     fn put_bytes(&mut self, key: Key, value: Bytes) {
@@ -65,23 +77,33 @@ impl Ledger {
     }
 
     pub fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Stored<T> {
-        binary::from_record(bytes).map_err(|cause| self.damaged(format!("a record cannot be read: {cause}")))
+        binary::from_record(bytes)
+            .map_err(|cause| self.damaged(format!("a record cannot be read: {cause}")))
     }
 
     pub fn get<T: DeserializeOwned>(&mut self, key: &[u8]) -> Stored<Option<T>> {
-        self.bytes(key)?.map(|bytes| self.decode(&bytes)).transpose()
+        self.bytes(key)?
+            .map(|bytes| self.decode(&bytes))
+            .transpose()
     }
 
     /// The bytes of a record that another one refers to.
     pub fn expected(&mut self, key: &[u8]) -> Stored<Bytes> {
-        self.bytes(key)?.ok_or_else(|| self.damaged("a record is missing"))
+        self.bytes(key)?
+            .ok_or_else(|| self.damaged("a record is missing"))
     }
 
     /// Visits each committed record of a table, with its key.
-    pub fn each<T: DeserializeOwned>(&mut self, table: Table, mut visit: impl FnMut(&[u8], T)) -> Stored<()> {
+    pub fn each<T: DeserializeOwned>(
+        &mut self,
+        table: Table,
+        mut visit: impl FnMut(&[u8], T),
+    ) -> Stored<()> {
         let ((from, until), mut unreadable) = (table.bounds(), None);
         self.store.scan(&from, &until, &mut |key, bytes| {
-            unreadable = binary::from_record(bytes).map(|record| visit(key, record)).err();
+            unreadable = binary::from_record(bytes)
+                .map(|record| visit(key, record))
+                .err();
             unreadable.is_none()
         })?;
         unreadable.map_or(Ok(()), |cause| {
@@ -101,26 +123,48 @@ impl Ledger {
     }
 
     /// Stores a component, and gives what refers to it. To store it twice does no harm.
-    pub fn put_component(&mut self, Verified { component, header, info, .. }: Verified) -> ComponentInfo {
-        self.put_bytes(Table::Components.blob(&info.digest), component.bytes().clone());
+    pub fn put_component(
+        &mut self,
+        Verified {
+            component,
+            header,
+            info,
+            ..
+        }: Verified,
+    ) -> ComponentInfo {
+        self.put_bytes(
+            Table::Components.blob(&info.digest),
+            component.bytes().clone(),
+        );
         if !component.places().is_empty() {
             self.put_bytes(Table::Places.blob(&info.places), component.places().clone());
         }
         if info.size > RIDES_ALONG {
             self.put_bytes(Table::Headers.blob(&info.digest), header);
         } else {
-            self.last_parcel = Some(Parcel { info: info.clone(), content: Content::Whole(component) });
+            self.last_parcel = Some(Parcel {
+                info: info.clone(),
+                content: Content::Whole(component),
+            });
         }
         info
     }
 
     /// `None` if it is not in the store.
     pub fn component(&mut self, digest: &Digest, places: &Digest) -> Stored<Option<Component>> {
-        let Some(bytes) = self.bytes(&Table::Components.blob(digest))? else { return Ok(None) };
+        let Some(bytes) = self.bytes(&Table::Components.blob(digest))? else {
+            return Ok(None);
+        };
         if Digest::of(&bytes) != *digest {
-            return Err(self.damaged(format!("the component {} does not have its digest", digest.short())));
+            return Err(self.damaged(format!(
+                "the component {} does not have its digest",
+                digest.short()
+            )));
         }
-        Ok(Some(Component::from_parts(bytes, self.bytes(&Table::Places.blob(places))?.unwrap_or_default())))
+        Ok(Some(Component::from_parts(
+            bytes,
+            self.bytes(&Table::Places.blob(places))?.unwrap_or_default(),
+        )))
     }
 
     pub fn parcel(&mut self, info: &ComponentInfo) -> Stored<Parcel> {
@@ -128,11 +172,22 @@ impl Ledger {
             return Ok(parcel.clone());
         }
         let content = match info.size {
-            0..=RIDES_ALONG => self.component(&info.digest, &info.places)?.map(Content::Whole),
-            _ => self.bytes(&Table::Headers.blob(&info.digest))?.map(Content::Header),
+            0..=RIDES_ALONG => self
+                .component(&info.digest, &info.places)?
+                .map(Content::Whole),
+            _ => self
+                .bytes(&Table::Headers.blob(&info.digest))?
+                .map(Content::Header),
         };
-        let content = content
-            .ok_or_else(|| self.damaged(format!("the component {} is missing", info.digest.short())))?;
-        Ok(self.last_parcel.insert(Parcel { info: info.clone(), content }).clone())
+        let content = content.ok_or_else(|| {
+            self.damaged(format!("the component {} is missing", info.digest.short()))
+        })?;
+        Ok(self
+            .last_parcel
+            .insert(Parcel {
+                info: info.clone(),
+                content,
+            })
+            .clone())
     }
 }

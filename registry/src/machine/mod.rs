@@ -80,7 +80,11 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { journal: JOURNAL_LIMIT, queue: QUEUE_LIMIT, live_jobs: 1_000_000 }
+        Limits {
+            journal: JOURNAL_LIMIT,
+            queue: QUEUE_LIMIT,
+            live_jobs: 1_000_000,
+        }
     }
 }
 
@@ -151,7 +155,11 @@ impl Registry {
         self.ledger.digests(Table::Components)
     }
 
-    pub fn component(&mut self, digest: &Digest, places: &Digest) -> Result<Option<Component>, StoreError> {
+    pub fn component(
+        &mut self,
+        digest: &Digest,
+        places: &Digest,
+    ) -> Result<Option<Component>, StoreError> {
         self.ledger.component(digest, places)
     }
 
@@ -180,7 +188,9 @@ impl Registry {
     /// When the next [`Input::Tick`] is due.
     pub fn next_tick(&self) -> Time {
         let round = self.last_round + nodes::ROUND;
-        self.polls.next_deadline().map_or(round, |deadline| deadline.min(round))
+        self.polls
+            .next_deadline()
+            .map_or(round, |deadline| deadline.min(round))
     }
 
     /// Stores all that has changed in one transaction, and gives what may now be said.
@@ -188,13 +198,20 @@ impl Registry {
     /// If the store fails, the requests are refused and the nodes cut off, which makes them replay what was
     /// lost. That is an error only if the store can no longer be read either, or has another leader.
     pub fn commit(&mut self) -> Result<Vec<Output>, StoreError> {
-        match self.failure.take().map_or_else(|| self.answer_polls().and_then(|()| self.ledger.commit()), Err)
-        {
+        match self.failure.take().map_or_else(
+            || self.answer_polls().and_then(|()| self.ledger.commit()),
+            Err,
+        ) {
             Ok(()) => {
                 self.events.commit();
                 Ok(std::mem::take(&mut self.outputs))
             }
-            Err(error @ StoreError { fault: Fault::Deposed(_), .. }) => Err(error),
+            Err(
+                error @ StoreError {
+                    fault: Fault::Deposed(_),
+                    ..
+                },
+            ) => Err(error),
             Err(error) => self.roll_back(error),
         }
     }
@@ -211,7 +228,8 @@ impl Registry {
     fn roll_back(&mut self, error: StoreError) -> Result<Vec<Output>, StoreError> {
         self.ledger.discard();
         self.events.roll_back();
-        let refusal = RefusalKind::Unavailable.because(format!("{error}; the request was not carried out"));
+        let refusal =
+            RefusalKind::Unavailable.because(format!("{error}; the request was not carried out"));
         let mut outputs = vec![Output::StoreFailed(error)];
         outputs.extend(self.outputs.drain(..).filter_map(|output| match output {
             Output::Reply(call, _) => Some(Output::Reply(call, Err(refusal.clone()))),
@@ -226,22 +244,42 @@ impl Registry {
     /// Refuses the calls that are being held, and closes every node's stream.
     pub fn shut_down(&mut self) {
         let refusal = RefusalKind::Unavailable.because("the registry is shutting down");
-        self.outputs.extend(self.polls.drain().map(|call| Output::Reply(call, Err(refusal.clone()))));
-        self.outputs.extend(self.state.connections.keys().copied().map(Output::Close));
+        self.outputs.extend(
+            self.polls
+                .drain()
+                .map(|call| Output::Reply(call, Err(refusal.clone()))),
+        );
+        self.outputs
+            .extend(self.state.connections.keys().copied().map(Output::Close));
     }
 
     fn request(&mut self, call: CallId, request: Request<Verified>) -> Stored<()> {
         let reply = match request {
-            Request::Submit { name, node, program, settings, resume } => {
-                self.submit(name, node, program, settings, resume)
-            }
-            Request::Send { queue, component, id } => self.client_send(queue, component, id),
-            Request::Publish { name, component, if_changed } => self.publish(name, component, if_changed),
+            Request::Submit {
+                name,
+                node,
+                program,
+                settings,
+                resume,
+            } => self.submit(name, node, program, settings, resume),
+            Request::Send {
+                queue,
+                component,
+                id,
+            } => self.client_send(queue, component, id),
+            Request::Publish {
+                name,
+                component,
+                if_changed,
+            } => self.publish(name, component, if_changed),
             Request::Cancel { job } => self.cancel(&job),
             Request::Move { job, node } => self.move_job(&job, node),
-            Request::GetStatus { limit } => {
-                self.select(&Selection { limit, ..Selection::default() }).map(Reply::Status)
-            }
+            Request::GetStatus { limit } => self
+                .select(&Selection {
+                    limit,
+                    ..Selection::default()
+                })
+                .map(Reply::Status),
             Request::Prune => self.prune(),
             Request::GetVerdict { id, wait } => {
                 return self.poll(call, Ok(polls::Question::Verdict(id)), wait);
@@ -274,7 +312,8 @@ impl Registry {
     }
 
     fn save_counters(&mut self) {
-        self.ledger.put(Table::Counters.key(&[]), &self.state.counters);
+        self.ledger
+            .put(Table::Counters.key(&[]), &self.state.counters);
     }
 }
 

@@ -52,7 +52,8 @@ pub(super) struct Polls {
 
 impl Polls {
     pub fn wake(&mut self, topic: Topic) {
-        self.woken.extend(self.by_topic.get(&topic).into_iter().flatten());
+        self.woken
+            .extend(self.by_topic.get(&topic).into_iter().flatten());
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -67,7 +68,11 @@ impl Polls {
         let (question, deadline) = self.held.remove(&call)?;
         self.by_deadline.remove(&(deadline, call));
         let topic = question.topic();
-        if self.by_topic.get_mut(&topic).is_some_and(|calls| calls.remove(&call) && calls.is_empty()) {
+        if self
+            .by_topic
+            .get_mut(&topic)
+            .is_some_and(|calls| calls.remove(&call) && calls.is_empty())
+        {
             self.by_topic.remove(&topic);
         }
         Some((question, deadline))
@@ -100,11 +105,16 @@ impl Registry {
             return self.reply(call, answer);
         }
         if self.polls.held.len() >= MOST_HELD {
-            let refusal = RefusalKind::OverLimit
-                .because(format!("{MOST_HELD} calls are waiting already, which is the limit"));
+            let refusal = RefusalKind::OverLimit.because(format!(
+                "{MOST_HELD} calls are waiting already, which is the limit"
+            ));
             return self.reply(call, Err(refusal.into()));
         }
-        self.polls.by_topic.entry(question.topic()).or_default().insert(call);
+        self.polls
+            .by_topic
+            .entry(question.topic())
+            .or_default()
+            .insert(call);
         self.polls.by_deadline.insert((deadline, call));
         self.polls.held.insert(call, (question, deadline));
         Ok(())
@@ -113,10 +123,14 @@ impl Registry {
     fn answer(&mut self, question: &Question) -> Handled<Reply> {
         Ok(match question {
             Question::Verdict(id) => {
-                let unknown =
-                    || RefusalKind::NotFound.because(format!("no component was sent with the id {id}"));
+                let unknown = || {
+                    RefusalKind::NotFound.because(format!("no component was sent with the id {id}"))
+                };
                 Reply::Verdict(
-                    self.ledger.get::<SendRecord>(&Table::Sends.named(id))?.ok_or_else(unknown)?.settled,
+                    self.ledger
+                        .get::<SendRecord>(&Table::Sends.named(id))?
+                        .ok_or_else(unknown)?
+                        .settled,
                 )
             }
             Question::End(job) => self.job_reply(*job)?,
@@ -128,16 +142,23 @@ impl Registry {
     fn look_again(&mut self, call: CallId) -> Stored<()> {
         self.polls
             .release(call)
-            .map_or(Ok(()), |(question, deadline)| self.answer_or_hold(call, question, deadline))
+            .map_or(Ok(()), |(question, deadline)| {
+                self.answer_or_hold(call, question, deadline)
+            })
     }
 
     pub(super) fn answer_polls(&mut self) -> Stored<()> {
-        std::mem::take(&mut self.polls.woken).into_iter().try_for_each(|call| self.look_again(call))
+        std::mem::take(&mut self.polls.woken)
+            .into_iter()
+            .try_for_each(|call| self.look_again(call))
     }
 
     pub(super) fn expire_polls(&mut self) -> Stored<()> {
-        while let Some(&(_, call)) =
-            self.polls.by_deadline.first().filter(|(deadline, _)| *deadline <= self.now)
+        while let Some(&(_, call)) = self
+            .polls
+            .by_deadline
+            .first()
+            .filter(|(deadline, _)| *deadline <= self.now)
         {
             self.look_again(call)?;
         }

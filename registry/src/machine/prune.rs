@@ -20,17 +20,25 @@ impl Registry {
                 .for_each(|table| self.ledger.remove(table.numbered(id.0)));
             pruned.jobs += 1;
         }
-        self.state.names.retain(|_, id| self.state.jobs.contains_key(id));
+        self.state
+            .names
+            .retain(|_, id| self.state.jobs.contains_key(id));
 
         let mut settled = Vec::new();
-        self.ledger
-            .each(Table::Sends, |key, send: SendRecord| settled.extend(send.settled.map(|_| key.to_vec())))?;
+        self.ledger.each(Table::Sends, |key, send: SendRecord| {
+            settled.extend(send.settled.map(|_| key.to_vec()))
+        })?;
         settled.into_iter().for_each(|key| self.ledger.remove(key));
 
         let mut needed = HashSet::<Digest>::default();
         self.each_needed(|component| needed.extend([component.digest, component.places]))?;
         for table in [Table::Components, Table::Headers, Table::Places] {
-            for digest in self.ledger.digests(table)?.iter().filter(|digest| !needed.contains(digest)) {
+            for digest in self
+                .ledger
+                .digests(table)?
+                .iter()
+                .filter(|digest| !needed.contains(digest))
+            {
                 if let Some(bytes) = self.ledger.bytes(&table.blob(digest))? {
                     self.ledger.remove(table.blob(digest));
                     pruned.components += u64::from(table == Table::Components);
@@ -48,11 +56,24 @@ impl Registry {
             .values()
             .flat_map(|queue| &queue.deliveries)
             .for_each(|it| keep(&it.delivery.sent.component));
-        self.state.catalog.values().flat_map(|shelf| &shelf.versions).for_each(&mut keep);
-        self.state.jobs.values().for_each(|job| keep(&job.record.program));
-        let journals: Vec<_> = self.state.jobs.iter().map(|(id, job)| (*id, job.journal_length())).collect();
-        for (id, number) in
-            journals.into_iter().flat_map(|(id, length)| (0..length).map(move |number| (id, number)))
+        self.state
+            .catalog
+            .values()
+            .flat_map(|shelf| &shelf.versions)
+            .for_each(&mut keep);
+        self.state
+            .jobs
+            .values()
+            .for_each(|job| keep(&job.record.program));
+        let journals: Vec<_> = self
+            .state
+            .jobs
+            .iter()
+            .map(|(id, job)| (*id, job.journal_length()))
+            .collect();
+        for (id, number) in journals
+            .into_iter()
+            .flat_map(|(id, length)| (0..length).map(move |number| (id, number)))
         {
             if let (Entry::Judged(judged), _) = self.entry(id, number)?
                 && judged.verdict.is_accepted()

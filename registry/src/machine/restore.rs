@@ -17,13 +17,17 @@ pub struct Contents(Batch);
 impl Contents {
     pub fn check(records: Batch, gate: &Gate) -> Result<Contents, Refusal> {
         let unusable = |error: StoreError| {
-            let cause =
-                if let Fault::Damaged(cause) = &error.fault { cause.clone() } else { error.to_string() };
+            let cause = if let Fault::Damaged(cause) = &error.fault {
+                cause.clone()
+            } else {
+                error.to_string()
+            };
             RefusalKind::Invalid.because(format!("the archive is damaged: {cause}"))
         };
         let mut trial = MemoryStore::default();
         trial.commit(&records).map_err(unusable)?;
-        let mut trial = Registry::open(Box::new(trial), Limits::default(), Time::ZERO).map_err(unusable)?;
+        let mut trial =
+            Registry::open(Box::new(trial), Limits::default(), Time::ZERO).map_err(unusable)?;
         let damaged = |digest: &Digest| {
             RefusalKind::Invalid.because(format!(
                 "the archive is damaged: the component {} is missing or altered",
@@ -32,15 +36,24 @@ impl Contents {
         };
         let digests = trial.digests().map_err(unusable)?;
         for digest in &digests {
-            let component = trial.component(digest, &Digest::of(&[])).map_err(unusable)?;
-            let header = gate.admit_encoded(component.ok_or_else(|| damaged(digest))?)?.header;
-            if records.get(&Table::Headers.blob(digest)).is_some_and(|stored| *stored != Some(header)) {
+            let component = trial
+                .component(digest, &Digest::of(&[]))
+                .map_err(unusable)?;
+            let header = gate
+                .admit_encoded(component.ok_or_else(|| damaged(digest))?)?
+                .header;
+            if records
+                .get(&Table::Headers.blob(digest))
+                .is_some_and(|stored| *stored != Some(header))
+            {
                 return Err(damaged(digest));
             }
         }
         let (digests, mut missing) = (HashSet::from_iter(digests), None);
         trial
-            .each_needed(|it| missing = missing.or((!digests.contains(&it.digest)).then_some(it.digest)))
+            .each_needed(|it| {
+                missing = missing.or((!digests.contains(&it.digest)).then_some(it.digest))
+            })
             .map_err(unusable)?;
         missing.map_or(Ok(()), |digest| Err(damaged(&digest)))?;
         Ok(Contents(records))
@@ -69,7 +82,8 @@ impl Registry {
             return Err(RefusalKind::Conflict.because(message));
         }
         store.commit(&records).map_err(failed)?;
-        self.outputs.extend(self.state.connections.keys().copied().map(Output::Close));
+        self.outputs
+            .extend(self.state.connections.keys().copied().map(Output::Close));
         self.state = State::load(&mut self.ledger, self.now).map_err(failed)?;
         Ok(records.len() as u64)
     }

@@ -42,7 +42,10 @@ pub(super) struct Blocked {
 
 impl Job {
     pub fn lease(&self) -> Lease {
-        Lease { job: self.record.id, epoch: self.record.epoch }
+        Lease {
+            job: self.record.id,
+            epoch: self.record.epoch,
+        }
     }
 
     pub fn is_live(&self) -> bool {
@@ -50,13 +53,17 @@ impl Job {
     }
 
     pub fn journal_length(&self) -> u64 {
-        self.progress.as_ref().map_or(0, |progress| progress.journal_length)
+        self.progress
+            .as_ref()
+            .map_or(0, |progress| progress.journal_length)
     }
 
     /// Its progress, which it has from now on.
     pub fn progress_mut(&mut self) -> &mut Progress {
-        self.progress
-            .get_or_insert_with(|| Progress { holds: self.record.instances.peak(), ..Progress::default() })
+        self.progress.get_or_insert_with(|| Progress {
+            holds: self.record.instances.peak(),
+            ..Progress::default()
+        })
     }
 }
 
@@ -116,12 +123,22 @@ impl State {
             ..State::default()
         };
         ledger.each(Table::Nodes, |_, record: NodeRecord| {
-            state.nodes.insert(record.name.clone(), Node { record: Some(record), ..Node::default() });
+            state.nodes.insert(
+                record.name.clone(),
+                Node {
+                    record: Some(record),
+                    ..Node::default()
+                },
+            );
         })?;
         ledger.each(Table::Jobs, |_, record| state.add_job(record))?;
         ledger.each(Table::Progress, |key, progress| {
-            let job = key.last_chunk().and_then(|id| state.jobs.get_mut(&JobId(u64::from_be_bytes(*id))));
-            job.into_iter().zip([progress]).for_each(|(job, progress)| job.progress = Some(progress));
+            let job = key
+                .last_chunk()
+                .and_then(|id| state.jobs.get_mut(&JobId(u64::from_be_bytes(*id))));
+            job.into_iter()
+                .zip([progress])
+                .for_each(|(job, progress)| job.progress = Some(progress));
         })?;
         ledger.each(Table::Queued, |_, delivery: Delivery| {
             state
@@ -129,10 +146,18 @@ impl State {
                 .entry(delivery.sent.queue.clone())
                 .or_default()
                 .deliveries
-                .push_back(Queued { delivery, since: now });
+                .push_back(Queued {
+                    delivery,
+                    since: now,
+                });
         })?;
         ledger.each(Table::Catalog, |_, it: Version| {
-            state.catalog.entry(it.name).or_default().versions.push(it.component)
+            state
+                .catalog
+                .entry(it.name)
+                .or_default()
+                .versions
+                .push(it.component)
         })?;
         Ok(state)
     }
@@ -141,9 +166,20 @@ impl State {
         self.names.insert(record.name.clone(), record.id);
         if record.ended.is_none() {
             self.live_jobs += 1;
-            self.nodes.entry(record.node.clone()).or_default().jobs.insert(record.id);
+            self.nodes
+                .entry(record.node.clone())
+                .or_default()
+                .jobs
+                .insert(record.id);
         }
-        self.jobs.insert(record.id, Job { record, progress: None, blocked: None });
+        self.jobs.insert(
+            record.id,
+            Job {
+                record,
+                progress: None,
+                blocked: None,
+            },
+        );
     }
 
     /// The connection of a node, if it has one.

@@ -1,6 +1,8 @@
 //! What the registry tells of its jobs, nodes, queues and catalog.
 
-use tenon_proto::model::{Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status, Version};
+use tenon_proto::model::{
+    Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status, Version,
+};
 use tenon_proto::requests::{Refusal, Reply};
 
 use super::jobs::pruned;
@@ -44,7 +46,11 @@ impl Selection {
 
     /// Adds the number of the rows that come after the page to `omitted`.
     fn page<T>(&self, rows: impl Iterator<Item = T>, omitted: &mut u64) -> Vec<T> {
-        let limit = if self.limit == 0 { DEFAULT_ROWS } else { self.limit.min(MOST_ROWS) };
+        let limit = if self.limit == 0 {
+            DEFAULT_ROWS
+        } else {
+            self.limit.min(MOST_ROWS)
+        };
         let mut rows = rows.skip(self.skip).fuse();
         let page = rows.by_ref().take(limit).collect();
         *omitted += rows.count() as u64;
@@ -54,8 +60,10 @@ impl Selection {
 
 impl Registry {
     pub fn census(&self) -> Census {
-        let mut census =
-            Census { ended: self.state.jobs.len() as u64 - self.state.live_jobs, ..Census::default() };
+        let mut census = Census {
+            ended: self.state.jobs.len() as u64 - self.state.live_jobs,
+            ..Census::default()
+        };
         for node in self.state.nodes.values() {
             let is_blocked = |id: &&JobId| {
                 self.state
@@ -64,13 +72,28 @@ impl Registry {
                     .and_then(|job| job.blocked.as_ref())
                     .is_some_and(|it| it.offered.is_none())
             };
-            let (live, blocked) =
-                (node.jobs.len() as u64, node.jobs.iter().filter(is_blocked).count() as u64);
+            let (live, blocked) = (
+                node.jobs.len() as u64,
+                node.jobs.iter().filter(is_blocked).count() as u64,
+            );
             census.blocked += blocked;
-            *if node.link.is_some() { &mut census.busy } else { &mut census.stranded } += live - blocked;
-            *if node.link.is_some() { &mut census.connected_nodes } else { &mut census.absent_nodes } += 1;
+            *if node.link.is_some() {
+                &mut census.busy
+            } else {
+                &mut census.stranded
+            } += live - blocked;
+            *if node.link.is_some() {
+                &mut census.connected_nodes
+            } else {
+                &mut census.absent_nodes
+            } += 1;
         }
-        for length in self.state.queues.values().map(|queue| queue.deliveries.len() as u64) {
+        for length in self
+            .state
+            .queues
+            .values()
+            .map(|queue| queue.deliveries.len() as u64)
+        {
             (census.queued, census.longest_queue) =
                 (census.queued + length, census.longest_queue.max(length));
         }
@@ -80,8 +103,12 @@ impl Registry {
     /// With its outcome and its last rejection abridged.
     fn job_status(&mut self, id: JobId) -> Handled<JobStatus> {
         let job = self.state.jobs.get(&id).ok_or_else(|| pruned(id))?;
-        let (record, rejection) =
-            (&job.record, job.progress.as_ref().and_then(|progress| progress.last_rejection));
+        let (record, rejection) = (
+            &job.record,
+            job.progress
+                .as_ref()
+                .and_then(|progress| progress.last_rejection),
+        );
         let mut status = JobStatus {
             id,
             name: record.name.clone(),
@@ -94,7 +121,9 @@ impl Registry {
             },
             state: match (&record.ended, &job.blocked) {
                 (Some(outcome), _) => JobState::Ended(outcome.clone()),
-                (None, Some(blocked)) if blocked.offered.is_none() => JobState::Blocked(blocked.wait.clone()),
+                (None, Some(blocked)) if blocked.offered.is_none() => {
+                    JobState::Blocked(blocked.wait.clone())
+                }
                 (None, _) => JobState::Running,
             },
             journal_length: job.journal_length(),
@@ -113,7 +142,8 @@ impl Registry {
     pub(super) fn job_reply(&mut self, id: JobId) -> Handled<Reply> {
         let mut status = self.job_status(id)?;
         if status.has_ended()
-            && let (Entry::Ended(outcome), _) = self.entry(id, status.journal_length.saturating_sub(1))?
+            && let (Entry::Ended(outcome), _) =
+                self.entry(id, status.journal_length.saturating_sub(1))?
         {
             status.state = JobState::Ended(outcome);
         }
@@ -126,9 +156,15 @@ impl Registry {
 
     pub(super) fn select(&mut self, selection: &Selection) -> Handled<Status> {
         let (state, mut omitted) = (&self.state, 0);
-        let nodes = selection.page(selection.matching(state.nodes.iter()), &mut omitted).into_iter().map(
-            |(name, node)| {
-                let defaults = node.record.as_ref().map(|record| record.defaults.clone()).unwrap_or_default();
+        let nodes = selection
+            .page(selection.matching(state.nodes.iter()), &mut omitted)
+            .into_iter()
+            .map(|(name, node)| {
+                let defaults = node
+                    .record
+                    .as_ref()
+                    .map(|record| record.defaults.clone())
+                    .unwrap_or_default();
                 let (connected, live_jobs) = (node.link.is_some(), node.jobs.len() as u64);
                 NodeStatus {
                     name: name.clone(),
@@ -137,21 +173,27 @@ impl Registry {
                     limits: defaults.limits,
                     live_jobs,
                 }
-            },
-        );
-        let queues = selection.page(selection.matching(state.queues.iter()), &mut omitted).into_iter().map(
-            |(name, queue)| QueueStatus {
+            });
+        let queues = selection
+            .page(selection.matching(state.queues.iter()), &mut omitted)
+            .into_iter()
+            .map(|(name, queue)| QueueStatus {
                 name: name.clone(),
                 length: queue.deliveries.len() as u64,
                 waiting: queue.waiting.len() as u64,
-            },
-        );
+            });
         let published = selection
             .matching(state.catalog.iter())
             .filter_map(|(name, shelf)| Some((name, shelf.versions.len(), shelf.versions.last()?)));
-        let catalog = selection.page(published, &mut omitted).into_iter().map(|(name, number, newest)| {
-            Version { name: name.clone(), number: number as u64, component: newest.clone() }
-        });
+        let catalog =
+            selection
+                .page(published, &mut omitted)
+                .into_iter()
+                .map(|(name, number, newest)| Version {
+                    name: name.clone(),
+                    number: number as u64,
+                    component: newest.clone(),
+                });
         let those = |live: bool| {
             let ids = selection.matching(state.names.iter()).map(|(_, id)| *id);
             ids.filter(move |id| state.jobs.get(id).is_some_and(|job| job.is_live() == live))
@@ -164,7 +206,10 @@ impl Registry {
             omitted,
             live_jobs: state.live_jobs,
             busy_jobs: self.census().busy,
-            jobs: shown.into_iter().map(|id| self.job_status(id)).collect::<Result<_, _>>()?,
+            jobs: shown
+                .into_iter()
+                .map(|id| self.job_status(id))
+                .collect::<Result<_, _>>()?,
         })
     }
 }

@@ -24,7 +24,12 @@ struct Clock(Time, Instant);
 
 impl Clock {
     fn start() -> Clock {
-        Clock(SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default(), Instant::now())
+        Clock(
+            SystemTime::now()
+                .duration_since(SystemTime::UNIX_EPOCH)
+                .unwrap_or_default(),
+            Instant::now(),
+        )
     }
 
     fn now(&self) -> Time {
@@ -47,21 +52,28 @@ impl Command {
         const SMALL: u64 = 256 << 10;
         match self {
             Command::Call(request, _) => {
-                !matches!(**request, Request::Prune | Request::GetStatus { .. } | Request::Move { .. })
-                    && request.component().is_none_or(|it| it.info.size <= SMALL)
+                !matches!(
+                    **request,
+                    Request::Prune | Request::GetStatus { .. } | Request::Move { .. }
+                ) && request.component().is_none_or(|it| it.info.size <= SMALL)
             }
             Command::Input(Input::Node(_, FromNode::Hello(_)) | Input::Disconnected(_))
             | Command::Visit(_) => false,
-            Command::Input(Input::Node(_, message)) => {
-                message.components().flatten().all(|it| it.info.size <= SMALL)
-            }
+            Command::Input(Input::Node(_, message)) => message
+                .components()
+                .flatten()
+                .all(|it| it.info.size <= SMALL),
             Command::Input(_) | Command::Attach(..) | Command::ShutDown => true,
         }
     }
 }
 
 impl Driver {
-    pub fn open(store: Box<dyn Store>, limits: Limits, metrics: Arc<Metrics>) -> Result<Driver, StoreError> {
+    pub fn open(
+        store: Box<dyn Store>,
+        limits: Limits,
+        metrics: Arc<Metrics>,
+    ) -> Result<Driver, StoreError> {
         let clock = Clock::start();
         let registry = Registry::open(store, limits, clock.now())?;
         Ok(Driver {
@@ -91,12 +103,17 @@ impl Driver {
         for command in commands {
             match command {
                 Command::Call(_, respond) if stored.is_err() || flow.is_break() => {
-                    respond(Err(RefusalKind::Unavailable.because("the registry no longer leads")));
+                    respond(Err(
+                        RefusalKind::Unavailable.because("the registry no longer leads")
+                    ));
                 }
                 Command::Call(request, respond) => {
                     self.last_call += 1;
                     self.calls.insert(CallId(self.last_call), respond);
-                    self.registry.handle(self.clock.now(), Input::Request(CallId(self.last_call), request));
+                    self.registry.handle(
+                        self.clock.now(),
+                        Input::Request(CallId(self.last_call), request),
+                    );
                 }
                 Command::Attach(connection, outbox) => drop(self.nodes.insert(connection, outbox)),
                 Command::Input(input) => self.registry.handle(self.clock.now(), input),
@@ -114,35 +131,58 @@ impl Driver {
         }
         stored = stored.and_then(|()| self.commit());
         if let Err(error) = stored {
-            self.calls.drain().for_each(|(_, respond)| respond(Err(RefusalKind::InDoubt.because(&error))));
-            return if flow.is_break() && error.is_passing() { Ok(flow) } else { Err(error) };
+            self.calls
+                .drain()
+                .for_each(|(_, respond)| respond(Err(RefusalKind::InDoubt.because(&error))));
+            return if flow.is_break() && error.is_passing() {
+                Ok(flow)
+            } else {
+                Err(error)
+            };
         }
-        visits.into_iter().for_each(|visit| visit(&mut self.registry));
+        visits
+            .into_iter()
+            .for_each(|visit| visit(&mut self.registry));
         Ok(flow)
     }
 
     fn commit(&mut self) -> Result<(), StoreError> {
         let began = (self.registry.pending_bytes() > 0).then(Instant::now);
         let outputs = self.registry.commit()?;
-        began.into_iter().for_each(|began| self.metrics.committed(began.elapsed()));
+        began
+            .into_iter()
+            .for_each(|began| self.metrics.committed(began.elapsed()));
         outputs.into_iter().for_each(|output| self.pass_on(output));
         Ok(())
     }
 
     fn pass_on(&mut self, output: Output) {
         match output {
-            Output::Reply(call, reply) => _ = self.calls.remove(&call).map(|respond| respond(reply)),
+            Output::Reply(call, reply) => {
+                _ = self.calls.remove(&call).map(|respond| respond(reply))
+            }
             Output::ToNode(connection, message) => {
                 // A node that is this far behind is cut off, and starts again from its journals.
-                if self.nodes.get(&connection).is_some_and(|outbox| outbox.try_send(message).is_err()) {
+                if self
+                    .nodes
+                    .get(&connection)
+                    .is_some_and(|outbox| outbox.try_send(message).is_err())
+                {
                     self.nodes.remove(&connection);
-                    self.registry.handle(self.clock.now(), Input::Disconnected(connection));
+                    self.registry
+                        .handle(self.clock.now(), Input::Disconnected(connection));
                 }
             }
             Output::Close(connection) => drop(self.nodes.remove(&connection)),
             Output::Event(event) => log::event(&event),
-            Output::Judged { policy, problems, latency } => self.metrics.judged(policy, &problems, latency),
-            Output::StoreFailed(error) => tracing::error!("{error}; what was not stored has been refused"),
+            Output::Judged {
+                policy,
+                problems,
+                latency,
+            } => self.metrics.judged(policy, &problems, latency),
+            Output::StoreFailed(error) => {
+                tracing::error!("{error}; what was not stored has been refused")
+            }
         }
     }
 }

@@ -26,10 +26,11 @@ pub(super) struct Front {
 }
 
 fn caller<T>(call: &tonic::Request<T>) -> Result<Caller, Status> {
-    call.extensions()
-        .get()
-        .cloned()
-        .ok_or_else(|| RefusalKind::Unauthenticated.because("the caller is not known").into())
+    call.extensions().get().cloned().ok_or_else(|| {
+        RefusalKind::Unauthenticated
+            .because("the caller is not known")
+            .into()
+    })
 }
 
 impl Front {
@@ -56,14 +57,19 @@ async fn exchange(
     answers: mpsc::Sender<Result<v1::Answer, Status>>,
 ) {
     while let Some(call) = calls.message().await.transpose() {
-        let Ok(place) = answers.clone().reserve_owned().await else { return };
+        let Ok(place) = answers.clone().reserve_owned().await else {
+            return;
+        };
         let call = match call {
             Ok(call) => call,
             Err(status) => return drop(place.send(Err(status))),
         };
         let tag = call.tag;
         let respond: Respond = Box::new(move |reply: Result<_, _>| {
-            drop(place.send(Ok(v1::Answer { tag, reply: Some(reply.into()) })))
+            drop(place.send(Ok(v1::Answer {
+                tag,
+                reply: Some(reply.into()),
+            })))
         });
         let request = Request::try_from(call).map_err(|error| RefusalKind::Invalid.because(error));
         match request.and_then(|request| caller.may_ask(&request).map(|()| request)) {
@@ -142,9 +148,13 @@ impl v1::nodes_server::Nodes for Front {
         call: tonic::Request<Streaming<v1::FromNode>>,
     ) -> Result<Response<Self::AttachStream>, Status> {
         let (caller, mut inbound) = (caller(&call)?, call.into_inner());
-        let first = tokio::time::timeout(SILENCE, inbound.message()).await.unwrap_or(Ok(None))?;
+        let first = tokio::time::timeout(SILENCE, inbound.message())
+            .await
+            .unwrap_or(Ok(None))?;
         let Some(FromNode::Hello(hello)) = first.map(FromNode::try_from).transpose()? else {
-            return Err(RefusalKind::Invalid.because("a node's first message is its hello").into());
+            return Err(RefusalKind::Invalid
+                .because("a node's first message is its hello")
+                .into());
         };
         caller.may_attach_as(&hello.name)?;
         self.handle.leads()?;
@@ -152,7 +162,12 @@ impl v1::nodes_server::Nodes for Front {
         let ((outbox, outbound), handle) = (mpsc::channel(self.outbox), self.handle.clone());
         tokio::spawn(async move {
             let _ = handle.send(Command::Attach(connection, outbox)).await;
-            let _ = handle.send(Command::Input(Input::Node(connection, FromNode::Hello(hello)))).await;
+            let _ = handle
+                .send(Command::Input(Input::Node(
+                    connection,
+                    FromNode::Hello(hello),
+                )))
+                .await;
             if let Err(status) = relay(&handle, connection, inbound).await {
                 tracing::debug!(
                     connection = connection.0,
@@ -160,9 +175,13 @@ impl v1::nodes_server::Nodes for Front {
                     status.message()
                 );
             }
-            let _ = handle.send(Command::Input(Input::Disconnected(connection))).await;
+            let _ = handle
+                .send(Command::Input(Input::Disconnected(connection)))
+                .await;
         });
-        Ok(Response::new(Box::pin(ReceiverStream::new(outbound).map(|message| Ok(message.into())))))
+        Ok(Response::new(Box::pin(
+            ReceiverStream::new(outbound).map(|message| Ok(message.into())),
+        )))
     }
 }
 
@@ -175,16 +194,24 @@ async fn relay(
     while let Some(message) = inbound.message().await? {
         let message = FromNode::try_from(message)?;
         if matches!(message, FromNode::Hello(_)) {
-            return Err(RefusalKind::Invalid.because("a node says hello once").into());
+            return Err(RefusalKind::Invalid
+                .because("a node says hello once")
+                .into());
         }
         let mut check = std::pin::pin!(handle.check(message));
         let checked = loop {
             match tokio::time::timeout(HEARTBEAT, &mut check).await {
                 Ok(checked) => break checked?,
-                Err(_) => handle.send(Command::Input(Input::StillThere(connection))).await?,
+                Err(_) => {
+                    handle
+                        .send(Command::Input(Input::StillThere(connection)))
+                        .await?
+                }
             }
         };
-        handle.send(Command::Input(Input::Node(connection, checked))).await?;
+        handle
+            .send(Command::Input(Input::Node(connection, checked)))
+            .await?;
     }
     Ok(())
 }

@@ -53,7 +53,13 @@ impl Handle {
         gate: Arc<Gate>,
         metrics: Arc<Metrics>,
     ) -> Handle {
-        Handle { commands, standing, gate, checks: Arc::new(Semaphore::new(CHECKS_AT_ONCE)), metrics }
+        Handle {
+            commands,
+            standing,
+            gate,
+            checks: Arc::new(Semaphore::new(CHECKS_AT_ONCE)),
+            metrics,
+        }
     }
 
     pub fn leads(&self) -> Result<(), Refusal> {
@@ -76,8 +82,13 @@ impl Handle {
         });
         let admitted = async {
             self.leads()?;
-            let request = self.at_gate(size, |gate| request.try_map(|upload| gate.admit(upload))).await??;
-            Ok((request, self.commands.reserve().await.map_err(|_| stopping())?))
+            let request = self
+                .at_gate(size, |gate| request.try_map(|upload| gate.admit(upload)))
+                .await??;
+            Ok((
+                request,
+                self.commands.reserve().await.map_err(|_| stopping())?,
+            ))
         };
         match admitted.await {
             Ok((request, place)) => place.send(Command::Call(Box::new(request), respond)),
@@ -87,7 +98,8 @@ impl Handle {
 
     pub async fn call(&self, request: Request) -> Result<Reply, Refusal> {
         let (reply, replied) = oneshot::channel();
-        self.begin(request, Box::new(|answer| drop(reply.send(answer)))).await;
+        self.begin(request, Box::new(|answer| drop(reply.send(answer))))
+            .await;
         replied.await.unwrap_or_else(|_| Err(unanswered()))
     }
 
@@ -98,13 +110,22 @@ impl Handle {
     ) -> Result<T, Refusal> {
         self.leads()?;
         let (reply, replied) = oneshot::channel();
-        self.send(Command::Visit(Box::new(|registry| drop(reply.send(work(registry)))))).await?;
+        self.send(Command::Visit(Box::new(|registry| {
+            drop(reply.send(work(registry)))
+        })))
+        .await?;
         replied.await.map_err(|_| unanswered())
     }
 
     pub async fn check(&self, message: FromNode) -> Result<NodeMessage, Refusal> {
-        let size = message.components().map(|component| component.bytes().len()).sum();
-        self.at_gate(size, |gate| message.map(|component| gate.admit_encoded(component))).await
+        let size = message
+            .components()
+            .map(|component| component.bytes().len())
+            .sum();
+        self.at_gate(size, |gate| {
+            message.map(|component| gate.admit_encoded(component))
+        })
+        .await
     }
 
     /// Runs a check whose cost grows with `size`, without keeping the connections waiting.
@@ -116,8 +137,16 @@ impl Handle {
         if size <= CHECKED_IN_LINE {
             return Ok(check(&self.gate));
         }
-        let (gate, permit) =
-            (self.gate.clone(), self.checks.clone().acquire_owned().await.map_err(|_| stopping())?);
-        tokio::task::spawn_blocking(move || (check(&gate), drop(permit)).0).await.map_err(|_| stopping())
+        let (gate, permit) = (
+            self.gate.clone(),
+            self.checks
+                .clone()
+                .acquire_owned()
+                .await
+                .map_err(|_| stopping())?,
+        );
+        tokio::task::spawn_blocking(move || (check(&gate), drop(permit)).0)
+            .await
+            .map_err(|_| stopping())
     }
 }

@@ -18,11 +18,16 @@ pub(super) struct Seated {
 }
 
 /// Connections past the limit come out of the second channel, so that they can be told why they are not served.
-pub(super) fn accept(listener: TcpListener, limit: usize) -> [mpsc::Receiver<io::Result<Seated>>; 2] {
+pub(super) fn accept(
+    listener: TcpListener,
+    limit: usize,
+) -> [mpsc::Receiver<io::Result<Seated>>; 2] {
     const TURNED_AWAY_AT_ONCE: usize = 64;
     let ((served, to_serve), (refused, to_refuse)) = (mpsc::channel(64), mpsc::channel(64));
-    let rooms =
-        [(Arc::new(Semaphore::new(limit)), served), (Arc::new(Semaphore::new(TURNED_AWAY_AT_ONCE)), refused)];
+    let rooms = [
+        (Arc::new(Semaphore::new(limit)), served),
+        (Arc::new(Semaphore::new(TURNED_AWAY_AT_ONCE)), refused),
+    ];
     tokio::spawn(async move {
         loop {
             let accepted = tokio::select! {
@@ -36,10 +41,16 @@ pub(super) fn accept(listener: TcpListener, limit: usize) -> [mpsc::Receiver<io:
                 continue;
             };
             let _ = stream.set_nodelay(true);
-            if let Some((place, room)) =
-                rooms.iter().find_map(|(places, room)| Some((places.clone().try_acquire_owned().ok()?, room)))
+            if let Some((place, room)) = rooms
+                .iter()
+                .find_map(|(places, room)| Some((places.clone().try_acquire_owned().ok()?, room)))
             {
-                let _ = room.send(Ok(Seated { stream, _place: place })).await;
+                let _ = room
+                    .send(Ok(Seated {
+                        stream,
+                        _place: place,
+                    }))
+                    .await;
             }
         }
     });

@@ -4,10 +4,15 @@
 use tenon_lang::text::one_line;
 use tenon_proto::model::{ComponentInfo, Entry, Event, EventKind};
 
-pub(super) fn event(Event { node, job, kind, .. }: &Event) {
+pub(super) fn event(
+    Event {
+        node, job, kind, ..
+    }: &Event,
+) {
     let (node, job) = (one_line(node), one_line(job));
-    let about =
-        |component: &ComponentInfo| tracing::debug_span!("component", digest = %component.digest).entered();
+    let about = |component: &ComponentInfo| {
+        tracing::debug_span!("component", digest = %component.digest).entered()
+    };
     match kind {
         EventKind::Joined(policy) => tracing::info!(%node, %policy, "node joined"),
         EventKind::Left(reason) => tracing::info!(%node, %reason, "node left"),

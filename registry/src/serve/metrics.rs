@@ -22,7 +22,8 @@ pub(super) struct Metrics {
 
 impl Metrics {
     pub fn new() -> Metrics {
-        let from_50_microseconds = |buckets| Histogram::new(exponential_buckets(0.000_05, 2.0, buckets));
+        let from_50_microseconds =
+            |buckets| Histogram::new(exponential_buckets(0.000_05, 2.0, buckets));
         Metrics {
             verdicts: Family::default(),
             reasons: Family::default(),
@@ -32,13 +33,28 @@ impl Metrics {
     }
 
     pub fn judged(&self, policy: Policy, problems: &[Reason], latency: Option<Duration>) {
-        let (policy, verdict) =
-            (("policy", policy.word()), if problems.is_empty() { "accepted" } else { "rejected" });
-        self.verdicts.get_or_create(&[policy, ("verdict", verdict)]).inc();
-        for reason in Reason::ALL.iter().filter(|reason| problems.contains(reason)) {
-            self.reasons.get_or_create(&[policy, ("reason", reason.word())]).inc();
+        let (policy, verdict) = (
+            ("policy", policy.word()),
+            if problems.is_empty() {
+                "accepted"
+            } else {
+                "rejected"
+            },
+        );
+        self.verdicts
+            .get_or_create(&[policy, ("verdict", verdict)])
+            .inc();
+        for reason in Reason::ALL
+            .iter()
+            .filter(|reason| problems.contains(reason))
+        {
+            self.reasons
+                .get_or_create(&[policy, ("reason", reason.word())])
+                .inc();
         }
-        latency.into_iter().for_each(|latency| self.delivery.observe(latency.as_secs_f64()));
+        latency
+            .into_iter()
+            .for_each(|latency| self.delivery.observe(latency.as_secs_f64()));
     }
 
     pub fn committed(&self, time: Duration) {
@@ -55,16 +71,38 @@ impl Metrics {
         let by_state = |counts: &[(&'static str, u64)]| {
             let family = Family::<Labels<1>, Gauge>::default();
             counts.iter().for_each(|(state, count)| {
-                _ = family.get_or_create(&[("state", state)]).set(gauge(*count).get())
+                _ = family
+                    .get_or_create(&[("state", state)])
+                    .set(gauge(*count).get())
             });
             family
         };
         let mut all = Registry::with_prefix("tenon");
-        all.register("leader", "Whether this registry leads", gauge(census.is_some().into()));
-        all.register("verdicts", "Verdicts, by the receiver's policy", self.verdicts.clone());
-        all.register("rejections", "Rejections that had a problem of this reason", self.reasons.clone());
-        all.register("delivery_seconds", "Time from a send to its verdict", self.delivery.clone());
-        all.register("commit_seconds", "Time to store one batch", self.commit.clone());
+        all.register(
+            "leader",
+            "Whether this registry leads",
+            gauge(census.is_some().into()),
+        );
+        all.register(
+            "verdicts",
+            "Verdicts, by the receiver's policy",
+            self.verdicts.clone(),
+        );
+        all.register(
+            "rejections",
+            "Rejections that had a problem of this reason",
+            self.reasons.clone(),
+        );
+        all.register(
+            "delivery_seconds",
+            "Time from a send to its verdict",
+            self.delivery.clone(),
+        );
+        all.register(
+            "commit_seconds",
+            "Time to store one batch",
+            self.commit.clone(),
+        );
         if let Some(it) = census {
             let jobs = [
                 ("running", it.busy),
@@ -72,14 +110,26 @@ impl Metrics {
                 ("stranded", it.stranded),
                 ("ended", it.ended),
             ];
-            all.register("jobs", "Jobs; a stranded one is on a node that is away", by_state(&jobs));
+            all.register(
+                "jobs",
+                "Jobs; a stranded one is on a node that is away",
+                by_state(&jobs),
+            );
             all.register(
                 "nodes",
                 "Nodes",
                 by_state(&[("connected", it.connected_nodes), ("away", it.absent_nodes)]),
             );
-            all.register("queued_components", "Components on all queues", gauge(it.queued));
-            all.register("longest_queue", "Components on the longest queue", gauge(it.longest_queue));
+            all.register(
+                "queued_components",
+                "Components on all queues",
+                gauge(it.queued),
+            );
+            all.register(
+                "longest_queue",
+                "Components on the longest queue",
+                gauge(it.longest_queue),
+            );
         }
         let mut text = String::new();
         // To write to a string cannot fail.

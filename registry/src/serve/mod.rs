@@ -48,7 +48,12 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        Config { limits: Limits::default(), connections: 10_000, tokens: Tokens::default(), tls: None }
+        Config {
+            limits: Limits::default(),
+            connections: 10_000,
+            tokens: Tokens::default(),
+            tls: None,
+        }
     }
 }
 
@@ -85,10 +90,17 @@ impl Server {
             let tls = ServerTlsConfig::new()
                 .identity(Identity::from_pem(certificate, key))
                 .timeout(Duration::from_secs(5));
-            transport = transport.tls_config(tls).map_err(|error| ServeError::Tls(error.into()))?;
+            transport = transport
+                .tls_config(tls)
+                .map_err(|error| ServeError::Tls(error.into()))?;
         }
         let (office, handle) = Office::open(store, config.limits)?;
-        Ok(Server { office, handle, transport, config })
+        Ok(Server {
+            office,
+            handle,
+            transport,
+            config,
+        })
     }
 
     /// Serves until `shutdown`, then commits and answers what it has taken in.
@@ -98,9 +110,19 @@ impl Server {
         web: Option<Web>,
         shutdown: impl Future<Output = ()>,
     ) -> Result<(), ServeError> {
-        let Server { office, handle, mut transport, config } = self;
-        let outbox = usize::try_from(config.limits.live_jobs.min(100_000_000) * 4 + 1_024).unwrap_or(1 << 28);
-        let front = Front { handle: handle.clone(), outbox, last_connection: Default::default() };
+        let Server {
+            office,
+            handle,
+            mut transport,
+            config,
+        } = self;
+        let outbox = usize::try_from(config.limits.live_jobs.min(100_000_000) * 4 + 1_024)
+            .unwrap_or(1 << 28);
+        let front = Front {
+            handle: handle.clone(),
+            outbox,
+            last_connection: Default::default(),
+        };
         let (tokens, limit) = (Arc::new(config.tokens), config.connections);
         // It is stopped by being dropped.
         let mut dashboard = tokio::task::JoinSet::new();
@@ -108,21 +130,25 @@ impl Server {
             dashboard.spawn(web.serving(handle.clone(), tokens.clone(), config.tls.as_ref())?);
         }
         let admitted = routes(&front, move |metadata| tokens.admit(metadata))?;
-        let full = RefusalKind::Unavailable
-            .because(format!("the registry has {limit} connections, which is its limit (--max-connections)"));
+        let full = RefusalKind::Unavailable.because(format!(
+            "the registry has {limit} connections, which is its limit (--max-connections)"
+        ));
         let turned_away = routes(&front, move |_| Err(full.clone()))?;
 
         let (stop, stopped) = watch::channel(());
         let mut servers = tokio::task::JoinSet::new();
         let [to_serve, to_refuse] = listener::accept(listener, limit);
         let mut briefly = transport.clone().max_connection_age(Duration::from_secs(2));
-        for (router, incoming) in
-            [(transport.add_routes(admitted), to_serve), (briefly.add_routes(turned_away), to_refuse)]
-        {
+        for (router, incoming) in [
+            (transport.add_routes(admitted), to_serve),
+            (briefly.add_routes(turned_away), to_refuse),
+        ] {
             let mut stopped = stopped.clone();
-            servers.spawn(router.serve_with_incoming_shutdown(ReceiverStream::new(incoming), async move {
-                _ = stopped.changed().await
-            }));
+            servers.spawn(
+                router.serve_with_incoming_shutdown(ReceiverStream::new(incoming), async move {
+                    _ = stopped.changed().await
+                }),
+            );
         }
 
         let mut machine = tokio::spawn(office.run());
@@ -144,7 +170,9 @@ impl Server {
 #[derive(Clone)]
 struct Doorman<F>(F);
 
-impl<F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal>> Interceptor for Doorman<F> {
+impl<F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal>> Interceptor
+    for Doorman<F>
+{
     fn call(&mut self, mut call: tonic::Request<()>) -> Result<tonic::Request<()>, tonic::Status> {
         let caller = self.0(call.metadata())?;
         call.extensions_mut().insert(caller);
@@ -153,14 +181,21 @@ impl<F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal>> In
 }
 
 /// A registry that stands by is not serving, so that a load balancer finds the one that leads.
-async fn report_health(reporter: HealthReporter, mut standing: watch::Receiver<Result<(), Refusal>>) {
+async fn report_health(
+    reporter: HealthReporter,
+    mut standing: watch::Receiver<Result<(), Refusal>>,
+) {
     loop {
         let status = if standing.borrow_and_update().is_ok() {
             ServingStatus::Serving
         } else {
             ServingStatus::NotServing
         };
-        for service in ["", wire::v1::registry_server::SERVICE_NAME, wire::v1::nodes_server::SERVICE_NAME] {
+        for service in [
+            "",
+            wire::v1::registry_server::SERVICE_NAME,
+            wire::v1::nodes_server::SERVICE_NAME,
+        ] {
             reporter.set_service_status(service, status).await;
         }
         if standing.changed().await.is_err() {
@@ -171,7 +206,11 @@ async fn report_health(reporter: HealthReporter, mut standing: watch::Receiver<R
 
 fn routes<F>(front: &Front, admit: F) -> Result<Routes, ServeError>
 where
-    F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal> + Clone + Send + Sync + 'static,
+    F: Fn(&tonic::metadata::MetadataMap) -> Result<access::Caller, Refusal>
+        + Clone
+        + Send
+        + Sync
+        + 'static,
 {
     let (reporter, health) = tonic_health::server::health_reporter();
     tokio::spawn(report_health(reporter, front.handle.standing()));

@@ -62,7 +62,11 @@ fn standing_by(reason: &StoreError) -> Refusal {
 impl Office {
     /// A store that is not shared is read here, so that a registry that cannot use it never starts.
     pub fn open(store: Box<dyn Store>, limits: Limits) -> Result<(Office, Handle), StoreError> {
-        let founder = Founder { limits, gate: Arc::default(), metrics: Arc::new(Metrics::new()) };
+        let founder = Founder {
+            limits,
+            gate: Arc::default(),
+            metrics: Arc::new(Metrics::new()),
+        };
         let (role, standing) = match store.is_shared() {
             true => (
                 Role::Standby(store),
@@ -70,9 +74,23 @@ impl Office {
             ),
             false => (founder.lead(store)?, Ok(())),
         };
-        let ((sender, commands), (standing, watched)) = (mpsc::channel(INBOX), watch::channel(standing));
-        let handle = Handle::new(sender, watched, founder.gate.clone(), founder.metrics.clone());
-        Ok((Office { role, commands, standing, founder }, handle))
+        let ((sender, commands), (standing, watched)) =
+            (mpsc::channel(INBOX), watch::channel(standing));
+        let handle = Handle::new(
+            sender,
+            watched,
+            founder.gate.clone(),
+            founder.metrics.clone(),
+        );
+        Ok((
+            Office {
+                role,
+                commands,
+                standing,
+                founder,
+            },
+            handle,
+        ))
     }
 
     pub async fn run(mut self) -> Result<(), ServeError> {
@@ -83,7 +101,8 @@ impl Office {
                 Role::Stopped => break,
             };
         }
-        self.standing.send_modify(|standing| *standing = Err(stopping()));
+        self.standing
+            .send_modify(|standing| *standing = Err(stopping()));
         self.commands.close();
         self.refuse_all().await;
         Ok(())
@@ -93,9 +112,12 @@ impl Office {
     async fn refuse_all(&mut self) {
         loop {
             match self.commands.recv().await {
-                Some(Command::Call(_, respond)) => {
-                    respond(Err(self.standing.borrow().clone().err().unwrap_or_else(stopping)))
-                }
+                Some(Command::Call(_, respond)) => respond(Err(self
+                    .standing
+                    .borrow()
+                    .clone()
+                    .err()
+                    .unwrap_or_else(stopping))),
                 Some(Command::ShutDown) | None => return,
                 Some(_) => {}
             }
@@ -126,7 +148,9 @@ impl Office {
             return Ok(role);
         };
         self.step_aside(&reason);
-        Ok(tokio::time::timeout(WATCH, self.refuse_all()).await.map_or(role, |()| Role::Stopped))
+        Ok(tokio::time::timeout(WATCH, self.refuse_all())
+            .await
+            .map_or(role, |()| Role::Stopped))
     }
 
     async fn lead(&mut self, mut driver: Box<Driver>) -> Result<Role, ServeError> {
@@ -147,13 +171,16 @@ impl Office {
             if driver.is_quick(&commands) {
                 flow = driver.turn(commands);
             } else {
-                (flow, driver) =
-                    spawn_blocking(move || (driver.turn(commands), driver)).await.map_err(failed)?;
+                (flow, driver) = spawn_blocking(move || (driver.turn(commands), driver))
+                    .await
+                    .map_err(failed)?;
             }
             match flow {
                 Ok(ControlFlow::Continue(())) => {}
                 Ok(ControlFlow::Break(())) => {
-                    spawn_blocking(move || driver.registry.store().give_up_lead()).await.map_err(failed)?;
+                    spawn_blocking(move || driver.registry.store().give_up_lead())
+                        .await
+                        .map_err(failed)?;
                     return Ok(Role::Stopped);
                 }
                 Err(error) if error.is_passing() && driver.registry.store().is_shared() => {

@@ -18,7 +18,9 @@ use crate::store::archive;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 fn failed(error: impl std::fmt::Display) -> Refusal {
-    RefusalKind::Unavailable.because(format!("cannot pass the archive through a temporary file: {error}"))
+    RefusalKind::Unavailable.because(format!(
+        "cannot pass the archive through a temporary file: {error}"
+    ))
 }
 
 pub(super) async fn export(handle: &Handle) -> Result<Replies<ArchivePiece>, Refusal> {
@@ -30,8 +32,9 @@ pub(super) async fn export(handle: &Handle) -> Result<Replies<ArchivePiece>, Ref
     let (file, (pieces, outbound)) = (written.await?.map_err(failed)?, mpsc::channel(4));
     tokio::spawn(async move {
         for piece in archive::pieces(file) {
-            let piece =
-                piece.map(|data| ArchivePiece { data: data.into() }).map_err(|error| failed(error).into());
+            let piece = piece
+                .map(|data| ArchivePiece { data: data.into() })
+                .map_err(|error| failed(error).into());
             if pieces.send_timeout(piece, PATIENCE).await.is_err() {
                 return;
             }
@@ -40,10 +43,16 @@ pub(super) async fn export(handle: &Handle) -> Result<Replies<ArchivePiece>, Ref
     Ok(ReceiverStream::new(outbound))
 }
 
-pub(super) async fn import(handle: &Handle, mut pieces: Streaming<ArchivePiece>) -> Result<u64, Status> {
+pub(super) async fn import(
+    handle: &Handle,
+    mut pieces: Streaming<ArchivePiece>,
+) -> Result<u64, Status> {
     let (mut file, mut size) = (tempfile::tempfile().map_err(failed)?, 0);
     let stalled = |_| RefusalKind::Invalid.because("the archive has stopped coming");
-    while let Some(piece) = tokio::time::timeout(PATIENCE, pieces.message()).await.map_err(stalled)?? {
+    while let Some(piece) = tokio::time::timeout(PATIENCE, pieces.message())
+        .await
+        .map_err(stalled)??
+    {
         size += piece.data.len() as u64;
         if size > archive::LIMIT {
             return Err(RefusalKind::OverLimit.because(archive::too_large()).into());
@@ -52,9 +61,12 @@ pub(super) async fn import(handle: &Handle, mut pieces: Streaming<ArchivePiece>)
     }
     file.rewind().map_err(failed)?;
     let checked = handle.at_gate(usize::MAX, |gate| {
-        let records = archive::read(file).map_err(|error: io::Error| RefusalKind::Invalid.because(error))?;
+        let records =
+            archive::read(file).map_err(|error: io::Error| RefusalKind::Invalid.because(error))?;
         Contents::check(records, gate)
     });
     let contents = checked.await??;
-    Ok(handle.visit(|registry| registry.restore(contents)).await??)
+    Ok(handle
+        .visit(|registry| registry.restore(contents))
+        .await??)
 }

@@ -26,10 +26,17 @@ pub fn write(store: &mut dyn Store, file: impl Write) -> io::Result<()> {
     };
     put(&[MAGIC, &FORMAT.to_le_bytes()])?;
     let mut visit = |key: &[u8], value: &[u8]| {
-        written = put(&[&(key.len() as u32).to_le_bytes(), &(value.len() as u32).to_le_bytes(), key, value]);
+        written = put(&[
+            &(key.len() as u32).to_le_bytes(),
+            &(value.len() as u32).to_le_bytes(),
+            key,
+            value,
+        ]);
         written.is_ok()
     };
-    store.scan(&[], &[u8::MAX], &mut visit).map_err(io::Error::other)?;
+    store
+        .scan(&[], &[u8::MAX], &mut visit)
+        .map_err(io::Error::other)?;
     written?;
     put(&[&[0; 8]])?;
     file.write_all(hash.finalize().as_bytes())?;
@@ -45,31 +52,44 @@ impl<R: Read> Reader<R> {
     fn bytes(&mut self, length: u32) -> io::Result<Vec<u8>> {
         // It grows as the bytes come, so a false length costs nothing.
         let mut bytes = Vec::new();
-        self.file.by_ref().take(length.into()).read_to_end(&mut bytes)?;
+        self.file
+            .by_ref()
+            .take(length.into())
+            .read_to_end(&mut bytes)?;
         self.hash.update(&bytes);
         match self.hash.count() {
-            at if bytes.len() < length as usize => {
-                Err(io::Error::other(format!("the archive is cut short, at byte {at}")))
-            }
+            at if bytes.len() < length as usize => Err(io::Error::other(format!(
+                "the archive is cut short, at byte {at}"
+            ))),
             0..=LIMIT => Ok(bytes),
             _ => Err(io::Error::other(too_large())),
         }
     }
 
     fn number(&mut self) -> io::Result<u32> {
-        Ok(self.bytes(4)?.first_chunk().copied().map_or(0, u32::from_le_bytes))
+        Ok(self
+            .bytes(4)?
+            .first_chunk()
+            .copied()
+            .map_or(0, u32::from_le_bytes))
     }
 }
 
 /// Whether a file has something in it that does not start as an archive.
 pub fn is_something_else(file: impl Read) -> bool {
     let mut start = Vec::new();
-    file.take(MAGIC.len() as u64).read_to_end(&mut start).is_err() || !MAGIC.starts_with(&start)
+    file.take(MAGIC.len() as u64)
+        .read_to_end(&mut start)
+        .is_err()
+        || !MAGIC.starts_with(&start)
 }
 
 pub fn read(file: impl Read) -> io::Result<Batch> {
     let mut records = Batch::new();
-    each_record(file, |key, value| drop(records.insert(key, Some(value.into())))).map(|()| records)
+    each_record(file, |key, value| {
+        drop(records.insert(key, Some(value.into())))
+    })
+    .map(|()| records)
 }
 
 /// Fails where [`read`] would, but keeps nothing in memory.
@@ -78,9 +98,17 @@ pub fn verify(file: impl Read) -> io::Result<()> {
 }
 
 fn each_record(file: impl Read, mut take: impl FnMut(Vec<u8>, Vec<u8>)) -> io::Result<()> {
-    let mut reader = Reader { file: BufReader::new(file), hash: blake3::Hasher::new() };
-    if !reader.bytes(MAGIC.len() as u32).is_ok_and(|start| start == MAGIC) {
-        return Err(io::Error::other("this is not an archive from `tenon export`"));
+    let mut reader = Reader {
+        file: BufReader::new(file),
+        hash: blake3::Hasher::new(),
+    };
+    if !reader
+        .bytes(MAGIC.len() as u32)
+        .is_ok_and(|start| start == MAGIC)
+    {
+        return Err(io::Error::other(
+            "this is not an archive from `tenon export`",
+        ));
     }
     let format = reader.number()?;
     if format != FORMAT {
@@ -93,7 +121,9 @@ fn each_record(file: impl Read, mut take: impl FnMut(Vec<u8>, Vec<u8>)) -> io::R
     }
     let hash = reader.hash.finalize();
     if hash != *reader.bytes(32)?.as_slice() || reader.bytes(1).is_ok() {
-        return Err(io::Error::other("the archive is damaged: it does not match its checksum"));
+        return Err(io::Error::other(
+            "the archive is damaged: it does not match its checksum",
+        ));
     }
     Ok(())
 }

@@ -18,7 +18,12 @@ impl MemoryStore {
     }
 }
 
-pub(super) fn scan(records: &BTreeMap<Vec<u8>, Bytes>, from: &[u8], until: &[u8], visit: Visitor<'_>) {
+pub(super) fn scan(
+    records: &BTreeMap<Vec<u8>, Bytes>,
+    from: &[u8],
+    until: &[u8],
+    visit: Visitor<'_>,
+) {
     records
         .range::<[u8], _>((Included(from), Excluded(until.max(from))))
         .all(|(key, value)| visit(key, value));

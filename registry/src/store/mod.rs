@@ -77,7 +77,9 @@ pub enum Fault {
     Damaged(String),
     #[error("is not a Tenon store; it has been left as it is")]
     Foreign,
-    #[error("is in format {0}, and this release of Tenon reads format {FORMAT}; it has been left as it is")]
+    #[error(
+        "is in format {0}, and this release of Tenon reads format {FORMAT}; it has been left as it is"
+    )]
     Newer(u32),
     #[error("cannot be opened: {0}")]
     Unopenable(String),
@@ -93,6 +95,9 @@ pub enum Fault {
 impl StoreError {
     /// Whether [`Store::take_lead`] may succeed later.
     pub fn is_passing(&self) -> bool {
-        matches!(self.fault, Fault::Locked | Fault::Unreachable(_) | Fault::Deposed(_))
+        matches!(
+            self.fault,
+            Fault::Locked | Fault::Unreachable(_) | Fault::Deposed(_)
+        )
     }
 }

@@ -25,11 +25,12 @@ const SCHEMA: &str = "
         BEGIN DELETE FROM large WHERE id = old.large; END;
 ";
 
-const READ: &str =
-    "SELECT coalesce(r.value, l.value) FROM records r LEFT JOIN large l ON l.id = r.large WHERE key = ?1";
-const SCAN: &str = "SELECT key, coalesce(r.value, l.value) FROM records r LEFT JOIN large l ON l.id = r.large
+const READ: &str = "SELECT coalesce(r.value, l.value) FROM records r LEFT JOIN large l ON l.id = r.large WHERE key = ?1";
+const SCAN: &str =
+    "SELECT key, coalesce(r.value, l.value) FROM records r LEFT JOIN large l ON l.id = r.large
     WHERE key >= ?1 AND key < ?2 ORDER BY key";
-const PUT: &str = "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, large = ?3";
+const PUT: &str =
+    "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, large = ?3";
 const PUT_LARGE: &str = "INSERT INTO large (value) VALUES (?1)";
 const REMOVE: &str = "DELETE FROM records WHERE key = ?1";
 
@@ -42,7 +43,9 @@ impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Fault {
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Fault::Locked,
-            Some(ErrorCode::NotADatabase) => Fault::Damaged("it does not start as a Tenon store".to_owned()),
+            Some(ErrorCode::NotADatabase) => {
+                Fault::Damaged("it does not start as a Tenon store".to_owned())
+            }
             Some(ErrorCode::DatabaseCorrupt) | None => Fault::Damaged(error.to_string()),
             Some(ErrorCode::CannotOpen | ErrorCode::PermissionDenied | ErrorCode::ReadOnly) => {
                 Fault::Unopenable(error.to_string())
@@ -66,14 +69,17 @@ impl SqliteStore {
         &mut self,
         work: impl FnOnce(&mut Connection) -> rusqlite::Result<T>,
     ) -> Result<T, StoreError> {
-        work(&mut self.connection)
-            .map_err(|error| StoreError { store: self.name.clone(), fault: error.into() })
+        work(&mut self.connection).map_err(|error| StoreError {
+            store: self.name.clone(),
+            fault: error.into(),
+        })
     }
 }
 
 fn connect(path: &Path) -> Result<Connection, Fault> {
-    let flags =
-        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE
+        | OpenFlags::SQLITE_OPEN_CREATE
+        | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(path, flags)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     // A registry that was just killed may hold the lock for a moment longer.
@@ -99,9 +105,13 @@ fn connect(path: &Path) -> Result<Connection, Fault> {
     // Digests scatter writes over many pages. A longer log lets several writes to one page reach the file as one.
     connection.pragma_update(None, "cache_size", -(24 << 10))?;
     connection.pragma_update(None, "wal_autocheckpoint", 3_000)?;
-    let creation =
-        format!("{SCHEMA} PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};");
-    connection.execute_batch(&format!("BEGIN EXCLUSIVE; {} COMMIT;", if is_new { &creation } else { "" }))?;
+    let creation = format!(
+        "{SCHEMA} PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
+    );
+    connection.execute_batch(&format!(
+        "BEGIN EXCLUSIVE; {} COMMIT;",
+        if is_new { &creation } else { "" }
+    ))?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
     Ok(connection)
 }
@@ -117,7 +127,9 @@ impl Store for SqliteStore {
             for (key, value) in batch {
                 match value.as_deref() {
                     None => remove.execute([key])?,
-                    Some(value) if value.len() <= INLINE_LIMIT => put.execute((key, value, None::<i64>))?,
+                    Some(value) if value.len() <= INLINE_LIMIT => {
+                        put.execute((key, value, None::<i64>))?
+                    }
                     Some(value) => put.execute((key, None::<&[u8]>, put_large.insert([value])?))?,
                 };
             }
@@ -147,7 +159,11 @@ impl Store for SqliteStore {
 
     fn keys(&mut self, from: &[u8], until: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
         const KEYS: &str = "SELECT key FROM records WHERE key >= ?1 AND key < ?2 ORDER BY key";
-        self.attempt(|it| it.prepare_cached(KEYS)?.query_map([from, until], |row| row.get(0))?.collect())
+        self.attempt(|it| {
+            it.prepare_cached(KEYS)?
+                .query_map([from, until], |row| row.get(0))?
+                .collect()
+        })
     }
 
     fn name(&self) -> String {

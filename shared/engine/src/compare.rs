@@ -31,8 +31,11 @@ pub enum Disagreement {
 }
 
 impl Disagreement {
-    pub const ALL: [Disagreement; 3] =
-        [Disagreement::HidingAcceptsMore, Disagreement::HidingDiverges, Disagreement::HidingLosesLink];
+    pub const ALL: [Disagreement; 3] = [
+        Disagreement::HidingAcceptsMore,
+        Disagreement::HidingDiverges,
+        Disagreement::HidingLosesLink,
+    ];
 
     pub fn word(self) -> &'static str {
         match self {
@@ -48,7 +51,9 @@ pub fn compare(host: &Component, offers: &[Component], surroundings: &LocalRun) 
     let under = |policy: &Policy| {
         let mut local = surroundings.clone();
         local.options_mut().policy = *policy;
-        offers.iter().for_each(|offer| local.offer_to_any(offer.clone()));
+        offers
+            .iter()
+            .for_each(|offer| local.offer_to_any(offer.clone()));
         (*policy, local.run(host))
     };
     let linked = match link_statically(host, offers, surroundings) {
@@ -56,7 +61,10 @@ pub fn compare(host: &Component, offers: &[Component], surroundings: &LocalRun) 
         Err(InvalidComponent::IllTyped(cause)) => Report::new(Outcome::StaticError(cause)),
         Err(other) => Report::new(Outcome::StaticError(other.to_string())),
     };
-    Comparison { policies: Policy::ALL.iter().map(under).collect(), linked }
+    Comparison {
+        policies: Policy::ALL.iter().map(under).collect(),
+        linked,
+    }
 }
 
 /// Writes each offer in the place of the `rcv` that the program then blocks at, or else of its first.
@@ -68,11 +76,18 @@ pub fn link_statically(
     let mut program = host.clone();
     for offer in offers {
         let (Body { term, root }, mut blocked) = (program.body()?, BlockedAt(None));
-        let mut sites =
-            term.nodes().filter(|(_, node)| matches!(node.kind, Kind::Receive(..))).map(|(id, _)| id);
+        let mut sites = term
+            .nodes()
+            .filter(|(_, node)| matches!(node.kind, Kind::Receive(..)))
+            .map(|(id, _)| id);
         let Some(first) = sites.next() else { break };
         if sites.next().is_some()
-            && !matches!(surroundings.clone().observe::<Machine>(&program, &mut blocked), Outcome::Blocked(_))
+            && !matches!(
+                surroundings
+                    .clone()
+                    .observe::<Machine>(&program, &mut blocked),
+                Outcome::Blocked(_)
+            )
         {
             blocked.0 = None;
         }
@@ -82,7 +97,12 @@ pub fn link_statically(
         }
         instances.extend(&next);
         let mut linked = Term::default();
-        let root = copy(&term, root, &mut linked, Some((blocked.0.unwrap_or(first), &offer.body()?)));
+        let root = copy(
+            &term,
+            root,
+            &mut linked,
+            Some((blocked.0.unwrap_or(first), &offer.body()?)),
+        );
         program = Component::from_term(linked, root, instances)?;
     }
     Ok(program)
@@ -92,7 +112,10 @@ fn copy(from: &Term, id: NodeId, into: &mut Term, graft: Option<(NodeId, &Body)>
     if let Some((_, Body { term, root })) = graft.filter(|(site, _)| *site == id) {
         return copy(term, *root, into, None);
     }
-    let kind = from[id].kind.map(|child| deep(|| copy(from, *child, into, graft)), Type::clone);
+    let kind = from[id].kind.map(
+        |child| deep(|| copy(from, *child, into, graft)),
+        Type::clone,
+    );
     into.add(kind, &from[id].place)
 }
 
@@ -115,10 +138,19 @@ pub fn same_result(a: &Report, b: &Report) -> bool {
     a.printed == b.printed
         && match (&a.outcome, &b.outcome) {
             (Outcome::Value(a), Outcome::Value(b))
-            | (Outcome::LinkError { missing: a, .. }, Outcome::LinkError { missing: b, .. }) => a == b,
-            (Outcome::Module { inputs, outputs, .. }, Outcome::Module { inputs: same, outputs: too, .. }) => {
-                (inputs, outputs) == (same, too)
+            | (Outcome::LinkError { missing: a, .. }, Outcome::LinkError { missing: b, .. }) => {
+                a == b
             }
+            (
+                Outcome::Module {
+                    inputs, outputs, ..
+                },
+                Outcome::Module {
+                    inputs: same,
+                    outputs: too,
+                    ..
+                },
+            ) => (inputs, outputs) == (same, too),
             (a, b) => a.word() == b.word(),
         }
 }
@@ -143,13 +175,19 @@ impl Comparison {
     pub fn failed(outcome: Outcome) -> Comparison {
         let report = Report::new(outcome);
         Comparison {
-            policies: Policy::ALL.iter().map(|policy| (*policy, report.clone())).collect(),
+            policies: Policy::ALL
+                .iter()
+                .map(|policy| (*policy, report.clone()))
+                .collect(),
             linked: report,
         }
     }
 
     pub fn under(&self, policy: Policy) -> &Report {
-        self.policies.iter().find(|(it, _)| *it == policy).map_or(&self.linked, |(_, report)| report)
+        self.policies
+            .iter()
+            .find(|(it, _)| *it == policy)
+            .map_or(&self.linked, |(_, report)| report)
     }
 
     /// Whether the run under `policy` can be held against static linking, and if so whether it differs.
@@ -188,7 +226,8 @@ impl Comparison {
                 format!("hiding accepts, but {how} the static program"),
             ));
         }
-        if let (Outcome::LinkError { missing, .. }, true) = (&hiding.outcome, constraint.outcome.is_success())
+        if let (Outcome::LinkError { missing, .. }, true) =
+            (&hiding.outcome, constraint.outcome.is_success())
         {
             found.push((
                 Disagreement::HidingLosesLink,

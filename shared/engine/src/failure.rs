@@ -40,11 +40,17 @@ pub(crate) struct Unlinked {
 
 impl Failure {
     pub fn too_long_to_print() -> Failure {
-        Failure::Other(format!("the value's text is over the size limit of {} bytes (16 MiB)", limits::SIZE))
+        Failure::Other(format!(
+            "the value's text is over the size limit of {} bytes (16 MiB)",
+            limits::SIZE
+        ))
     }
 
     pub fn too_large_to_send() -> Failure {
-        Failure::Other(format!("the component is over the size limit of {} bytes (16 MiB)", limits::SIZE))
+        Failure::Other(format!(
+            "the component is over the size limit of {} bytes (16 MiB)",
+            limits::SIZE
+        ))
     }
 
     pub fn at(self, place: &Place) -> Outcome {
@@ -52,7 +58,9 @@ impl Failure {
         match self {
             Failure::Overflow => error(&"integer overflow: the result does not fit in 64 bits"),
             Failure::DivisionByZero => error(&"division by zero"),
-            Failure::IllTyped => error(&"this code is not well typed, so it cannot have been checked"),
+            Failure::IllTyped => {
+                error(&"this code is not well typed, so it cannot have been checked")
+            }
             Failure::OverMemory { needed, limit } => error(&format_args!(
                 "the job needs {needed} bytes of heap and stack, over the memory limit of {limit} (--memory)"
             )),
@@ -76,11 +84,19 @@ impl Failure {
 
 impl Unlinked {
     fn describe(&self) -> String {
-        let Unlinked { name, ty, external, outputs, reentered } = self;
+        let Unlinked {
+            name,
+            ty,
+            external,
+            outputs,
+            reentered,
+        } = self;
         let offer = match outputs.len() {
             0 => "there are no outputs".to_owned(),
             _ => {
-                let typed = outputs.iter().map(|(name, ty)| format!("{name}: {}", brief(ty)));
+                let typed = outputs
+                    .iter()
+                    .map(|(name, ty)| format!("{name}: {}", brief(ty)));
                 format!("the outputs are {}", abridged(commas(typed), 2_000))
             }
         };
@@ -95,12 +111,18 @@ impl Unlinked {
             did_you_mean(name, outputs.iter().map(|(output, _)| output.as_str()))
         };
         let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
-        format!("the input `{}: {}` is not linked; {offer}{hint}", brief(name), brief(ty))
+        format!(
+            "the input `{}: {}` is not linked; {offer}{hint}",
+            brief(name),
+            brief(ty)
+        )
     }
 }
 
 pub(crate) fn out_of_fuel(fuel: u64, place: &Place) -> Outcome {
-    Outcome::OutOfFuel(place.prefix(format_args!("the job has used all its {fuel} units of fuel (--fuel)")))
+    Outcome::OutOfFuel(place.prefix(format_args!(
+        "the job has used all its {fuel} units of fuel (--fuel)"
+    )))
 }
 
 /// A line that `print` may put out.
@@ -112,7 +134,10 @@ pub(crate) fn printable_line(line: &str) -> Result<String, Failure> {
 }
 
 /// How a file that is a module ends. Both lists are sorted, and an input has an entry for each variable.
-pub(crate) fn module_outcome(inputs: Vec<(Symbol, Type, bool)>, outputs: Vec<(Symbol, Type)>) -> Outcome {
+pub(crate) fn module_outcome(
+    inputs: Vec<(Symbol, Type, bool)>,
+    outputs: Vec<(Symbol, Type)>,
+) -> Outcome {
     use tenon_lang::types::{Bound, Import, Interface, Relations};
     let (mut relations, mut merged) = (Relations::default(), Vec::<(Symbol, Import)>::new());
     for (name, ty, external) in inputs {
@@ -126,10 +151,22 @@ pub(crate) fn module_outcome(inputs: Vec<(Symbol, Type, bool)>, outputs: Vec<(Sy
             _ => merged.push((name, Import { external, ty })),
         }
     }
-    let interface = Interface { inputs: merged, outputs, program: None };
+    let interface = Interface {
+        inputs: merged,
+        outputs,
+        program: None,
+    };
     Outcome::Module {
         ty: abridged(&interface, limits::SIZE),
-        inputs: interface.inputs.iter().map(|(name, _)| name.to_string()).collect(),
-        outputs: interface.outputs.iter().map(|(name, _)| name.to_string()).collect(),
+        inputs: interface
+            .inputs
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect(),
+        outputs: interface
+            .outputs
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect(),
     }
 }

@@ -81,14 +81,24 @@ impl<E: Engine> Job<E> {
         if let Some(refusal) = Instances::default().refusal_of(&instances, &options.limits) {
             return Err(Outcome::Rejected(refusal));
         }
-        let rows = program.rows().filter(|_| options.policy.checks_constraints());
+        let rows = program
+            .rows()
+            .filter(|_| options.policy.checks_constraints());
         let row = rows.map(|rows| Row::first(rows.clone(), NameArguments::default()));
-        Ok(Job { engine: E::start(program, row, &options), options, instances })
+        Ok(Job {
+            engine: E::start(program, row, &options),
+            options,
+            instances,
+        })
     }
 
     /// An engine that has been started already.
     pub(crate) fn around(engine: E, options: Arc<JobOptions>, instances: Instances) -> Self {
-        Job { engine, options, instances }
+        Job {
+            engine,
+            options,
+            instances,
+        }
     }
 
     pub(crate) fn into_parts(self) -> (E, Instances) {
@@ -125,18 +135,29 @@ impl<E: Engine> Job<E> {
         let Awaited { required, row, .. } = self.awaited()?;
         let mut allowed = self.options.limits.clone();
         for (kind, most) in room {
-            allowed.entry(kind.clone()).and_modify(|own| *own = *most.min(own)).or_insert(*most);
+            allowed
+                .entry(kind.clone())
+                .and_modify(|own| *own = *most.min(own))
+                .or_insert(*most);
         }
         let (policy, instances) = (self.options.policy, &self.instances);
         Some(
-            Receiver { required, policy, row: row.as_ref(), instances, allowed: &allowed }
-                .judge(header, label),
+            Receiver {
+                required,
+                policy,
+                row: row.as_ref(),
+                instances,
+                allowed: &allowed,
+            }
+            .judge(header, label),
         )
     }
 
     /// Splices in a component that was accepted, now or in the run that is being replayed.
     pub fn accept(&mut self, program: Arc<Program>, hidden: &[String], label: &str) {
-        let Some(awaited) = self.awaited() else { return };
+        let Some(awaited) = self.awaited() else {
+            return;
+        };
         let hidden: Vec<Symbol> = hidden.iter().map(Symbol::new).collect();
         let row = match (&awaited.row, &program.header().ty, &awaited.required) {
             (Some(row), ComponentType::Module(provided), ComponentType::Module(required)) => {
@@ -148,23 +169,41 @@ impl<E: Engine> Job<E> {
             _ => None,
         };
         self.instances.extend(&program.header().instances);
-        self.engine.splice(Splice { program, hidden, row });
+        self.engine.splice(Splice {
+            program,
+            hidden,
+            row,
+        });
     }
 
     /// How the run ends because of `verdict`, if it does.
     pub fn ended_by(&self, verdict: &Verdict, label: &str) -> Option<Outcome> {
-        let awaited = self.awaited().filter(|it| !matches!(it.channel, Some(Channel::Catalog(_))))?;
-        let problems =
-            verdict.problems().iter().take(10).map(ToString::to_string).collect::<Vec<_>>().join("; ");
-        (self.options.on_reject == OnReject::Fail && !verdict.is_accepted())
-            .then(|| Outcome::Rejected(awaited.place.prefix(format_args!("rejected {label}: {problems}"))))
+        let awaited = self
+            .awaited()
+            .filter(|it| !matches!(it.channel, Some(Channel::Catalog(_))))?;
+        let problems = verdict
+            .problems()
+            .iter()
+            .take(10)
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+            .join("; ");
+        (self.options.on_reject == OnReject::Fail && !verdict.is_accepted()).then(|| {
+            Outcome::Rejected(
+                awaited
+                    .place
+                    .prefix(format_args!("rejected {label}: {problems}")),
+            )
+        })
     }
 }
 
 impl Awaited {
     /// What it waits on, in the job called `job`.
     pub fn channel(&self, job: &str) -> Channel {
-        self.channel.clone().unwrap_or_else(|| Channel::Queue(job.to_owned()))
+        self.channel
+            .clone()
+            .unwrap_or_else(|| Channel::Queue(job.to_owned()))
     }
 
     /// The required type, short enough for a message.

@@ -55,13 +55,20 @@ pub struct Offer {
 
 impl Offer {
     fn new(component: Component) -> Self {
-        Offer { label: component.label(), component, decoded: None }
+        Offer {
+            label: component.label(),
+            component,
+            decoded: None,
+        }
     }
 
     fn program(&mut self) -> Result<Arc<Program>, InvalidComponent> {
         match &self.decoded {
             Some(program) => Ok(program.clone()),
-            None => Ok(self.decoded.insert(Arc::new(Program::decode(&self.component)?)).clone()),
+            None => Ok(self
+                .decoded
+                .insert(Arc::new(Program::decode(&self.component)?))
+                .clone()),
         }
     }
 }
@@ -109,12 +116,18 @@ impl LocalRun {
     /// Puts a component on the queue that `rcv T from "queue"` reads.
     pub fn offer_to(&mut self, queue: &str, component: Component) {
         self.queued_bytes += footprint(&component);
-        self.queues.entry(queue.to_owned()).or_default().push_back(Offer::new(component));
+        self.queues
+            .entry(queue.to_owned())
+            .or_default()
+            .push_back(Offer::new(component));
     }
 
     /// Makes a component the next version of the catalog entry `name`.
     pub fn publish(&mut self, name: &str, component: Component) {
-        self.catalog.entry(name.to_owned()).or_default().push(Offer::new(component));
+        self.catalog
+            .entry(name.to_owned())
+            .or_default()
+            .push(Offer::new(component));
     }
 
     /// Runs `program` to its end, or to an `rcv` for which nothing is left. What it did not take, and what
@@ -133,16 +146,26 @@ impl LocalRun {
 
     pub fn run_on<E: Engine>(&mut self, program: &Component) -> Report {
         let mut report = Report::new(Outcome::Running(String::new()));
-        report.instances = program.header().map(|header| header.instances).unwrap_or_default();
+        report.instances = program
+            .header()
+            .map(|header| header.instances)
+            .unwrap_or_default();
         report.outcome = self.observe::<E>(program, &mut report);
         report
     }
 
-    pub fn observe<E: Engine>(&mut self, program: &Component, observer: &mut impl Observer<E>) -> Outcome {
+    pub fn observe<E: Engine>(
+        &mut self,
+        program: &Component,
+        observer: &mut impl Observer<E>,
+    ) -> Outcome {
         let started = Program::decode(program)
             .map_err(undecodable)
             .and_then(|it| Job::start(Arc::new(it), self.options.clone()));
-        started.map_or_else(|outcome| outcome, |mut job| self.continue_job(&mut job, observer))
+        started.map_or_else(
+            |outcome| outcome,
+            |mut job| self.continue_job(&mut job, observer),
+        )
     }
 
     /// Keeps a component for the first `rcv` that finds nothing else, whatever that waits on.
@@ -191,13 +214,20 @@ impl LocalRun {
     }
 
     fn send(&mut self, queue: &str, component: Component) -> Result<(), Outcome> {
-        let (needed, limit) = (self.queued_bytes + footprint(&component), self.options.memory);
+        let (needed, limit) = (
+            self.queued_bytes + footprint(&component),
+            self.options.memory,
+        );
         if needed > limit {
             return Err(Outcome::RuntimeError(format!(
                 "the queues need {needed} bytes, over the memory limit of {limit} (--memory)"
             )));
         }
-        if self.queues.get(queue).is_some_and(|waiting| waiting.len() as u64 >= QUEUE_LIMIT) {
+        if self
+            .queues
+            .get(queue)
+            .is_some_and(|waiting| waiting.len() as u64 >= QUEUE_LIMIT)
+        {
             let queue = Channel::Queue(queue.to_owned());
             return Err(Outcome::RuntimeError(format!(
                 "{queue} holds {QUEUE_LIMIT} components, the queue limit"
@@ -212,11 +242,14 @@ impl LocalRun {
         job: &mut Job<E>,
         observer: &mut impl Observer<E>,
     ) -> Result<(), Outcome> {
-        let Some(awaited) = job.awaited() else { return Ok(()) };
+        let Some(awaited) = job.awaited() else {
+            return Ok(());
+        };
         let channel = awaited.channel(JOB);
         match &channel {
             Channel::Queue(name) => {
-                while let Some(mut offer) = self.queues.get_mut(name).and_then(VecDeque::pop_front) {
+                while let Some(mut offer) = self.queues.get_mut(name).and_then(VecDeque::pop_front)
+                {
                     self.queued_bytes -= footprint(&offer.component);
                     if try_offer(job, &mut offer, observer)? {
                         return Ok(());
@@ -236,8 +269,10 @@ impl LocalRun {
                 return Ok(());
             }
         }
-        let blocked =
-            job.awaited().map(|it| it.place.prefix(format_args!("waits for {} on {channel}", it.wanted())));
+        let blocked = job.awaited().map(|it| {
+            it.place
+                .prefix(format_args!("waits for {} on {channel}", it.wanted()))
+        });
         Err(Outcome::Blocked(blocked.unwrap_or_default()))
     }
 }
@@ -257,7 +292,9 @@ fn try_offer<E: Engine>(
     observer: &mut impl Observer<E>,
 ) -> Result<bool, Outcome> {
     let header = offer.component.header().map_err(undecodable)?;
-    let Some(verdict) = job.judge(&header, &offer.label, &PerKind::new()) else { return Ok(true) };
+    let Some(verdict) = job.judge(&header, &offer.label, &PerKind::new()) else {
+        return Ok(true);
+    };
     let ending = job.ended_by(&verdict, &offer.label);
     observer.judged(job, offer, verdict.clone());
     match verdict {

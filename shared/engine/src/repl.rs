@@ -50,16 +50,25 @@ impl Repl {
         source: &Source,
         observer: &mut impl Observer<Reducer>,
     ) -> Result<Answer, StaticError> {
-        let Entry { term, root, header, declares } = self.check(source)?;
+        let Entry {
+            term,
+            root,
+            header,
+            declares,
+        } = self.check(source)?;
         let mut reducer = self.reducer.take().unwrap_or_else(Reducer::idle);
         let Some(session) = declares else {
-            if let Some(refusal) = self.instances.refusal_of(&header.instances, &self.local.options().limits)
+            if let Some(refusal) = self
+                .instances
+                .refusal_of(&header.instances, &self.local.options().limits)
             {
                 self.reducer = Some(reducer);
                 return Ok(Answer::Evaluated(Outcome::Rejected(refusal), None));
             }
             self.instances.extend(&header.instances);
-            let rows = header.rows.filter(|_| self.local.options().policy.checks_constraints());
+            let rows = header
+                .rows
+                .filter(|_| self.local.options().policy.checks_constraints());
             let tree = reducer.import(&term, root).substituted(&self.values);
             let outcome = self
                 .evaluate(
@@ -75,18 +84,27 @@ impl Repl {
             };
             return Ok(Answer::Evaluated(outcome, ty));
         };
-        let bindings =
-            if let Kind::Block(bindings, _) = &term[root].kind { bindings.as_slice() } else { &[] };
+        let bindings = if let Kind::Block(bindings, _) = &term[root].kind {
+            bindings.as_slice()
+        } else {
+            &[]
+        };
         let (mut values, mut declared) = (self.values.clone(), Vec::<(Symbol, _, _)>::new());
         self.reducer = Some(reducer);
         for binding in bindings {
-            let (mut reducer, variable) =
-                (self.reducer.take().unwrap_or_else(Reducer::idle), &binding.definition.variable.name);
+            let (mut reducer, variable) = (
+                self.reducer.take().unwrap_or_else(Reducer::idle),
+                &binding.definition.variable.name,
+            );
             if binding.form == BindingForm::LetRec {
                 values.remove(variable);
             }
-            let (definition, value) =
-                (&binding.definition, reducer.import(&term, binding.definition.value).substituted(&values));
+            let (definition, value) = (
+                &binding.definition,
+                reducer
+                    .import(&term, binding.definition.value)
+                    .substituted(&values),
+            );
             let (value, shown) = if binding.form == BindingForm::Let {
                 match self.evaluate(reducer, value, None, observer) {
                     (Outcome::Value(text), value) => (value, Some(text)),
@@ -99,11 +117,21 @@ impl Repl {
                     declared: definition.declared.clone(),
                     value,
                 };
-                (Tree::bound_by(&Binding { form: binding.form, definition }), None)
+                (
+                    Tree::bound_by(&Binding {
+                        form: binding.form,
+                        definition,
+                    }),
+                    None,
+                )
             };
             values.insert(variable.clone(), value);
             declared.retain(|(earlier, ..)| earlier != variable);
-            declared.extend(session.type_of(variable).map(|ty| (variable.clone(), ty, shown)));
+            declared.extend(
+                session
+                    .type_of(variable)
+                    .map(|ty| (variable.clone(), ty, shown)),
+            );
         }
         (self.session, self.values) = (session, values);
         Ok(Answer::Declared(declared))
@@ -117,7 +145,11 @@ impl Repl {
         observer: &mut impl Observer<Reducer>,
     ) -> (Outcome, Tree) {
         reducer.evaluate(tree, row, self.local.options());
-        let mut job = Job::around(reducer, self.local.options().clone(), std::mem::take(&mut self.instances));
+        let mut job = Job::around(
+            reducer,
+            self.local.options().clone(),
+            std::mem::take(&mut self.instances),
+        );
         let outcome = self.local.continue_job(&mut job, observer);
         let (reducer, instances) = job.into_parts();
         let value = reducer.value();

@@ -15,8 +15,11 @@ fn compile(text: &str) -> Component {
 }
 
 fn sent<E: Engine>(program: &str) -> Component {
-    let mut job =
-        Job::<E>::start(Arc::new(Program::decode(&compile(program)).unwrap()), Arc::default()).unwrap();
+    let mut job = Job::<E>::start(
+        Arc::new(Program::decode(&compile(program)).unwrap()),
+        Arc::default(),
+    )
+    .unwrap();
     match job.step(u64::MAX) {
         Event::Send { component, .. } => component,
         other => panic!("{other:?}"),
@@ -27,7 +30,10 @@ fn result(program: &str) -> String {
     let run = |engine: fn(&mut LocalRun, &Component) -> tenon_lang::Report| {
         engine(&mut LocalRun::new(JobOptions::default()), &compile(program))
     };
-    let (machine, reducer) = (run(LocalRun::run_on::<Machine>), run(LocalRun::run_on::<Reducer>));
+    let (machine, reducer) = (
+        run(LocalRun::run_on::<Machine>),
+        run(LocalRun::run_on::<Reducer>),
+    );
     assert_eq!(
         (machine.outcome.word(), &machine.printed),
         (reducer.outcome.word(), &reducer.printed),
@@ -46,7 +52,14 @@ fn the_parts_of_a_value_are_resolved_in_the_order_of_their_names() {
     };
     let fields = "{p = fun (u: unit) -> x, o = fun (u: unit) -> y}";
     let as_written = host(&format!("fun (u: unit) -> {fields}"), "x");
-    assert_eq!([host(fields, "x"), host("<<| P = x, O = y>>", "x"), as_written], ["2", "2", "1"]);
+    assert_eq!(
+        [
+            host(fields, "x"),
+            host("<<| P = x, O = y>>", "x"),
+            as_written
+        ],
+        ["2", "2", "1"]
+    );
 }
 
 #[test]
@@ -54,10 +67,15 @@ fn an_unused_megabyte_adds_nothing_to_a_closure() {
     let big = format!("let big = \"{}\" in", "x".repeat(1 << 20));
     for send in [sent::<Machine>, sent::<Reducer>] {
         let closure = "let n = 1 in send fun (k: int) -> k + n to \"q\"";
-        assert_eq!(send(&format!("{big} {closure}")).as_bytes(), send(closure).as_bytes());
-        let twice = send(&format!("{big} send [fun (k: int) -> big, fun (k: int) -> big ++ big] to \"q\""))
-            .as_bytes()
-            .len();
+        assert_eq!(
+            send(&format!("{big} {closure}")).as_bytes(),
+            send(closure).as_bytes()
+        );
+        let twice = send(&format!(
+            "{big} send [fun (k: int) -> big, fun (k: int) -> big ++ big] to \"q\""
+        ))
+        .as_bytes()
+        .len();
         assert!((1 << 20..2 << 20).contains(&twice));
     }
 }
@@ -71,7 +89,9 @@ fn what_a_rebinding_has_dropped_does_not_travel() {
         "(fun (unused: ref {n: int}) -> <<| 2>>) o",
     ] {
         assert_eq!(
-            result(&format!("{object} let _ = send {code} to \"q\" in !rcv <<| int>> from \"q\"")),
+            result(&format!(
+                "{object} let _ = send {code} to \"q\" in !rcv <<| int>> from \"q\""
+            )),
             "2"
         );
     }
@@ -81,8 +101,13 @@ fn what_a_rebinding_has_dropped_does_not_travel() {
 fn mutually_recursive_entities_travel() {
     let parity = "[even: int -> bool = Even, odd: int -> bool = Odd;
         Even = fun (n: int) -> n == 0 || odd (n - 1), Odd = fun (n: int) -> n != 0 && even (n - 1); | even]";
-    let hop = |function: &str| format!("(let _ = send {function} to \"q\" in rcv (int -> bool) from \"q\")");
-    assert_eq!(result(&format!("{} 11", hop(&hop(&format!("result {parity}"))))), "false");
+    let hop = |function: &str| {
+        format!("(let _ = send {function} to \"q\" in rcv (int -> bool) from \"q\")")
+    };
+    assert_eq!(
+        result(&format!("{} 11", hop(&hop(&format!("result {parity}"))))),
+        "false"
+    );
 }
 
 #[test]
@@ -111,9 +136,13 @@ fn modules_and_configurations_under_name_variables_travel() {
         "3"
     );
     let configuration = "(fun 'a -> def m = [; C = <<x: int = 'a, y: int = N | x + y>>;] in send [c: <<'a: int, N: int | int>> = C;; | c] + m to \"q\") N";
-    let received =
-        "result freeze C rcv [C: <<N: int | int>>; C: <<N: int | int>>; <<N: int | int>>] from \"q\"";
-    assert_eq!(result(&format!("let _ = {configuration} in !(<<| N = 3>> |> {received})")), "6");
+    let received = "result freeze C rcv [C: <<N: int | int>>; C: <<N: int | int>>; <<N: int | int>>] from \"q\"";
+    assert_eq!(
+        result(&format!(
+            "let _ = {configuration} in !(<<| N = 3>> |> {received})"
+        )),
+        "6"
+    );
 }
 
 #[test]
@@ -138,7 +167,12 @@ struct Sizes(usize);
 impl tenon_engine::local::Observer<Machine> for Sizes {
     fn printed(&mut self, _: String) {}
 
-    fn judged(&mut self, _: &Job<Machine>, offer: &tenon_engine::local::Offer, _: tenon_lang::Verdict) {
+    fn judged(
+        &mut self,
+        _: &Job<Machine>,
+        offer: &tenon_engine::local::Offer,
+        _: tenon_lang::Verdict,
+    ) {
         self.0 = offer.component.as_bytes().len();
     }
 }
@@ -146,6 +180,11 @@ impl tenon_engine::local::Observer<Machine> for Sizes {
 #[test]
 fn an_argument_is_evaluated_after_the_application_before_it() {
     let program = "let f = fun (a: unit) -> let _ = print \"f\" in fun (b: unit) -> 1 / 0 in f (print \"a\") (print \"b\")";
-    assert_eq!(LocalRun::new(JobOptions::default()).run(&compile(program)).printed, ["a", "f", "b"]);
+    assert_eq!(
+        LocalRun::new(JobOptions::default())
+            .run(&compile(program))
+            .printed,
+        ["a", "f", "b"]
+    );
     assert_eq!(result("[(-9223372036854775807 - 1) % -1]"), "[0]");
 }

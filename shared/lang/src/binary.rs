@@ -50,5 +50,9 @@ pub fn from_record<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, String>
 /// Reads the one value that `bytes` holds.
 pub fn from_bytes<'a, T: Deserialize<'a>>(mut bytes: &'a [u8]) -> Result<T, String> {
     let value = read(&mut bytes)?;
-    if bytes.is_empty() { Ok(value) } else { Err(format!("it has {} bytes too many", bytes.len())) }
+    if bytes.is_empty() {
+        Ok(value)
+    } else {
+        Err(format!("it has {} bytes too many", bytes.len()))
+    }
 }

@@ -27,22 +27,37 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// An error at a place.
     pub fn new(at: Extent, message: impl Into<String>) -> Self {
-        Self { at: Some(at), ..Self::unplaced(message) }
+        Self {
+            at: Some(at),
+            ..Self::unplaced(message)
+        }
     }
 
     /// An error about a whole file.
     pub fn unplaced(message: impl Into<String>) -> Self {
-        Self { message: abridged(message.into(), 2_000), at: None, label: None, related: None, hint: None }
+        Self {
+            message: abridged(message.into(), 2_000),
+            at: None,
+            label: None,
+            related: None,
+            hint: None,
+        }
     }
 
     /// Sets the text at the marked place.
     pub fn label(self, label: impl Into<String>) -> Self {
-        Self { label: Some(label.into()), ..self }
+        Self {
+            label: Some(label.into()),
+            ..self
+        }
     }
 
     /// Marks a second place.
     pub fn related(self, at: Extent, label: impl Into<String>) -> Self {
-        Self { related: Some((at, label.into())), ..self }
+        Self {
+            related: Some((at, label.into())),
+            ..self
+        }
     }
 
     /// Sets the hint.
@@ -52,7 +67,10 @@ impl Diagnostic {
 
     /// Sets the hint, if there is one.
     pub fn maybe_hint(self, hint: Option<String>) -> Self {
-        Self { hint: hint.or(self.hint), ..self }
+        Self {
+            hint: hint.or(self.hint),
+            ..self
+        }
     }
 
     /// The message and the label, without the source.
@@ -76,7 +94,10 @@ impl StaticError {
     pub fn new(source: Source, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| diagnostic.at.map(|at| at.start));
         diagnostics.truncate(limits::ERRORS);
-        Self { source, diagnostics }
+        Self {
+            source,
+            diagnostics,
+        }
     }
 
     #[doc(hidden)]
@@ -86,16 +107,26 @@ impl StaticError {
 
     /// The errors as a terminal shows them, with or without colour.
     pub fn render(&self, colour: bool) -> String {
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        let rendered: Vec<_> =
-            self.diagnostics.iter().map(|error| self.render_one(error, &renderer)).collect();
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        let rendered: Vec<_> = self
+            .diagnostics
+            .iter()
+            .map(|error| self.render_one(error, &renderer))
+            .collect();
         rendered.join("\n\n")
     }
 
     fn render_one(&self, error: &Diagnostic, renderer: &Renderer) -> String {
         let path = one_line(self.source.name());
         let (title, excerpt) = match error.at {
-            Some(at) => (error.message.clone(), Some((at, Excerpt::around(&self.source, at)))),
+            Some(at) => (
+                error.message.clone(),
+                Some((at, Excerpt::around(&self.source, at))),
+            ),
             None => (format!("{path}: {}", error.summary()), None),
         };
         let mut group = Group::with_title(Level::ERROR.primary_title(one_line(&title)));
@@ -104,10 +135,21 @@ impl StaticError {
             let mut snippet = Snippet::source(&excerpt.text)
                 .line_start(excerpt.first_line)
                 .path(path.clone())
-                .annotation(AnnotationKind::Primary.span(excerpt.clamp(*at)).label(label));
-            if let Some((other, label)) = error.related.as_ref().filter(|(other, _)| excerpt.holds(*other)) {
-                snippet = snippet
-                    .annotation(AnnotationKind::Context.span(excerpt.clamp(*other)).label(one_line(label)));
+                .annotation(
+                    AnnotationKind::Primary
+                        .span(excerpt.clamp(*at))
+                        .label(label),
+                );
+            if let Some((other, label)) = error
+                .related
+                .as_ref()
+                .filter(|(other, _)| excerpt.holds(*other))
+            {
+                snippet = snippet.annotation(
+                    AnnotationKind::Context
+                        .span(excerpt.clamp(*other))
+                        .label(one_line(label)),
+                );
             }
             group = group.element(snippet);
         }
@@ -120,7 +162,10 @@ impl StaticError {
     /// The errors as data: `file`, `line`, `column`, `message` and `hint` for each.
     pub fn to_json(&self) -> Value {
         let describe = |error: &Diagnostic| {
-            let (line, column) = error.at.map(|at| self.source.line_and_column(at.start)).unzip();
+            let (line, column) = error
+                .at
+                .map(|at| self.source.line_and_column(at.start))
+                .unzip();
             json!({
                 "file": self.source.name(),
                 "line": line,
@@ -157,7 +202,11 @@ impl Excerpt {
         let text = all[offset..all.floor_char_boundary(start + Self::REACH)]
             // The renderer defuses the other control characters. The stand-in has their length in bytes.
             .replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "¿");
-        Self { text, offset, first_line: source.line_and_column(offset as u32).0 }
+        Self {
+            text,
+            offset,
+            first_line: source.line_and_column(offset as u32).0,
+        }
     }
 
     fn holds(&self, at: Extent) -> bool {
@@ -165,7 +214,10 @@ impl Excerpt {
     }
 
     fn clamp(&self, at: Extent) -> std::ops::Range<usize> {
-        let inside = |byte: u32| self.text.floor_char_boundary((byte as usize).saturating_sub(self.offset));
+        let inside = |byte: u32| {
+            self.text
+                .floor_char_boundary((byte as usize).saturating_sub(self.offset))
+        };
         inside(at.start)..inside(at.end)
     }
 }

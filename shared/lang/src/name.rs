@@ -35,7 +35,12 @@ impl Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.is_constant() { "" } else { "'" }, self.spelling())
+        write!(
+            f,
+            "{}{}",
+            if self.is_constant() { "" } else { "'" },
+            self.spelling()
+        )
     }
 }
 
@@ -65,9 +70,9 @@ impl NameScope {
     /// True unless the names are different constants or a constraint in scope separates them.
     pub fn could_be_equal(&self, a: &Name, b: &Name) -> bool {
         let separated = |one: &Name, other: &Name| match one {
-            Name::Variable(variable) => {
-                self.binder(variable).is_some_and(|it| it.distinct.binary_search(other).is_ok())
-            }
+            Name::Variable(variable) => self
+                .binder(variable)
+                .is_some_and(|it| it.distinct.binary_search(other).is_ok()),
             _ => false,
         };
         a == b || !(a.is_constant() && b.is_constant() || separated(a, b) || separated(b, a))
@@ -75,7 +80,10 @@ impl NameScope {
 
     /// A variable that is not in scope.
     pub fn fresh(&self) -> Symbol {
-        (self.0.len()..).map(nth_letter).find(|variable| !self.binds(variable)).unwrap_or_default()
+        (self.0.len()..)
+            .map(nth_letter)
+            .find(|variable| !self.binds(variable))
+            .unwrap_or_default()
     }
 }
 
@@ -96,15 +104,18 @@ pub struct NameArguments(pub Vec<(NameBinder, Symbol)>);
 impl NameArguments {
     /// The constant given for `variable`.
     pub fn get(&self, variable: &Symbol) -> Option<&Symbol> {
-        self.0.iter().rfind(|(binder, _)| binder.variable == *variable).map(|(_, constant)| constant)
+        self.0
+            .iter()
+            .rfind(|(binder, _)| binder.variable == *variable)
+            .map(|(_, constant)| constant)
     }
 
     /// `name`, or the constant that it stands for.
     pub fn fill(&self, name: &Name) -> Name {
         match name {
-            Name::Variable(variable) => {
-                self.get(variable).map_or_else(|| name.clone(), |it| Name::Constant(it.clone()))
-            }
+            Name::Variable(variable) => self
+                .get(variable)
+                .map_or_else(|| name.clone(), |it| Name::Constant(it.clone())),
             _ => name.clone(),
         }
     }

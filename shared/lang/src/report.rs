@@ -64,16 +64,21 @@ impl Channel {
         match name.len() {
             0 => Err(format!("the name of a {what} cannot be empty")),
             1..=Self::NAME_LIMIT => Ok(()),
-            long => {
-                Err(format!("the name of a {what} is {long} bytes, over the limit of {}", Self::NAME_LIMIT))
-            }
+            long => Err(format!(
+                "the name of a {what} is {long} bytes, over the limit of {}",
+                Self::NAME_LIMIT
+            )),
         }
     }
 }
 
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if matches!(self, Channel::Queue(_)) { "queue" } else { "catalog" };
+        let kind = if matches!(self, Channel::Queue(_)) {
+            "queue"
+        } else {
+            "catalog"
+        };
         write!(f, "{kind} {}", crate::text::Quoted(self.name()))
     }
 }
@@ -137,9 +142,16 @@ impl Outcome {
     pub fn from_word(word: &str, text: String) -> Option<Outcome> {
         Some(match word {
             "value" => Outcome::Value(text),
-            "module" => Outcome::Module { ty: text, inputs: Vec::new(), outputs: Vec::new() },
+            "module" => Outcome::Module {
+                ty: text,
+                inputs: Vec::new(),
+                outputs: Vec::new(),
+            },
             "runtime-error" => Outcome::RuntimeError(text),
-            "link-error" => Outcome::LinkError { missing: String::new(), message: text },
+            "link-error" => Outcome::LinkError {
+                missing: String::new(),
+                message: text,
+            },
             "out-of-fuel" => Outcome::OutOfFuel(text),
             "cancelled" => Outcome::Cancelled(text),
             "static-error" => Outcome::StaticError(text),
@@ -214,7 +226,12 @@ pub struct Report {
 impl Report {
     /// The report of a run in which nothing else happened.
     pub fn new(outcome: Outcome) -> Self {
-        Self { outcome, printed: Vec::new(), receives: Vec::new(), instances: Instances::default() }
+        Self {
+            outcome,
+            printed: Vec::new(),
+            receives: Vec::new(),
+            instances: Instances::default(),
+        }
     }
 
     /// The object that `--json` prints.
@@ -222,7 +239,11 @@ impl Report {
         let mut report = json!({"outcome": self.outcome.word()});
         match &self.outcome {
             Outcome::Value(value) => report["value"] = json!(value),
-            Outcome::Module { ty, inputs, outputs } => {
+            Outcome::Module {
+                ty,
+                inputs,
+                outputs,
+            } => {
                 (report["type"], report["inputs"], report["outputs"]) =
                     (json!(ty), json!(inputs), json!(outputs));
             }

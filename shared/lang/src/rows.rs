@@ -57,15 +57,32 @@ impl<T> Rows<T> {
     /// The same constraints over other types.
     pub fn try_map<U, X>(&self, mut f: impl FnMut(&T) -> Result<U, X>) -> Result<Rows<U>, X> {
         let mut constraints = Vec::with_capacity(self.constraints.len());
-        for Constraint { name, demand, rows, except, origin } in &self.constraints {
+        for Constraint {
+            name,
+            demand,
+            rows,
+            except,
+            origin,
+        } in &self.constraints
+        {
             let demand = match demand {
                 Demand::Absent => Demand::Absent,
                 Demand::Fits(ty) => Demand::Fits(f(ty)?),
             };
-            let (name, rows, except, origin) = (name.clone(), rows.clone(), except.clone(), origin.clone());
-            constraints.push(Constraint { name, demand, rows, except, origin });
+            let (name, rows, except, origin) =
+                (name.clone(), rows.clone(), except.clone(), origin.clone());
+            constraints.push(Constraint {
+                name,
+                demand,
+                rows,
+                except,
+                origin,
+            });
         }
-        Ok(Rows { count: self.count, constraints })
+        Ok(Rows {
+            count: self.count,
+            constraints,
+        })
     }
 
     /// The same constraints over other types.
@@ -89,7 +106,10 @@ impl Rows {
 
     fn demands_on(&self, row: u32) -> Vec<String> {
         let demands = self.constraints.iter().filter(|it| it.binds(row));
-        describe(&format!("r{}", row + 1), demands.map(|it| (it.name.clone(), it.demand.clone())))
+        describe(
+            &format!("r{}", row + 1),
+            demands.map(|it| (it.name.clone(), it.demand.clone())),
+        )
     }
 
     fn disjointness(&self) -> Option<String> {
@@ -98,8 +118,8 @@ impl Rows {
 
     /// The constraints in words, a line each.
     pub fn describe(&self) -> Vec<String> {
-        let more =
-            (self.count > ROWS_SHOWN).then(|| format!("and so on for {} more rows", self.count - ROWS_SHOWN));
+        let more = (self.count > ROWS_SHOWN)
+            .then(|| format!("and so on for {} more rows", self.count - ROWS_SHOWN));
         (0..self.count.min(ROWS_SHOWN))
             .flat_map(|row| self.demands_on(row))
             .chain(more)
@@ -109,18 +129,25 @@ impl Rows {
 
     /// Those that concern one row.
     pub fn describe_one(&self, row: u32) -> Vec<String> {
-        self.demands_on(row).into_iter().chain(self.disjointness()).collect()
+        self.demands_on(row)
+            .into_iter()
+            .chain(self.disjointness())
+            .collect()
     }
 }
 
 fn describe(row: &str, demands: impl Iterator<Item = (Symbol, Demand)>) -> Vec<String> {
     let mut by_name: BTreeMap<Symbol, Vec<Demand>> = BTreeMap::new();
     demands.for_each(|(name, demand)| by_name.entry(name).or_default().push(demand));
-    let (absent, typed): (Vec<_>, Vec<_>) =
-        by_name.into_iter().partition(|(_, all)| all.contains(&Demand::Absent));
+    let (absent, typed): (Vec<_>, Vec<_>) = by_name
+        .into_iter()
+        .partition(|(_, all)| all.contains(&Demand::Absent));
     let mut lines = Vec::new();
     if !absent.is_empty() {
-        lines.push(format!("{row} lacks {}", commas(absent.iter().map(|(name, _)| name))));
+        lines.push(format!(
+            "{row} lacks {}",
+            commas(absent.iter().map(|(name, _)| name))
+        ));
     }
     for (name, demands) in typed {
         lines.extend(demands.iter().filter_map(|demand| match demand {
@@ -182,7 +209,10 @@ impl Row {
 
     /// The row that comes `offset` rows later in the same evaluation.
     pub fn offset(&self, offset: u32) -> Row {
-        Row { evaluation: self.evaluation.clone(), index: self.index.saturating_add(offset) }
+        Row {
+            evaluation: self.evaluation.clone(),
+            index: self.index.saturating_add(offset),
+        }
     }
 
     /// Replaces this row by the `visible` extras of a component and its own `rows`, and gives the first of these.
@@ -192,8 +222,12 @@ impl Row {
         component: &Symbol,
         rows: Option<&Arc<Rows>>,
     ) -> Option<Row> {
-        self.taken().extend(visible.into_iter().map(|name| (name, component.clone())));
-        self.evaluation.replaced.fetch_or(1_u32.checked_shl(self.index).unwrap_or(0), Ordering::Relaxed);
+        self.taken()
+            .extend(visible.into_iter().map(|name| (name, component.clone())));
+        self.evaluation.replaced.fetch_or(
+            1_u32.checked_shl(self.index).unwrap_or(0),
+            Ordering::Relaxed,
+        );
         let evaluation = Evaluation {
             rows: rows?.clone(),
             names: NameArguments::default(),
@@ -201,11 +235,17 @@ impl Row {
             taken: self.evaluation.taken.clone(),
             replaced: 0.into(),
         };
-        Some(Row { evaluation: Arc::new(evaluation), index: 0 })
+        Some(Row {
+            evaluation: Arc::new(evaluation),
+            index: 0,
+        })
     }
 
     fn taken(&self) -> MutexGuard<'_, HashMap<Symbol, Symbol>> {
-        self.evaluation.taken.lock().unwrap_or_else(PoisonError::into_inner)
+        self.evaluation
+            .taken
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// This row, and those whose constraints it inherits.
@@ -214,7 +254,10 @@ impl Row {
     }
 
     /// What is demanded of an extra called `name`, and by which line.
-    pub(crate) fn demands<'a>(&'a self, name: &'a Symbol) -> impl Iterator<Item = (Demand, &'a Place)> {
+    pub(crate) fn demands<'a>(
+        &'a self,
+        name: &'a Symbol,
+    ) -> impl Iterator<Item = (Demand, &'a Place)> {
         self.lineage().flat_map(move |row| {
             let all = &row.evaluation.rows.constraints;
             all[all.partition_point(|it| it.name < *name)..]
@@ -234,15 +277,20 @@ impl Row {
 
     /// Who already has `name`.
     pub(crate) fn owner(&self, name: &Symbol) -> Option<Owner> {
-        let in_code = self.demands(name).find(|(demand, _)| *demand == Demand::Absent);
+        let in_code = self
+            .demands(name)
+            .find(|(demand, _)| *demand == Demand::Absent);
         let in_code = in_code.map(|(_, origin)| Owner::Code(origin.clone()));
         in_code.or_else(|| self.taken().get(name).cloned().map(Owner::EarlierComponent))
     }
 
     /// `r1`, `r2`, and for the rows of a received component `r1.1`, `r1.2`.
     pub fn name(&self) -> String {
-        let mut numbers: Vec<_> =
-            self.lineage().take(ROWS_SHOWN as usize).map(|row| (row.index + 1).to_string()).collect();
+        let mut numbers: Vec<_> = self
+            .lineage()
+            .take(ROWS_SHOWN as usize)
+            .map(|row| (row.index + 1).to_string())
+            .collect();
         numbers.reverse();
         format!("r{}", numbers.join("."))
     }
@@ -250,23 +298,45 @@ impl Row {
     /// The constraints as they stand on the rows that are still open, of this evaluation and those around it.
     pub fn describe_open(&self) -> Vec<String> {
         let siblings = |Row { evaluation, .. }: &Row| {
-            let (evaluation, replaced) = (evaluation.clone(), evaluation.replaced.load(Ordering::Relaxed));
-            let open =
-                (0..evaluation.rows.count.min(ROWS_SHOWN)).filter(move |index| replaced >> index & 1 == 0);
-            open.map(move |index| Row { evaluation: evaluation.clone(), index })
+            let (evaluation, replaced) = (
+                evaluation.clone(),
+                evaluation.replaced.load(Ordering::Relaxed),
+            );
+            let open = (0..evaluation.rows.count.min(ROWS_SHOWN))
+                .filter(move |index| replaced >> index & 1 == 0);
+            open.map(move |index| Row {
+                evaluation: evaluation.clone(),
+                index,
+            })
         };
-        let open: Vec<_> = self.lineage().flat_map(siblings).take(ROWS_SHOWN as usize).collect();
-        let disjoint =
-            (open.len() > 1).then(|| format!("{} are disjoint", commas(open.iter().map(Row::name))));
-        open.iter().flat_map(Row::describe).chain(disjoint).collect()
+        let open: Vec<_> = self
+            .lineage()
+            .flat_map(siblings)
+            .take(ROWS_SHOWN as usize)
+            .collect();
+        let disjoint = (open.len() > 1)
+            .then(|| format!("{} are disjoint", commas(open.iter().map(Row::name))));
+        open.iter()
+            .flat_map(Row::describe)
+            .chain(disjoint)
+            .collect()
     }
 
     fn describe(&self) -> Vec<String> {
         let written = self.lineage().flat_map(|row| {
-            let binding = row.evaluation.rows.constraints.iter().filter(|it| it.binds(row.index));
+            let binding = row
+                .evaluation
+                .rows
+                .constraints
+                .iter()
+                .filter(|it| it.binds(row.index));
             binding.map(|it| (it.name.clone(), row.filled(&it.demand)))
         });
-        let taken: Vec<_> = self.taken().keys().map(|name| (name.clone(), Demand::Absent)).collect();
+        let taken: Vec<_> = self
+            .taken()
+            .keys()
+            .map(|name| (name.clone(), Demand::Absent))
+            .collect();
         describe(&self.name(), written.chain(taken))
     }
 }

@@ -29,14 +29,21 @@ pub struct Mark {
 
 impl<V> Default for Scope<V> {
     fn default() -> Self {
-        Self { entries: Vec::new(), innermost: HashMap::default(), visible_from: 0 }
+        Self {
+            entries: Vec::new(),
+            innermost: HashMap::default(),
+            visible_from: 0,
+        }
     }
 }
 
 impl<V> Scope<V> {
     /// The present state.
     pub fn mark(&self) -> Mark {
-        Mark { entries: self.entries.len(), visible_from: self.visible_from }
+        Mark {
+            entries: self.entries.len(),
+            visible_from: self.visible_from,
+        }
     }
 
     /// Hides every variable, as `within` and `frozen` do, until the returned mark is left.
@@ -60,7 +67,11 @@ impl<V> Scope<V> {
     /// Binds `variable`, shadowing an earlier binding.
     pub fn bind(&mut self, variable: &Symbol, meaning: V) {
         let shadows = self.innermost.insert(variable.clone(), self.entries.len());
-        self.entries.push(Entry { variable: variable.clone(), meaning, shadows });
+        self.entries.push(Entry {
+            variable: variable.clone(),
+            meaning,
+            shadows,
+        });
     }
 
     /// What `variable` means here.
@@ -76,6 +87,8 @@ impl<V> Scope<V> {
 
     /// The variables that can be used here.
     pub fn visible(&self) -> impl Iterator<Item = &str> {
-        self.entries[self.visible_from..].iter().map(|entry| entry.variable.as_str())
+        self.entries[self.visible_from..]
+            .iter()
+            .map(|entry| entry.variable.as_str())
     }
 }

@@ -29,10 +29,15 @@ pub struct Entry {
 
 impl Session {
     pub fn check(&self, source: &Source) -> Result<Entry, StaticError> {
-        let (parsed, aliases) = parse_entry(source, self.aliases.clone())
-            .map_or_else(|errors| (Err(errors), None), |(parsed, aliases)| (Ok(parsed), aliases));
+        let (parsed, aliases) = parse_entry(source, self.aliases.clone()).map_or_else(
+            |errors| (Err(errors), None),
+            |(parsed, aliases)| (Ok(parsed), aliases),
+        );
         let (entry, variables) = self.check_parsed(source, parsed)?;
-        Ok(Entry { declares: aliases.map(|aliases| Session { aliases, variables }), ..entry })
+        Ok(Entry {
+            declares: aliases.map(|aliases| Session { aliases, variables }),
+            ..entry
+        })
     }
 
     /// Reports the errors of the syntax, of the types and of the instances together.
@@ -42,12 +47,30 @@ impl Session {
         parsed: Result<Parsed, Vec<Diagnostic>>,
     ) -> Result<(Entry, Declarations), StaticError> {
         let failed = |errors| StaticError::new(source.clone(), errors);
-        let Parsed { instances, mut term, root, mut errors } = parsed.map_err(failed)?;
-        let instances = instances.map_or_else(|| Ok(Instances::default()), |program| program.infer());
+        let Parsed {
+            instances,
+            mut term,
+            root,
+            mut errors,
+        } = parsed.map_err(failed)?;
+        let instances =
+            instances.map_or_else(|| Ok(Instances::default()), |program| program.infer());
         match (check_in(&mut term, root, self.variables.clone()), instances) {
             (Ok((ty, variables)), Ok(instances)) if errors.is_empty() => {
-                let header = Header { ty, rows: term[root].typing.rows().cloned(), instances };
-                Ok((Entry { term, root, header, declares: None }, variables))
+                let header = Header {
+                    ty,
+                    rows: term[root].typing.rows().cloned(),
+                    instances,
+                };
+                Ok((
+                    Entry {
+                        term,
+                        root,
+                        header,
+                        declares: None,
+                    },
+                    variables,
+                ))
             }
             (checked, instances) => {
                 errors.extend(checked.err().into_iter().chain(instances.err()).flatten());

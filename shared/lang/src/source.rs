@@ -23,7 +23,10 @@ impl Source {
         } else {
             text.into()
         };
-        Self { name: Arc::new(name.into()), text }
+        Self {
+            name: Arc::new(name.into()),
+            text,
+        }
     }
 
     /// Reads the bytes of a file: UTF-8, or UTF-16 in either byte order.
@@ -34,7 +37,9 @@ impl Source {
             return Err(StaticError::new(Self::new(name, ""), vec![error]));
         }
         let decoded = match bytes {
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Err((String::new(), "this file is UTF-32")),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                Err((String::new(), "this file is UTF-32"))
+            }
             [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
             [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
             // No UTF-8 program has a zero among its first two bytes, so this is UTF-16 without a mark.
@@ -75,11 +80,17 @@ impl Source {
     pub(crate) fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.bytes().filter(|byte| *byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+        (
+            before.bytes().filter(|byte| *byte == b'\n').count() + 1,
+            before[line_start..].chars().count() + 1,
+        )
     }
 
     pub(crate) fn place(&self, line: u32) -> Place {
-        Place { file: Some(self.name.clone()), line }
+        Place {
+            file: Some(self.name.clone()),
+            line,
+        }
     }
 }
 
@@ -94,7 +105,11 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, (String, &'st
             Err(_) => return Err((text, DAMAGED)),
         }
     }
-    if odd_byte.is_empty() { Ok(text) } else { Err((text, DAMAGED)) }
+    if odd_byte.is_empty() {
+        Ok(text)
+    } else {
+        Err((text, DAMAGED))
+    }
 }
 
 /// A range of bytes in a source.
@@ -109,7 +124,10 @@ pub struct Extent {
 impl Extent {
     /// From the start of `self` to the end of `last`.
     pub fn to(self, last: Extent) -> Extent {
-        Extent { start: self.start, end: last.end.max(self.start) }
+        Extent {
+            start: self.start,
+            end: last.end.max(self.start),
+        }
     }
 
     /// The range, to index a text with.
@@ -120,7 +138,10 @@ impl Extent {
 
 impl From<Range<usize>> for Extent {
     fn from(range: Range<usize>) -> Self {
-        Extent { start: range.start as u32, end: range.end as u32 }
+        Extent {
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 }
 
@@ -136,7 +157,9 @@ pub struct Place {
 impl Place {
     /// `file:line`, if it is known.
     pub fn describe(&self) -> Option<String> {
-        self.file.as_ref().map(|file| format!("{file}:{}", self.line))
+        self.file
+            .as_ref()
+            .map(|file| format!("{file}:{}", self.line))
     }
 
     /// `message`, after `file:line: ` if that is known.

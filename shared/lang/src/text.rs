@@ -15,7 +15,11 @@ fn escape_except(text: &str, keep: impl Fn(char) -> bool) -> Cow<'_, str> {
     }
     let mut shown = String::with_capacity(text.len() + 8);
     for c in text.chars() {
-        if unsafe_char(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+        if unsafe_char(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
     }
     Cow::Owned(shown)
 }
@@ -57,7 +61,10 @@ pub struct Capped {
 impl Capped {
     /// An empty string with room for `room` bytes.
     pub fn new(room: usize) -> Self {
-        Self { text: String::new(), room }
+        Self {
+            text: String::new(),
+            room,
+        }
     }
 }
 
@@ -66,7 +73,11 @@ impl Write for Capped {
         let fits = piece.floor_char_boundary(self.room);
         self.text.push_str(&piece[..fits]);
         self.room -= fits;
-        if fits == piece.len() { Ok(()) } else { Err(fmt::Error) }
+        if fits == piece.len() {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 }
 
@@ -99,7 +110,10 @@ where
 }
 
 /// The candidate that `typed` is most likely a slip for. The order of the candidates does not matter.
-pub fn near_spelling<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn near_spelling<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST_WORD: usize = 64;
     if typed.len() > LONGEST_WORD {
         return None;
@@ -107,15 +121,25 @@ pub fn near_spelling<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a s
     let (lower, slips) = (typed.to_lowercase(), (typed.chars().count() + 1) / 4);
     candidates
         .into_iter()
-        .filter(|candidate| *candidate != typed && candidate.len().abs_diff(typed.len()) <= slips + 1)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|candidate| {
+            *candidate != typed && candidate.len().abs_diff(typed.len()) <= slips + 1
+        })
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= slips)
         .min()
         .map(|(_, candidate)| candidate)
 }
 
 /// [`near_spelling`], worded as a hint.
-pub fn did_you_mean<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn did_you_mean<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     near_spelling(typed, candidates).map(|near| format!("did you mean `{near}`?"))
 }
 

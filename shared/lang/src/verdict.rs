@@ -162,16 +162,24 @@ impl Verdict {
 
     /// The problems of a rejection; none for an acceptance.
     pub fn problems(&self) -> &[Problem] {
-        if let Verdict::Rejected { problems } = self { problems } else { &[] }
+        if let Verdict::Rejected { problems } = self {
+            problems
+        } else {
+            &[]
+        }
     }
 
     /// One entry of a report's `receives`.
     pub fn to_json(&self) -> Value {
         let step = |step: &Step| json!({"step": step.parts().0, "name": step.parts().1});
         let problem = |problem: &Problem| {
-            let mut object =
-                json!({"reason": problem.reason.word(), "name": problem.name, "message": problem.message});
-            if let Some(Mismatch { path, expected, found }) = &problem.mismatch {
+            let mut object = json!({"reason": problem.reason.word(), "name": problem.name, "message": problem.message});
+            if let Some(Mismatch {
+                path,
+                expected,
+                found,
+            }) = &problem.mismatch
+            {
                 object["mismatch"] = json!({"path": path.iter().map(step).collect::<Value>(), "expected": expected, "found": found});
             }
             object
@@ -189,13 +197,20 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let problem = |it: &Problem| {
-            it.name.as_ref().map_or_else(|| it.reason.to_string(), |name| format!("{} {name}", it.reason))
+            it.name.as_ref().map_or_else(
+                || it.reason.to_string(),
+                |name| format!("{} {name}", it.reason),
+            )
         };
         match self {
             Verdict::Accepted { hidden } if hidden.is_empty() => f.write_str("accepted"),
             Verdict::Accepted { hidden } => write!(f, "accepted, hiding {}", brief(commas(hidden))),
             Verdict::Rejected { problems } => {
-                write!(f, "rejected: {}", brief(commas(problems.iter().map(problem))))
+                write!(
+                    f,
+                    "rejected: {}",
+                    brief(commas(problems.iter().map(problem)))
+                )
             }
         }
     }
@@ -216,7 +231,11 @@ pub struct Receiver<'a> {
 impl Receiver<'_> {
     /// The verdict on the component that has `header`, and is called `label` in messages. Changes nothing.
     pub fn judge(&self, header: &Header, label: &str) -> Verdict {
-        let mut trial = Trial { relations: Relations::default(), problems: Vec::new(), label };
+        let mut trial = Trial {
+            relations: Relations::default(),
+            problems: Vec::new(),
+            label,
+        };
         let mut hidden = Vec::new();
         match (&header.ty, self.required) {
             // (c-rcv)
@@ -245,7 +264,12 @@ impl Receiver<'_> {
             (provided, required) => {
                 let message = format!("expected {}, found {}", required.kind(), provided.kind());
                 return Verdict::Rejected {
-                    problems: vec![Problem { reason: Reason::Kind, name: None, message, mismatch: None }],
+                    problems: vec![Problem {
+                        reason: Reason::Kind,
+                        name: None,
+                        message,
+                        mismatch: None,
+                    }],
                 };
             }
         }
@@ -255,7 +279,9 @@ impl Receiver<'_> {
         if trial.problems.is_empty() {
             Verdict::Accepted { hidden }
         } else {
-            Verdict::Rejected { problems: trial.problems }
+            Verdict::Rejected {
+                problems: trial.problems,
+            }
         }
     }
 }
@@ -265,7 +291,10 @@ pub fn extras<'a>(
     provided: &'a Interface,
     required: &'a Interface,
 ) -> impl Iterator<Item = &'a (Symbol, Type)> {
-    provided.outputs.iter().filter(|(name, _)| lookup(&required.outputs, name).is_none())
+    provided
+        .outputs
+        .iter()
+        .filter(|(name, _)| lookup(&required.outputs, name).is_none())
 }
 
 struct Trial<'a> {
@@ -288,13 +317,24 @@ impl Trial<'_> {
     ) -> Problem {
         let name = name.map(Symbol::to_string);
         if self.problems.len() >= Self::EXPLAINED {
-            return Problem { reason, name, message: String::new(), mismatch: None };
+            return Problem {
+                reason,
+                name,
+                message: String::new(),
+                mismatch: None,
+            };
         }
-        Problem { reason, name, message: crate::text::abridged(message, 2_000), mismatch }
+        Problem {
+            reason,
+            name,
+            message: crate::text::abridged(message, 2_000),
+            mismatch,
+        }
     }
 
     fn object(&mut self, reason: Reason, name: &Symbol, message: String) {
-        self.problems.push(self.problem(reason, Some(name), message, None));
+        self.problems
+            .push(self.problem(reason, Some(name), message, None));
     }
 
     fn misfit(
@@ -306,12 +346,23 @@ impl Trial<'_> {
     ) -> Option<Problem> {
         let label = || name.map(brief).unwrap_or_default();
         let mismatch = match reason {
-            Reason::InputType => {
-                self.relations.subtype(required, provided).err()?.flipped().under(Step::Input(label()))
-            }
+            Reason::InputType => self
+                .relations
+                .subtype(required, provided)
+                .err()?
+                .flipped()
+                .under(Step::Input(label())),
             Reason::ValueType => *self.relations.subtype(provided, required).err()?,
-            Reason::ProgramType => self.relations.subtype(provided, required).err()?.under(Step::Program),
-            _ => self.relations.subtype(provided, required).err()?.under(Step::Output(label())),
+            Reason::ProgramType => self
+                .relations
+                .subtype(provided, required)
+                .err()?
+                .under(Step::Program),
+            _ => self
+                .relations
+                .subtype(provided, required)
+                .err()?
+                .under(Step::Output(label())),
         };
         Some(match self.relations.exhausted() {
             true => self.problem(reason, name, Relations::exhausted_message(), None),
@@ -334,9 +385,13 @@ impl Trial<'_> {
                 None => {
                     let near = near_spelling(
                         name,
-                        extras(provided, required).map(|(extra, _)| extra.as_str()).take(1_000),
+                        extras(provided, required)
+                            .map(|(extra, _)| extra.as_str())
+                            .take(1_000),
                     );
-                    let hint = near.map(|near| format!(" (it has `{near}`)")).unwrap_or_default();
+                    let hint = near
+                        .map(|near| format!(" (it has `{near}`)"))
+                        .unwrap_or_default();
                     self.object(
                         Reason::MissingOutput,
                         name,
@@ -358,28 +413,37 @@ impl Trial<'_> {
                         format!("it imports `{name}`, which the receiver does not offer{hint}"),
                     );
                 }
-                Some(given) => match self.misfit(Reason::InputType, Some(name), &needed.ty, &given.ty) {
-                    Some(problem) => self.problems.push(problem),
-                    None if needed.external && !given.external => {
-                        self.object(
-                            Reason::InputType,
-                            name,
-                            format!("its input `{name}` is `extern`, and the required one is not"),
-                        );
+                Some(given) => {
+                    match self.misfit(Reason::InputType, Some(name), &needed.ty, &given.ty) {
+                        Some(problem) => self.problems.push(problem),
+                        None if needed.external && !given.external => {
+                            self.object(
+                                Reason::InputType,
+                                name,
+                                format!(
+                                    "its input `{name}` is `extern`, and the required one is not"
+                                ),
+                            );
+                        }
+                        None => {}
                     }
-                    None => {}
-                },
+                }
             }
         }
-        if let Some((provided, required)) = provided.program.as_ref().zip(required.program.as_ref()) {
+        if let Some((provided, required)) = provided.program.as_ref().zip(required.program.as_ref())
+        {
             self.compare(Reason::ProgramType, None, provided, required);
         }
     }
 
     /// The constraint on `row` that the extra `name: ty` breaks.
     fn breach(&mut self, row: &Row, name: &Symbol, ty: &Type) -> Option<Problem> {
-        let at =
-            |place: &crate::source::Place| place.describe().map(|it| format!(" at {it}")).unwrap_or_default();
+        let at = |place: &crate::source::Place| {
+            place
+                .describe()
+                .map(|it| format!(" at {it}"))
+                .unwrap_or_default()
+        };
         if let Some(owner) = row.owner(name) {
             let other = match owner {
                 Owner::Code(place) => format!("the receiver has `{name}` already{}", at(&place)),
@@ -395,10 +459,14 @@ impl Trial<'_> {
             ));
         }
         row.demands(name).find_map(|(demand, origin)| {
-            let Demand::Fits(imported) = demand else { return None };
+            let Demand::Fits(imported) = demand else {
+                return None;
+            };
             let mut problem = self.misfit(Reason::Incompatible, Some(name), ty, &imported)?;
             if !problem.message.is_empty() {
-                problem.message.push_str(&format!("; the receiver imports it{}", at(origin)));
+                problem
+                    .message
+                    .push_str(&format!("; the receiver imports it{}", at(origin)));
             }
             Some(problem)
         })

@@ -23,9 +23,10 @@ use Expression::*;
 
 /// An expression over the first `kinds` kinds.
 fn random_expression(random: &mut ChaCha8Rng, kinds: usize, depth: u32) -> Expression {
-    let (form, part) = (random.random_range(0..if depth == 0 { 4 } else { 12 }), |it: &mut _| {
-        random_expression(it, kinds, depth - 1)
-    });
+    let (form, part) = (
+        random.random_range(0..if depth == 0 { 4 } else { 12 }),
+        |it: &mut _| random_expression(it, kinds, depth - 1),
+    );
     match form {
         _ if kinds == 0 => Nil,
         0 => Nil,
@@ -66,7 +67,10 @@ impl Runs<'_> {
     /// Every stack in which a run from one of `starts` can end.
     fn ends(&mut self, starts: BTreeSet<Stack>, expression: &Expression) -> BTreeSet<Stack> {
         let each = |change: &dyn Fn(&mut Stack), stacks: BTreeSet<Stack>| {
-            stacks.into_iter().map(|mut it| (change(&mut it), it).1).collect::<BTreeSet<_>>()
+            stacks
+                .into_iter()
+                .map(|mut it| (change(&mut it), it).1)
+                .collect::<BTreeSet<_>>()
         };
         match expression {
             Nil => starts,
@@ -77,14 +81,18 @@ impl Runs<'_> {
                     stack.last_mut().unwrap()[*kind] += u64::from(adds);
                 };
                 let next = each(&instantiate, starts);
-                self.peak[*kind] =
-                    next.iter().map(|stack| total(stack)[*kind]).fold(self.peak[*kind], u64::max);
+                self.peak[*kind] = next
+                    .iter()
+                    .map(|stack| total(stack)[*kind])
+                    .fold(self.peak[*kind], u64::max);
                 self.ends(next, &self.declarations[*kind])
             }
             // OS-choice1, OS-choice2
             Choice(parts) => &self.ends(starts.clone(), &parts[0]) | &self.ends(starts, &parts[1]),
             // OS-seq
-            Sequence(parts) => parts.iter().fold(starts, |stacks, part| self.ends(stacks, part)),
+            Sequence(parts) => parts
+                .iter()
+                .fold(starts, |stacks, part| self.ends(stacks, part)),
             // OS-scope
             Scope(inner) => each(
                 &|stack| _ = stack.pop(),
@@ -96,7 +104,10 @@ impl Runs<'_> {
 
 /// The most that are alive at once, and at the end, of runs that start with `alive` of every kind.
 fn maxima(declarations: &[Expression], start: &Expression, alive: u64) -> [Multiset; 2] {
-    let mut runs = Runs { declarations, peak: [alive; KINDS] };
+    let mut runs = Runs {
+        declarations,
+        peak: [alive; KINDS],
+    };
     let ends = runs.ends([vec![[alive; KINDS]]].into(), start);
     let at_end: Multiset =
         std::array::from_fn(|kind| ends.iter().map(|stack| total(stack)[kind]).max().unwrap());
@@ -108,7 +119,9 @@ fn the_inferred_counts_are_exactly_the_maxima() {
     let mut largest = 0;
     for seed in 0..2_000 {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let declarations: Vec<_> = (0..KINDS).map(|kind| random_expression(&mut random, kind, 2)).collect();
+        let declarations: Vec<_> = (0..KINDS)
+            .map(|kind| random_expression(&mut random, kind, 2))
+            .collect();
         let start = random_expression(&mut random, KINDS, 3);
         let written: Vec<_> = declarations
             .iter()
@@ -119,13 +132,20 @@ fn the_inferred_counts_are_exactly_the_maxima() {
         let compile = |limit: &str| {
             Component::compile(&Source::new(
                 "x.tn",
-                &format!("instances {{ {}; {}{limit} }} ()", written.join(", "), text(&start)),
+                &format!(
+                    "instances {{ {}; {}{limit} }} ()",
+                    written.join(", "),
+                    text(&start)
+                ),
             ))
         };
 
         let inferred = compile("").unwrap().header().unwrap().instances.counts;
         let counts: [_; KINDS] = std::array::from_fn(|kind| {
-            inferred.get(format!("k{kind}").as_str()).copied().unwrap_or_default()
+            inferred
+                .get(format!("k{kind}").as_str())
+                .copied()
+                .unwrap_or_default()
         });
         assert_eq!(
             [counts.map(|it| it.i), counts.map(|it| it.o)],
@@ -142,7 +162,9 @@ fn the_inferred_counts_are_exactly_the_maxima() {
         largest = largest.max(peak);
         assert!(compile(&format!("; limit k0 = {peak}")).is_ok());
         if peak > 0 {
-            let run = compile(&format!("; limit k0 = {}", peak - 1)).unwrap_err().to_string();
+            let run = compile(&format!("; limit k0 = {}", peak - 1))
+                .unwrap_err()
+                .to_string();
             assert!(
                 run.trim_end().ends_with(&format!("({peak} alive)"))
                     || run.ends_with(&format!("up to {peak}")),

@@ -5,7 +5,8 @@
 use tenon_lang::{Component, Source};
 
 fn type_of(program: &str) -> Result<String, String> {
-    let component = Component::compile(&Source::new("x.tn", program)).map_err(|error| error.to_string())?;
+    let component =
+        Component::compile(&Source::new("x.tn", program)).map_err(|error| error.to_string())?;
     assert_eq!(component.verify(), Ok(()));
     Ok(component.header().unwrap().to_string())
 }
@@ -21,7 +22,9 @@ fn upper_bound(a: &str, b: &str) -> Result<String, String> {
 /// Each level can go back to every level around it, so the unfolding is exponentially large as a tree.
 fn nested(depth: usize, leaf: &str) -> String {
     (0..depth).rev().fold(leaf.to_owned(), |inner, level| {
-        let back: String = (0..=level).map(|outer| format!("up{outer}: t{outer}, ")).collect();
+        let back: String = (0..=level)
+            .map(|outer| format!("up{outer}: t{outer}, "))
+            .collect();
         format!("mu t{level} . {{{back}down: {inner}}}")
     })
 }
@@ -31,11 +34,16 @@ fn nested(depth: usize, leaf: &str) -> String {
 fn subtyping_of_recursive_types_stays_polynomial() {
     assert!(is_subtype(&nested(60, "{}"), &nested(60, "{x?: int}")));
     assert!(
-        type_of(&format!("fun (x: {}) -> (x : {})", nested(60, "int"), nested(60, "bool")))
-            .unwrap_err()
-            .contains("expected `bool`, found `int`")
+        type_of(&format!(
+            "fun (x: {}) -> (x : {})",
+            nested(60, "int"),
+            nested(60, "bool")
+        ))
+        .unwrap_err()
+        .contains("expected `bool`, found `int`")
     );
-    let ring = |length: usize| format!("mu t . {}t{}", "{next: ".repeat(length), "}".repeat(length));
+    let ring =
+        |length: usize| format!("mu t . {}t{}", "{next: ".repeat(length), "}".repeat(length));
     assert!(is_subtype(&ring(97), &ring(101)));
 }
 
@@ -48,9 +56,16 @@ fn a_type_that_is_too_much_work_is_refused() {
             "}".repeat(length)
         )
     };
-    let error =
-        type_of(&format!("fun (x: {}) -> (x : {})", ring(997, "{}"), ring(991, "{x?: int}"))).unwrap_err();
-    assert!(error.contains("more than the limit of 4000000 steps"), "{error:.500}");
+    let error = type_of(&format!(
+        "fun (x: {}) -> (x : {})",
+        ring(997, "{}"),
+        ring(991, "{x?: int}")
+    ))
+    .unwrap_err();
+    assert!(
+        error.contains("more than the limit of 4000000 steps"),
+        "{error:.500}"
+    );
 }
 
 #[test]
@@ -61,17 +76,29 @@ fn subtyping_follows_each_rule() {
         ("frozen() int", "frozen(x: int) int"),
         ("<<X: {a?: int} | int>>", "<<X: {a: int}, Y: int | int>>"),
         ("<<| X: int, Y: int>>", "<<Z: int | X: int, ..>>"),
-        ("forall 'a . <<'a: int | int>>", "forall 'b where 'b != N . <<'b: int, N: bool | int>>"),
-        ("mu t . {f: forall 'a . <<'a: int | t>>}", "mu s . {f: forall 'b . <<'b: int | s>>, g?: int}"),
+        (
+            "forall 'a . <<'a: int | int>>",
+            "forall 'b where 'b != N . <<'b: int, N: bool | int>>",
+        ),
+        (
+            "mu t . {f: forall 'a . <<'a: int | t>>}",
+            "mu s . {f: forall 'b . <<'b: int | s>>, g?: int}",
+        ),
     ] {
-        assert!(is_subtype(below, above) && !is_subtype(above, below), "{below} and {above}");
+        assert!(
+            is_subtype(below, above) && !is_subtype(above, below),
+            "{below} and {above}"
+        );
     }
     assert!(!is_subtype("ref {x: {a: int}}", "ref {x: {a?: int}}"));
 }
 
 #[test]
 fn bounds_go_part_by_part() {
-    assert_eq!(upper_bound("{x: int}", "{y: int}").unwrap(), "{x?: int, y?: int}");
+    assert_eq!(
+        upper_bound("{x: int}", "{y: int}").unwrap(),
+        "{x?: int, y?: int}"
+    );
     assert_eq!(
         upper_bound("{x?: int, z: int} -> int", "{y?: int, z?: int} -> int").unwrap(),
         "{z: int} -> int"
@@ -80,8 +107,15 @@ fn bounds_go_part_by_part() {
         upper_bound("<<X: int | {a: int}>>", "<<Y: int | {}>>").unwrap(),
         "<<X: int, Y: int | {a?: int}>>"
     );
-    assert_eq!(upper_bound("<<| X: int, Y: int>>", "<<| X: int, Z: int>>").unwrap(), "<<| X: int, ..>>");
-    assert!(upper_bound("{x: int} -> int", "{y: int} -> int").unwrap_err().contains("no common subtype"));
+    assert_eq!(
+        upper_bound("<<| X: int, Y: int>>", "<<| X: int, Z: int>>").unwrap(),
+        "<<| X: int, ..>>"
+    );
+    assert!(
+        upper_bound("{x: int} -> int", "{y: int} -> int")
+            .unwrap_err()
+            .contains("no common subtype")
+    );
     assert!(upper_bound("ref {x: int}", "ref {y: int}").is_err());
 }
 
@@ -89,10 +123,15 @@ fn bounds_go_part_by_part() {
 fn nothing_takes_never_apart() {
     for use_of_it in ["h + 1", "h 1", "h.x", "h == h", "!h", "1 :: h"] {
         assert!(
-            type_of(&format!("case [] of [] -> 0 | h :: t -> let _ = {use_of_it} in 0"))
-                .unwrap_err()
-                .contains("found `never`")
+            type_of(&format!(
+                "case [] of [] -> 0 | h :: t -> let _ = {use_of_it} in 0"
+            ))
+            .unwrap_err()
+            .contains("found `never`")
         );
     }
-    assert_eq!(type_of("case [] of [] -> \"\" | h :: t -> show h").unwrap(), "string");
+    assert_eq!(
+        type_of("case [] of [] -> \"\" | h :: t -> show h").unwrap(),
+        "string"
+    );
 }

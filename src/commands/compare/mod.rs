@@ -17,7 +17,11 @@ use crate::output::{self, Done, Format};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The program that receives
-    #[arg(required_unless_present = "generate", conflicts_with = "generate", requires = "offers")]
+    #[arg(
+        required_unless_present = "generate",
+        conflicts_with = "generate",
+        requires = "offers"
+    )]
     host: Option<PathBuf>,
     /// Files, or folders of .tn files; each is tried alone, at the first `rcv` that blocks
     #[arg(value_name = "OFFER")]
@@ -75,9 +79,14 @@ struct Experiment {
 }
 
 fn sweep(text: &str) -> Result<(Knob, Vec<f64>), String> {
-    let (knob, values) = text.split_once('=').ok_or("expected KNOB=VALUES, as in names=4,8,16")?;
+    let (knob, values) = text
+        .split_once('=')
+        .ok_or("expected KNOB=VALUES, as in names=4,8,16")?;
     let knob: Knob = knob.parse()?;
-    let mut values = values.split(',').map(|value| knob.parse(value)).collect::<Result<Vec<_>, _>>()?;
+    let mut values = values
+        .split(',')
+        .map(|value| knob.parse(value))
+        .collect::<Result<Vec<_>, _>>()?;
     values.sort_by(f64::total_cmp);
     values.dedup();
     Ok((knob, values))
@@ -97,7 +106,10 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
 /// Prints rows as CSV. A cell that a spreadsheet would take for a formula gets a `'` before it.
 fn print_csv(rows: impl IntoIterator<Item = Vec<String>>) -> anyhow::Result<()> {
     let as_text = |cell: &String| {
-        let (cell, is_integer) = (one_line(cell), cell.parse::<i64>().is_ok() && !cell.starts_with('+'));
+        let (cell, is_integer) = (
+            one_line(cell),
+            cell.parse::<i64>().is_ok() && !cell.starts_with('+'),
+        );
         if !is_integer && cell.trim_start().starts_with(['=', '+', '-', '@']) {
             format!("'{cell}")
         } else {
@@ -105,7 +117,8 @@ fn print_csv(rows: impl IntoIterator<Item = Vec<String>>) -> anyhow::Result<()> 
         }
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.write_record(row.iter().map(as_text)))?;
+    rows.into_iter()
+        .try_for_each(|row| writer.write_record(row.iter().map(as_text)))?;
     output::say(String::from_utf8_lossy(&writer.into_inner()?).trim_end());
     Ok(())
 }

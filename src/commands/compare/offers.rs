@@ -28,7 +28,11 @@ struct Row {
 
 impl Row {
     fn cells(&self) -> impl Iterator<Item = (&'static str, &Report)> {
-        let policies = self.comparison.policies.iter().map(|(policy, report)| (policy.word(), report));
+        let policies = self
+            .comparison
+            .policies
+            .iter()
+            .map(|(policy, report)| (policy.word(), report));
         policies.chain([("static", &self.comparison.linked)])
     }
 
@@ -36,10 +40,17 @@ impl Row {
     fn remarks(&self) -> Vec<String> {
         let ill_typed = match (&self.unchecked, &self.comparison.linked.outcome) {
             (Some(why), _) => Some(format!("it does not check: {why}")),
-            (None, Outcome::StaticError(why)) => Some(format!("the static program is ill-typed: {why}")),
+            (None, Outcome::StaticError(why)) => {
+                Some(format!("the static program is ill-typed: {why}"))
+            }
             _ => None,
         };
-        self.comparison.disagreements().into_iter().map(|(_, sentence)| sentence).chain(ill_typed).collect()
+        self.comparison
+            .disagreements()
+            .into_iter()
+            .map(|(_, sentence)| sentence)
+            .chain(ill_typed)
+            .collect()
     }
 
     fn is_marked(&self) -> bool {
@@ -55,8 +66,10 @@ fn expand(offers: &[PathBuf], host: &Path) -> anyhow::Result<Vec<PathBuf>> {
             files.push(offer.clone());
             continue;
         }
-        let entries = std::fs::read_dir(offer)
-            .and_then(|all| all.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
+        let entries = std::fs::read_dir(offer).and_then(|all| {
+            all.map(|entry| Ok(entry?.path()))
+                .collect::<Result<Vec<_>, _>>()
+        });
         let mut found = entries.with_context(|| format!("cannot read {}", offer.display()))?;
         found.retain(|path| {
             path.extension().is_some_and(|it| it == "tn" || it == "tnc")
@@ -78,22 +91,34 @@ fn load(path: &Path) -> Result<Component, (String, String)> {
         let first = &error.to_json()[0];
         format!(
             "{}{}",
-            first["line"].as_u64().map(|line| format!("line {line}: ")).unwrap_or_default(),
+            first["line"]
+                .as_u64()
+                .map(|line| format!("line {line}: "))
+                .unwrap_or_default(),
             first["message"].as_str().unwrap_or("")
         )
     };
-    let checked = files::try_component(path).map_err(|error| (format!("{error:#}"), format!("{error:#}")))?;
+    let checked =
+        files::try_component(path).map_err(|error| (format!("{error:#}"), format!("{error:#}")))?;
     checked.map_err(|error| (error.to_string(), first_line(&error)))
 }
 
 pub fn run(host_path: &Path, arguments: &Arguments, format: Format) -> Done {
-    let options =
-        arguments.bounds.settings().over(&JobOptions { fuel: Some(DEFAULT_FUEL), ..JobOptions::default() });
+    let options = arguments.bounds.settings().over(&JobOptions {
+        fuel: Some(DEFAULT_FUEL),
+        ..JobOptions::default()
+    });
     let (Some(host), surroundings) = arguments.surroundings.load(Some(host_path), options)? else {
         return Ok(2);
     };
     let paths = expand(&arguments.offers, host_path)?;
-    let groups: Vec<_> = paths.chunks(if arguments.together { paths.len().max(1) } else { 1 }).collect();
+    let groups: Vec<_> = paths
+        .chunks(if arguments.together {
+            paths.len().max(1)
+        } else {
+            1
+        })
+        .collect();
     let row = |group: &&[PathBuf]| {
         let (mut offers, mut rows, mut names) = (Vec::new(), Vec::new(), Vec::new());
         for path in *group {
@@ -122,7 +147,13 @@ pub fn run(host_path: &Path, arguments: &Arguments, format: Format) -> Done {
         Format::Text => print_table(&rows),
     }
     arguments.html.iter().try_for_each(|path| {
-        files::write(path, page(&format!("Policies for {}", files::name(host_path)), html_table(&rows)))
+        files::write(
+            path,
+            page(
+                &format!("Policies for {}", files::name(host_path)),
+                html_table(&rows),
+            ),
+        )
     })?;
     Ok(0)
 }
@@ -138,12 +169,16 @@ fn cell(report: &Report, row: &Row) -> Vec<(Tone, String)> {
         let text = verdict.to_string();
         let (word, names) = text.split_once([',', ':']).unwrap_or((&text, ""));
         lines.push((verdict_tone(verdict.is_accepted()), word.to_owned()));
-        lines.extend((!names.is_empty()).then(|| (Tone::Plain, format!(" {}", abridged(names, 44)))));
+        lines.extend(
+            (!names.is_empty()).then(|| (Tone::Plain, format!(" {}", abridged(names, 44)))),
+        );
     }
-    lines.extend(
-        (report.receives.len() > SHOWN)
-            .then(|| (Tone::Quiet, format!("and {} more", report.receives.len() - SHOWN))),
-    );
+    lines.extend((report.receives.len() > SHOWN).then(|| {
+        (
+            Tone::Quiet,
+            format!("and {} more", report.receives.len() - SHOWN),
+        )
+    }));
     let outcome = if row.unchecked.is_some() {
         "does not check".to_owned()
     } else {
@@ -158,51 +193,101 @@ fn cell(report: &Report, row: &Row) -> Vec<(Tone, String)> {
 }
 
 fn print_table(rows: &[Row]) {
-    let mut lines = vec![heading(["", "OFFER", "HIDING", "HIDING-LOCAL", "CONSTRAINT", "HYBRID", "STATIC"])];
+    let mut lines = vec![heading([
+        "",
+        "OFFER",
+        "HIDING",
+        "HIDING-LOCAL",
+        "CONSTRAINT",
+        "HYBRID",
+        "STATIC",
+    ])];
     for row in rows {
         let cells: Vec<_> = row.cells().map(|(_, report)| cell(report, row)).collect();
         let height = cells.iter().map(Vec::len).max().unwrap_or(0);
         for index in 0..height {
-            let head =
-                if index == 0 { [if row.is_marked() { "*" } else { "" }, &row.offer] } else { ["", ""] };
+            let head = if index == 0 {
+                [if row.is_marked() { "*" } else { "" }, &row.offer]
+            } else {
+                ["", ""]
+            };
             // The outcomes stand side by side, on the last line.
             let line_of = |cell: &Vec<(Tone, String)>| {
-                if index + 1 == height { cell.last() } else { cell[..cell.len() - 1].get(index) }.cloned()
+                if index + 1 == height {
+                    cell.last()
+                } else {
+                    cell[..cell.len() - 1].get(index)
+                }
+                .cloned()
             };
-            let rest = cells.iter().map(|cell| line_of(cell).unwrap_or((Tone::Plain, String::new())));
-            lines.push(head.map(|text| (Tone::Plain, text.to_owned())).into_iter().chain(rest).collect());
+            let rest = cells
+                .iter()
+                .map(|cell| line_of(cell).unwrap_or((Tone::Plain, String::new())));
+            lines.push(
+                head.map(|text| (Tone::Plain, text.to_owned()))
+                    .into_iter()
+                    .chain(rest)
+                    .collect(),
+            );
         }
     }
     table(&lines);
     for row in rows.iter().filter(|row| !row.remarks().is_empty()) {
-        say(format_args!("\n{} {}", if row.is_marked() { "*" } else { " " }, one_line(&row.offer)));
-        row.remarks().iter().for_each(|remark| say(toned(Tone::Plain, &format!("    {remark}"))));
+        say(format_args!(
+            "\n{} {}",
+            if row.is_marked() { "*" } else { " " },
+            one_line(&row.offer)
+        ));
+        row.remarks()
+            .iter()
+            .for_each(|remark| say(toned(Tone::Plain, &format!("    {remark}"))));
     }
 }
 
 /// A line for each offer and policy.
 fn csv_rows(rows: &[Row]) -> Vec<Vec<String>> {
     let mut lines = vec![
-        ["offer", "policy", "verdict", "hidden", "problems", "outcome", "result", "printed", "remarks"]
-            .map(str::to_owned)
-            .to_vec(),
+        [
+            "offer", "policy", "verdict", "hidden", "problems", "outcome", "result", "printed",
+            "remarks",
+        ]
+        .map(str::to_owned)
+        .to_vec(),
     ];
     for row in rows {
         for (policy, report) in row.cells() {
             let each = |part: &dyn Fn(&tenon_lang::Verdict) -> String| {
-                report.receives.iter().map(part).collect::<Vec<_>>().join("; ")
+                report
+                    .receives
+                    .iter()
+                    .map(part)
+                    .collect::<Vec<_>>()
+                    .join("; ")
             };
             let after = |verdict: &tenon_lang::Verdict, prefix| {
-                verdict.to_string().strip_prefix(prefix).unwrap_or("").to_owned()
+                verdict
+                    .to_string()
+                    .strip_prefix(prefix)
+                    .unwrap_or("")
+                    .to_owned()
             };
             lines.push(vec![
                 row.offer.clone(),
                 policy.to_owned(),
-                each(&|verdict| if verdict.is_accepted() { "accepted" } else { "rejected" }.to_owned()),
+                each(&|verdict| {
+                    if verdict.is_accepted() {
+                        "accepted"
+                    } else {
+                        "rejected"
+                    }
+                    .to_owned()
+                }),
                 each(&|verdict| after(verdict, "accepted, hiding ")),
                 each(&|verdict| after(verdict, "rejected: ")),
                 report.outcome.word().to_owned(),
-                row.unchecked.clone().unwrap_or_else(|| report.outcome.text().to_owned()),
+                row.unchecked
+                    .clone()
+                    .unwrap_or_else(|| report.outcome.text().to_owned()),
                 report.printed.join("\n"),
                 row.remarks().join("; "),
             ]);
@@ -212,7 +297,11 @@ fn csv_rows(rows: &[Row]) -> Vec<Vec<String>> {
 }
 
 pub fn comparison_table(offer: &str, comparison: Comparison) -> Markup {
-    html_table(&[Row { offer: offer.to_owned(), comparison, unchecked: None }])
+    html_table(&[Row {
+        offer: offer.to_owned(),
+        comparison,
+        unchecked: None,
+    }])
 }
 
 fn html_table(rows: &[Row]) -> Markup {

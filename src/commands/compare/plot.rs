@@ -12,9 +12,17 @@ type Measure = fn(&PolicyTally) -> Option<Estimate>;
 /// Each plot's axis label, what it shows, and the factor to its unit.
 const PLOTS: [(&str, Measure, f64); 4] = [
     ("cases accepted (%)", |it| it.accepted.estimate(), 100.0),
-    ("diverged from static linking (%)", |it| it.diverged.estimate(), 100.0),
+    (
+        "diverged from static linking (%)",
+        |it| it.diverged.estimate(),
+        100.0,
+    ),
     ("link errors (%)", |it| it.link_errors.estimate(), 100.0),
-    ("time per verdict (µs)", |it| it.verdict_time.estimate(), 1e-3),
+    (
+        "time per verdict (µs)",
+        |it| it.verdict_time.estimate(),
+        1e-3,
+    ),
 ];
 
 struct Look {
@@ -37,9 +45,11 @@ fn look(policy: Policy) -> Look {
             dashes: (9, 5),
             marker: &[(-4, -4), (4, 4), (0, 0), (4, -4), (-4, 4)],
         },
-        Policy::Constraint => {
-            Look { colour: BLACK, dashes: (2, 4), marker: &[(0, -7), (6, 5), (-6, 5), (0, -7)] }
-        }
+        Policy::Constraint => Look {
+            colour: BLACK,
+            dashes: (2, 4),
+            marker: &[(0, -7), (6, 5), (-6, 5), (0, -7)],
+        },
         Policy::Hybrid => Look {
             colour: RGBColor(0, 130, 90),
             dashes: (16, 6),
@@ -56,7 +66,11 @@ pub fn sweep(knob: Knob, results: &[(Knobs, Tally)]) -> anyhow::Result<String> {
         root.fill(&WHITE)?;
         let (legend, plots) = root.split_vertically(40);
         for (policy, left) in Policy::ALL.iter().zip((80..).step_by(220)) {
-            let Look { colour, dashes: (dash, gap), marker } = look(*policy);
+            let Look {
+                colour,
+                dashes: (dash, gap),
+                marker,
+            } = look(*policy);
             legend.draw(&plotters::element::DashedPathElement::new(
                 [(left, 22), (left + 70, 22)],
                 dash,
@@ -64,9 +78,14 @@ pub fn sweep(knob: Knob, results: &[(Knobs, Tally)]) -> anyhow::Result<String> {
                 colour.stroke_width(2),
             ))?;
             legend.draw(
-                &(EmptyElement::at((left + 35, 22)) + PathElement::new(marker, colour.stroke_width(2))),
+                &(EmptyElement::at((left + 35, 22))
+                    + PathElement::new(marker, colour.stroke_width(2))),
             )?;
-            legend.draw(&Text::new(policy.word(), (left + 80, 14), ("sans-serif", 20)))?;
+            legend.draw(&Text::new(
+                policy.word(),
+                (left + 80, 14),
+                ("sans-serif", 20),
+            ))?;
         }
         plots
             .split_evenly((2, 2))
@@ -91,9 +110,13 @@ fn one_plot<B: DrawingBackend>(
             .filter_map(|(knobs, it)| Some((knob.get(*knobs), measure(it.policies.get(policy)?)?)))
             .collect::<Vec<_>>()
     };
-    let top = Policy::ALL.iter().flat_map(series).map(|(_, it)| it.high * scale).fold(0.1, f64::max);
-    let [first, last] =
-        [results.first(), results.last()].map(|point| point.map_or(0.0, |(knobs, _)| knob.get(*knobs)));
+    let top = Policy::ALL
+        .iter()
+        .flat_map(series)
+        .map(|(_, it)| it.high * scale)
+        .fold(0.1, f64::max);
+    let [first, last] = [results.first(), results.last()]
+        .map(|point| point.map_or(0.0, |(knobs, _)| knob.get(*knobs)));
     let margin = ((last - first) * 0.05).max(0.05);
     let mut chart = ChartBuilder::on(area)
         .margin(14)
@@ -113,7 +136,14 @@ fn one_plot<B: DrawingBackend>(
         .max_light_lines(0)
         .draw()?;
     for policy in Policy::ALL {
-        let (Look { colour, dashes: (dash, gap), marker }, points) = (look(*policy), series(policy));
+        let (
+            Look {
+                colour,
+                dashes: (dash, gap),
+                marker,
+            },
+            points,
+        ) = (look(*policy), series(policy));
         let middles = points.iter().map(|(x, it)| (*x, it.value * scale));
         chart.draw_series(DashedLineSeries::new(
             middles.clone().collect::<Vec<_>>(),
@@ -121,14 +151,12 @@ fn one_plot<B: DrawingBackend>(
             gap,
             colour.stroke_width(2),
         ))?;
-        chart.draw_series(
-            points
-                .iter()
-                .map(|(x, it)| PathElement::new([(*x, it.low * scale), (*x, it.high * scale)], colour)),
-        )?;
-        chart.draw_series(
-            middles.map(|point| EmptyElement::at(point) + PathElement::new(marker, colour.stroke_width(2))),
-        )?;
+        chart.draw_series(points.iter().map(|(x, it)| {
+            PathElement::new([(*x, it.low * scale), (*x, it.high * scale)], colour)
+        }))?;
+        chart.draw_series(middles.map(|point| {
+            EmptyElement::at(point) + PathElement::new(marker, colour.stroke_width(2))
+        }))?;
     }
     Ok(())
 }

@@ -16,7 +16,9 @@ pub struct Daemon {
 
 fn contents(file: &NamedTempFile) -> String {
     let (mut file, mut bytes) = (file.reopen().unwrap(), Vec::new());
-    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+    file.rewind()
+        .and_then(|()| file.read_to_end(&mut bytes))
+        .unwrap();
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
@@ -24,7 +26,11 @@ impl Daemon {
     pub fn start(command: &mut Command) -> Daemon {
         let (out, err) = (NamedTempFile::new().unwrap(), NamedTempFile::new().unwrap());
         Daemon {
-            child: command.stdout(out.reopen().unwrap()).stderr(err.reopen().unwrap()).spawn().unwrap(),
+            child: command
+                .stdout(out.reopen().unwrap())
+                .stderr(err.reopen().unwrap())
+                .spawn()
+                .unwrap(),
             out,
             err,
         }
@@ -46,22 +52,40 @@ impl Daemon {
     #[track_caller]
     pub fn after(&mut self, text: &str) -> String {
         eventually(&format!("it says {text:?}"), || {
-            let (has_ended, said) = (self.child.try_wait().unwrap().is_some(), self.out() + &self.err());
-            let rest = said.split_once(text).and_then(|(_, rest)| Some(rest.split_once('\n')?.0.to_owned()));
-            assert!(rest.is_some() || !has_ended, "it has ended without saying {text:?}:\n{said}");
+            let (has_ended, said) = (
+                self.child.try_wait().unwrap().is_some(),
+                self.out() + &self.err(),
+            );
+            let rest = said
+                .split_once(text)
+                .and_then(|(_, rest)| Some(rest.split_once('\n')?.0.to_owned()));
+            assert!(
+                rest.is_some() || !has_ended,
+                "it has ended without saying {text:?}:\n{said}"
+            );
             rest
         })
     }
 
     pub fn signal(&self, signal: &str) {
         let kill = format!("kill -{signal} {}", self.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     /// Waits for it to end by itself.
     #[track_caller]
     pub fn finish(mut self) -> Ran {
-        Ran { status: self.exit_status(), out: self.out(), err: self.err() }
+        Ran {
+            status: self.exit_status(),
+            out: self.out(),
+            err: self.err(),
+        }
     }
 
     #[track_caller]
@@ -71,7 +95,9 @@ impl Daemon {
         while start.elapsed().as_millis() < 50 && self.child.try_wait().unwrap().is_none() {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
-        eventually("the process ends", || self.child.try_wait().unwrap()).code().unwrap_or(-1)
+        eventually("the process ends", || self.child.try_wait().unwrap())
+            .code()
+            .unwrap_or(-1)
     }
 
     /// SIGKILL.
@@ -99,7 +125,12 @@ impl Cluster {
     pub fn start(folder: Folder, flags: &str) -> Cluster {
         let mut registry =
             Daemon::start(&mut folder.command(&format!("registry --listen 127.0.0.1:0 {flags}")));
-        Cluster { address: registry.after("listening on "), registry, flags: flags.to_owned(), folder }
+        Cluster {
+            address: registry.after("listening on "),
+            registry,
+            flags: flags.to_owned(),
+            folder,
+        }
     }
 
     pub fn with(files: &[(&str, &str)]) -> Cluster {
@@ -111,9 +142,10 @@ impl Cluster {
         self.registry.kill();
         // For a moment the port may be the local end of someone's connection.
         eventually("the registry is back", || {
-            self.registry = Daemon::start(
-                &mut self.folder.command(&format!("registry --listen {} {}", self.address, self.flags)),
-            );
+            self.registry = Daemon::start(&mut self.folder.command(&format!(
+                "registry --listen {} {}",
+                self.address, self.flags
+            )));
             eventually("it starts or fails", || {
                 Some(self.registry.out() + &self.registry.err()).filter(|said| said.contains('\n'))
             })
@@ -148,7 +180,11 @@ impl Cluster {
     pub fn job_when(&self, name: &str, holds: impl Fn(&Value) -> bool) -> Value {
         eventually(&format!("the job {name} gets there"), || {
             let status = self.tenon("status --json").json();
-            status["jobs"].as_array()?.iter().find(|job| job["name"] == name && holds(job)).cloned()
+            status["jobs"]
+                .as_array()?
+                .iter()
+                .find(|job| job["name"] == name && holds(job))
+                .cloned()
         })
     }
 

@@ -22,8 +22,10 @@ pub fn project() -> &'static Path {
 
 /// The files or folders in a folder of the project, sorted.
 pub fn listing(folder: &str) -> Vec<PathBuf> {
-    let mut paths: Vec<_> =
-        std::fs::read_dir(project().join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<_> = std::fs::read_dir(project().join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.sort();
     paths
 }
@@ -41,7 +43,11 @@ pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
 }
 
 pub fn block_on<T>(work: impl Future<Output = T>) -> T {
-    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap()
+        .block_on(work)
 }
 
 /// For programs that cannot take port 0, since their peers must know the port beforehand.
@@ -62,7 +68,11 @@ pub struct Ran {
 impl Ran {
     #[track_caller]
     pub fn exits(self, status: i32) -> Ran {
-        assert_eq!(self.status, status, "{:.3000}\n{:.3000}", self.out, self.err);
+        assert_eq!(
+            self.status, status,
+            "{:.3000}\n{:.3000}",
+            self.out, self.err
+        );
         self
     }
 
@@ -99,7 +109,9 @@ impl Folder {
 
     pub fn with(files: &[(&str, &str)]) -> Folder {
         let folder = Folder::new();
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| folder.write(name, text));
         folder
     }
 
@@ -132,8 +144,14 @@ impl Folder {
 
     /// A shell command, with the `tenon` under test on its PATH.
     pub fn shell(&self, line: &str) -> Command {
-        let (mut command, path) = (self.program("sh"), std::env::var_os("PATH").unwrap_or_default());
-        let own = Path::new(env!("CARGO_BIN_EXE_tenon")).parent().unwrap().to_owned();
+        let (mut command, path) = (
+            self.program("sh"),
+            std::env::var_os("PATH").unwrap_or_default(),
+        );
+        let own = Path::new(env!("CARGO_BIN_EXE_tenon"))
+            .parent()
+            .unwrap()
+            .to_owned();
         command.args(["-c", line]).env(
             "PATH",
             std::env::join_paths([own].into_iter().chain(std::env::split_paths(&path))).unwrap(),

@@ -12,7 +12,11 @@ pub struct Nats {
 
 impl Nats {
     pub fn start() -> Nats {
-        let mut nats = Nats { servers: Vec::new(), ports: free_ports(), folder: Folder::on_disk() };
+        let mut nats = Nats {
+            servers: Vec::new(),
+            ports: free_ports(),
+            folder: Folder::on_disk(),
+        };
         nats.servers = (0..3).map(|index| nats.server(index)).collect();
         nats
     }
@@ -20,14 +24,17 @@ impl Nats {
     fn server(&self, index: usize) -> Daemon {
         let route = |offset: usize| format!("127.0.0.1:{}", self.ports[3 + (index + offset) % 3]);
         let mut command = self.folder.program("nats-server");
-        command.arg("--config").arg(project().join("deploy/nats/server.conf")).envs([
-            ("NAME", format!("nats-{index}")),
-            ("STORE", format!("nats-{index}")),
-            ("CLIENTS", format!("127.0.0.1:{}", self.ports[index])),
-            ("ROUTES", route(0)),
-            ("PEER_1", format!("nats://{}", route(1))),
-            ("PEER_2", format!("nats://{}", route(2))),
-        ]);
+        command
+            .arg("--config")
+            .arg(project().join("deploy/nats/server.conf"))
+            .envs([
+                ("NAME", format!("nats-{index}")),
+                ("STORE", format!("nats-{index}")),
+                ("CLIENTS", format!("127.0.0.1:{}", self.ports[index])),
+                ("ROUTES", route(0)),
+                ("PEER_1", format!("nats://{}", route(1))),
+                ("PEER_2", format!("nats://{}", route(2))),
+            ]);
         Daemon::start(&mut command)
     }
 
@@ -37,7 +44,10 @@ impl Nats {
     }
 
     fn addresses(&self) -> Vec<String> {
-        self.ports[..3].iter().map(|port| format!("127.0.0.1:{port}")).collect()
+        self.ports[..3]
+            .iter()
+            .map(|port| format!("127.0.0.1:{port}"))
+            .collect()
     }
 
     pub fn url(&self) -> String {
@@ -46,24 +56,41 @@ impl Nats {
 
     pub fn until_ready(&self) {
         eventually("JetStream has a leader", || {
-            self.servers.iter().find(|it| it.err().contains("metadata leader"))
+            self.servers
+                .iter()
+                .find(|it| it.err().contains("metadata leader"))
         });
     }
 
     pub fn publish(&self, subject: &'static str, message: &[u8]) {
         block_on(async {
-            let context = async_nats::jetstream::new(async_nats::connect(self.addresses()).await.unwrap());
-            context.publish(subject, message.to_vec().into()).await.unwrap().await.unwrap();
+            let context =
+                async_nats::jetstream::new(async_nats::connect(self.addresses()).await.unwrap());
+            context
+                .publish(subject, message.to_vec().into())
+                .await
+                .unwrap()
+                .await
+                .unwrap();
         });
     }
 
     /// The server that leads a namespace's stream, and the bytes in that stream.
     pub fn stream(&self, namespace: &str) -> (usize, u64) {
         let look = || async {
-            let mut context = async_nats::jetstream::new(async_nats::connect(self.addresses()).await.ok()?);
+            let mut context =
+                async_nats::jetstream::new(async_nats::connect(self.addresses()).await.ok()?);
             context.set_timeout(std::time::Duration::from_secs(1));
-            let info = context.get_stream(format!("tenon-{namespace}")).await.ok()?.cached_info().clone();
-            Some((info.cluster?.leader?.strip_prefix("nats-")?.parse().ok()?, info.state.bytes))
+            let info = context
+                .get_stream(format!("tenon-{namespace}"))
+                .await
+                .ok()?
+                .cached_info()
+                .clone();
+            Some((
+                info.cluster?.leader?.strip_prefix("nats-")?.parse().ok()?,
+                info.state.bytes,
+            ))
         };
         eventually("the stream has a leader", || block_on(look()))
     }
@@ -79,14 +106,25 @@ pub struct Replicated {
 
 impl Replicated {
     pub fn start(folder: Folder) -> Replicated {
-        let addresses = free_ports::<2>().map(|port| format!("127.0.0.1:{port}")).to_vec();
-        let mut all = Replicated { registries: Vec::new(), addresses, nats: Nats::start(), folder };
+        let addresses = free_ports::<2>()
+            .map(|port| format!("127.0.0.1:{port}"))
+            .to_vec();
+        let mut all = Replicated {
+            registries: Vec::new(),
+            addresses,
+            nats: Nats::start(),
+            folder,
+        };
         all.registries = (0..2).map(|index| all.registry(index)).collect();
         all
     }
 
     fn registry(&self, index: usize) -> Daemon {
-        let arguments = format!("registry --listen {} --store {}", self.addresses[index], self.nats.url());
+        let arguments = format!(
+            "registry --listen {} --store {}",
+            self.addresses[index],
+            self.nats.url()
+        );
         let mut registry = Daemon::start(&mut self.folder.command(&arguments));
         registry.after("listening on ");
         registry
@@ -99,11 +137,14 @@ impl Replicated {
 
     /// `status`, of one registry alone.
     pub fn ask(&self, index: usize) -> Ran {
-        self.folder.tenon(&format!("status --registry {}", self.addresses[index]))
+        self.folder
+            .tenon(&format!("status --registry {}", self.addresses[index]))
     }
 
     pub fn leader(&self) -> usize {
-        eventually("a registry leads", || (0..2).find(|index| self.ask(*index).status == 0))
+        eventually("a registry leads", || {
+            (0..2).find(|index| self.ask(*index).status == 0)
+        })
     }
 
     pub fn command(&self, arguments: &str) -> Command {

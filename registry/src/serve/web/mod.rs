@@ -42,7 +42,10 @@ impl Web {
         tokens: Arc<Tokens>,
         tls: Option<&(Vec<u8>, Vec<u8>)>,
     ) -> Result<impl Future<Output = ()> + use<>, ServeError> {
-        let tls = tls.map(|(chain, key)| acceptor(chain, key)).transpose().map_err(ServeError::Tls)?;
+        let tls = tls
+            .map(|(chain, key)| acceptor(chain, key))
+            .transpose()
+            .map_err(ServeError::Tls)?;
         let guard = Arc::new(Guard {
             tokens,
             hosts: self.hosts,
@@ -60,8 +63,11 @@ impl Web {
                 };
                 let (router, tls) = (router.clone(), tls.clone());
                 tokio::spawn(async move {
-                    let Some(tls) = tls else { return converse(stream, router).await };
-                    if let Ok(Ok(stream)) = tokio::time::timeout(PATIENCE, tls.accept(stream)).await {
+                    let Some(tls) = tls else {
+                        return converse(stream, router).await;
+                    };
+                    if let Ok(Ok(stream)) = tokio::time::timeout(PATIENCE, tls.accept(stream)).await
+                    {
                         converse(stream, router).await;
                     }
                 });
@@ -70,9 +76,15 @@ impl Web {
     }
 }
 
-fn acceptor(chain: &[u8], key: &[u8]) -> Result<TlsAcceptor, Box<dyn std::error::Error + Send + Sync>> {
+fn acceptor(
+    chain: &[u8],
+    key: &[u8],
+) -> Result<TlsAcceptor, Box<dyn std::error::Error + Send + Sync>> {
     let chain = CertificateDer::pem_slice_iter(chain).collect::<Result<_, _>>()?;
-    #[allow(deprecated, reason = "the gRPC side uses ring too, and it builds with no more than a C compiler")]
+    #[allow(
+        deprecated,
+        reason = "the gRPC side uses ring too, and it builds with no more than a C compiler"
+    )]
     let provider = rustls::crypto::ring::default_provider();
     let config = rustls::ServerConfig::builder_with_provider(provider.into())
         .with_safe_default_protocol_versions()?
@@ -84,6 +96,7 @@ fn acceptor(chain: &[u8], key: &[u8]) -> Result<TlsAcceptor, Box<dyn std::error:
 async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, router: Router) {
     let mut http = hyper::server::conn::http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
-    let conversation = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
+    let conversation =
+        http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
     let _ = tokio::time::timeout(CONNECTION_LIFE, conversation).await;
 }

@@ -34,12 +34,26 @@ pub(super) struct Rationed {
 
 impl Rationed {
     pub fn new(playground: Arc<dyn Playground>) -> Rationed {
-        Rationed { playground, runs: Arc::new(Semaphore::new(RUNS_AT_ONCE)) }
+        Rationed {
+            playground,
+            runs: Arc::new(Semaphore::new(RUNS_AT_ONCE)),
+        }
     }
 
-    pub async fn run(self, Trial { host, offer, policy }: Trial) -> Result<Markup, Refusal> {
-        let (size, policy) =
-            (host.len() + offer.len(), policy.parse().map_err(|error| RefusalKind::Invalid.because(error))?);
+    pub async fn run(
+        self,
+        Trial {
+            host,
+            offer,
+            policy,
+        }: Trial,
+    ) -> Result<Markup, Refusal> {
+        let (size, policy) = (
+            host.len() + offer.len(),
+            policy
+                .parse()
+                .map_err(|error| RefusalKind::Invalid.because(error))?,
+        );
         if size > SOURCE_LIMIT {
             return Err(RefusalKind::OverLimit.because(format!(
                 "the playground takes {SOURCE_LIMIT} bytes, and this is {size}; use `tenon compare`"
@@ -51,8 +65,10 @@ impl Rationed {
             ))
         };
         let turn = self.runs.try_acquire_owned().map_err(|_| busy())?;
-        tokio::task::spawn_blocking(move || (self.playground.run(&host, &offer, policy), drop(turn)).0)
-            .await
-            .map_err(|_| busy())
+        tokio::task::spawn_blocking(move || {
+            (self.playground.run(&host, &offer, policy), drop(turn)).0
+        })
+        .await
+        .map_err(|_| busy())
     }
 }

@@ -49,11 +49,17 @@ impl IntoResponse for Refused {
 type Fragment = Result<Html<String>, Refused>;
 
 pub(super) fn router(handle: Handle, playground: Arc<dyn Playground>) -> Router {
-    let asset =
-        |kind: &'static str, text: &'static str| get(move || async move { ([(CONTENT_TYPE, kind)], text) });
-    let (page, playground) = (dashboard::page(playground.examples()), Rationed::new(playground));
+    let asset = |kind: &'static str, text: &'static str| {
+        get(move || async move { ([(CONTENT_TYPE, kind)], text) })
+    };
+    let (page, playground) = (
+        dashboard::page(playground.examples()),
+        Rationed::new(playground),
+    );
     // A byte of source may take three in a form.
-    let trial = post(run_trial).layer(DefaultBodyLimit::max(4 * SOURCE_LIMIT)).with_state(playground);
+    let trial = post(run_trial)
+        .layer(DefaultBodyLimit::max(4 * SOURCE_LIMIT))
+        .with_state(playground);
     Router::new()
         .route("/", get(move || async move { Html(page) }))
         .route("/style.css", asset("text/css", STYLE))
@@ -77,7 +83,9 @@ struct View {
 
 async fn overview(State(handle): State<Handle>, Query(view): Query<View>) -> Fragment {
     if let Some(from) = view.next {
-        handle.call(Request::ReadEvents { from, wait: HOLD }).await?;
+        handle
+            .call(Request::ReadEvents { from, wait: HOLD })
+            .await?;
     }
     let selection = Selection {
         filter: view.filter,
@@ -89,11 +97,21 @@ async fn overview(State(handle): State<Handle>, Query(view): Query<View>) -> Fra
         let recent = registry
             .recent_events()
             .filter(|(_, it)| is_drawn(it) && (concerns(&it.job) || concerns(&it.node)));
-        let mut recent: Vec<_> =
-            recent.take(DIAGRAM_ROWS).map(|(number, event)| (number, Moment::Event(event.clone()))).collect();
+        let mut recent: Vec<_> = recent
+            .take(DIAGRAM_ROWS)
+            .map(|(number, event)| (number, Moment::Event(event.clone())))
+            .collect();
         recent.reverse();
-        let next = registry.recent_events().next().map_or(0, |(number, _)| number + 1);
-        registry.overview(&selection).map(|status| Overview { status, recent, next, page: view.page })
+        let next = registry
+            .recent_events()
+            .next()
+            .map_or(0, |(number, _)| number + 1);
+        registry.overview(&selection).map(|status| Overview {
+            status,
+            recent,
+            next,
+            page: view.page,
+        })
     });
     Ok(Html(overview.await??.render().into_string()))
 }
@@ -101,9 +119,14 @@ async fn overview(State(handle): State<Handle>, Query(view): Query<View>) -> Fra
 async fn delivery(State(handle): State<Handle>, Path(number): Path<u64>) -> Fragment {
     let found = handle.visit(move |registry| {
         let (_, event) = registry.recent_events().find(|(it, _)| *it == number)?;
-        let EventKind::Entry(Entry::Judged(judged)) = &event.kind else { return None };
+        let EventKind::Entry(Entry::Judged(judged)) = &event.kind else {
+            return None;
+        };
         let (job, judged) = (event.job.clone(), judged.clone());
-        let component = registry.component(&judged.component.digest, &judged.component.places).ok().flatten();
+        let component = registry
+            .component(&judged.component.digest, &judged.component.places)
+            .ok()
+            .flatten();
         Some((job, judged, component))
     });
     let forgotten = || {
@@ -114,7 +137,9 @@ async fn delivery(State(handle): State<Handle>, Path(number): Path<u64>) -> Frag
     let size = component.as_ref().map_or(0, |it| it.bytes().len());
     Ok(Html(
         handle
-            .at_gate(size, move |_| tenon_views::delivery::render(&job, &judged, component.as_ref()))
+            .at_gate(size, move |_| {
+                tenon_views::delivery::render(&job, &judged, component.as_ref())
+            })
             .await?
             .into_string(),
     ))
@@ -127,7 +152,10 @@ async fn run_trial(State(playground): State<Rationed>, Form(trial): Form<Trial>)
 async fn metrics(State(handle): State<Handle>) -> impl IntoResponse {
     let census = handle.visit(|registry| registry.census()).await.ok();
     (
-        [(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")],
+        [(
+            CONTENT_TYPE,
+            "application/openmetrics-text; version=1.0.0; charset=utf-8",
+        )],
         handle.metrics.render(census),
     )
 }

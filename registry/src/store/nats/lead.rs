@@ -53,12 +53,19 @@ impl Lead {
 
     pub async fn append(&mut self, message: &Message) -> Result<(), Fault> {
         // It stays lost unless this message is stored, also if the wait for that is given up.
-        if let Some(lost) = self.lost.replace(Fault::Deposed("a write was cut short".to_owned())) {
+        if let Some(lost) = self
+            .lost
+            .replace(Fault::Deposed("a write was cut short".to_owned()))
+        {
             return Err(self.lost.insert(lost).clone());
         }
         let began = Instant::now();
-        self.lost =
-            self.log.append(self.last, message.encode(self.writer)).await.err().map(|fault| match fault {
+        self.lost = self
+            .log
+            .append(self.last, message.encode(self.writer))
+            .await
+            .err()
+            .map(|fault| match fault {
                 Fault::Locked => Fault::Deposed("another has taken over".to_owned()),
                 other => Fault::Deposed(format!("it {other}")),
             });

@@ -36,10 +36,17 @@ pub struct NatsOptions {
 
 impl NatsOptions {
     fn urls(&self) -> impl Iterator<Item = (&str, &str)> {
-        let scheme = if self.servers.starts_with("tls://") { "tls" } else { "nats" };
-        self.servers
-            .split(',')
-            .map(move |server| server.trim().split_once("://").unwrap_or((scheme, server.trim())))
+        let scheme = if self.servers.starts_with("tls://") {
+            "tls"
+        } else {
+            "nats"
+        };
+        self.servers.split(',').map(move |server| {
+            server
+                .trim()
+                .split_once("://")
+                .unwrap_or((scheme, server.trim()))
+        })
     }
 
     /// It has no secret in it.
@@ -54,19 +61,29 @@ impl NatsOptions {
     }
 
     async fn connect(&self) -> Result<async_nats::Client, Fault> {
-        let servers: Result<Vec<ServerAddr>, _> =
-            self.urls().map(|(scheme, rest)| format!("{scheme}://{rest}").parse()).collect();
-        let servers = servers
-            .map_err(|_| Fault::Unopenable("write its servers as nats://HOST:PORT,HOST:PORT".to_owned()))?;
+        let servers: Result<Vec<ServerAddr>, _> = self
+            .urls()
+            .map(|(scheme, rest)| format!("{scheme}://{rest}").parse())
+            .collect();
+        let servers = servers.map_err(|_| {
+            Fault::Unopenable("write its servers as nats://HOST:PORT,HOST:PORT".to_owned())
+        })?;
         let mut options = ConnectOptions::new()
             .name("tenon registry")
             .connection_timeout(2 * REQUEST)
             .ping_interval(REQUEST)
             .require_tls(self.servers.starts_with("tls://") || self.authority.is_some());
-        let in_url =
-            servers.iter().find_map(|it| Some((it.username()?.to_owned(), it.password().map(str::to_owned))));
-        let apart = self.user_and_password.clone().map(|(user, password)| (user, Some(password)));
-        options = match in_url.or(apart).or(self.token.clone().map(|token| (token, None))) {
+        let in_url = servers
+            .iter()
+            .find_map(|it| Some((it.username()?.to_owned(), it.password().map(str::to_owned))));
+        let apart = self
+            .user_and_password
+            .clone()
+            .map(|(user, password)| (user, Some(password)));
+        options = match in_url
+            .or(apart)
+            .or(self.token.clone().map(|token| (token, None)))
+        {
             Some((user, Some(password))) => options.user_and_password(user, password),
             Some((token, None)) => options.token(token),
             None => options,
@@ -75,7 +92,8 @@ impl NatsOptions {
             options = options.nkey(seed.clone());
         }
         if let Some(path) = &self.credentials {
-            let unreadable = |error| Fault::Unopenable(format!("cannot use {}: {error}", path.display()));
+            let unreadable =
+                |error| Fault::Unopenable(format!("cannot use {}: {error}", path.display()));
             options = options.credentials_file(path).await.map_err(unreadable)?;
         }
         if let Some(path) = &self.authority {
@@ -84,13 +102,16 @@ impl NatsOptions {
         if let Some((certificate, key)) = &self.identity {
             options = options.add_client_certificate(certificate.clone(), key.clone());
         }
-        options.connect(servers).await.map_err(|error| match error.kind() {
-            ConnectErrorKind::Authentication
-            | ConnectErrorKind::AuthorizationViolation
-            | ConnectErrorKind::Tls
-            | ConnectErrorKind::ServerParse => Fault::Unopenable(error.to_string()),
-            _ => unreachable(error),
-        })
+        options
+            .connect(servers)
+            .await
+            .map_err(|error| match error.kind() {
+                ConnectErrorKind::Authentication
+                | ConnectErrorKind::AuthorizationViolation
+                | ConnectErrorKind::Tls
+                | ConnectErrorKind::ServerParse => Fault::Unopenable(error.to_string()),
+                _ => unreachable(error),
+            })
     }
 }
 
@@ -134,8 +155,14 @@ impl Log {
             ..Default::default()
         };
         let stream = match absent {
-            Absent::Create => context.get_or_create_stream(config).await.map_err(|error| error.to_string()),
-            Absent::Refuse => context.get_stream(config.name).await.map_err(|error| error.to_string()),
+            Absent::Create => context
+                .get_or_create_stream(config)
+                .await
+                .map_err(|error| error.to_string()),
+            Absent::Refuse => context
+                .get_stream(config.name)
+                .await
+                .map_err(|error| error.to_string()),
         };
         let stream = stream.map_err(|cause| match cause {
             cause if cause.contains("non-clustered") => {
@@ -150,9 +177,16 @@ impl Log {
         if found.subjects != [subject.clone()] {
             return Err(Fault::Foreign);
         }
-        let drops_the_old = found.discard == stream::DiscardPolicy::Old || found.max_messages_per_subject > 0;
-        if drops_the_old || !found.max_age.is_zero() || found.retention != stream::RetentionPolicy::Limits {
-            return Err(Fault::Unopenable(format!("the stream {} is set to drop old messages", found.name)));
+        let drops_the_old =
+            found.discard == stream::DiscardPolicy::Old || found.max_messages_per_subject > 0;
+        if drops_the_old
+            || !found.max_age.is_zero()
+            || found.retention != stream::RetentionPolicy::Limits
+        {
+            return Err(Fault::Unopenable(format!(
+                "the stream {} is set to drop old messages",
+                found.name
+            )));
         }
         if found.num_replicas != options.replicas && matches!(absent, Absent::Create) {
             tracing::warn!(
@@ -161,7 +195,12 @@ impl Log {
                 found.num_replicas
             );
         }
-        Ok(Log { context, stream, subject, payload })
+        Ok(Log {
+            context,
+            stream,
+            subject,
+            payload,
+        })
     }
 
     /// The numbers of the first and the last message.
@@ -183,9 +222,16 @@ impl Log {
     pub async fn append(&self, last: u64, message: Bytes) -> Result<(), Fault> {
         let began = Instant::now();
         loop {
-            let fenced = PublishMessage::build().payload(message.clone()).expected_last_sequence(last);
-            let Err(error) =
-                async { self.context.send_publish(self.subject.clone(), fenced).await?.await }.await
+            let fenced = PublishMessage::build()
+                .payload(message.clone())
+                .expected_last_sequence(last);
+            let Err(error) = async {
+                self.context
+                    .send_publish(self.subject.clone(), fenced)
+                    .await?
+                    .await
+            }
+            .await
             else {
                 return Ok(());
             };
@@ -193,7 +239,10 @@ impl Log {
             match self.read(last + 1).await {
                 Ok(Some(stored)) if stored == message => return Ok(()),
                 Ok(Some(_)) => return Err(Fault::Locked),
-                Ok(None) if is_fenced && self.extent().await.is_ok_and(|(first, _)| first > last + 1) => {
+                Ok(None)
+                    if is_fenced
+                        && self.extent().await.is_ok_and(|(first, _)| first > last + 1) =>
+                {
                     return Err(Fault::Locked);
                 }
                 _ if began.elapsed() > PERSISTENCE => return Err(unreachable(error)),
@@ -203,6 +252,11 @@ impl Log {
     }
 
     pub async fn discard_before(&self, number: u64) -> Result<(), Fault> {
-        self.stream.purge().sequence(number).await.map(drop).map_err(unreachable)
+        self.stream
+            .purge()
+            .sequence(number)
+            .await
+            .map(drop)
+            .map_err(unreachable)
     }
 }

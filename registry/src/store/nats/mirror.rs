@@ -19,7 +19,11 @@ pub(super) enum Message {
     /// Its writer leads no longer.
     Resign,
     /// A batch counts only once its last part has followed the others, with nothing between them.
-    Part { is_first: bool, is_last: bool, bytes: Bytes },
+    Part {
+        is_first: bool,
+        is_last: bool,
+        bytes: Bytes,
+    },
 }
 
 impl Message {
@@ -39,7 +43,9 @@ impl Message {
 
     pub fn parts(batch: &Batch, size: usize) -> Vec<Message> {
         let mut bytes = Vec::new();
-        batch.iter().for_each(|change| binary::write(&mut bytes, &change));
+        batch
+            .iter()
+            .for_each(|change| binary::write(&mut bytes, &change));
         let bytes = Bytes::from(bytes);
         let part = |start: usize| Message::Part {
             is_first: start == 0,
@@ -66,14 +72,24 @@ pub(super) struct Mirror {
 impl Mirror {
     /// Before a log whose first message has this number.
     pub fn before(first: u64) -> Mirror {
-        Mirror { last: first - 1, ..Mirror::default() }
+        Mirror {
+            last: first - 1,
+            ..Mirror::default()
+        }
     }
 
     pub fn follow(&mut self, message: Message) -> Result<(), Fault> {
         (self.last, self.has_leader) = (self.last + 1, !matches!(message, Message::Resign));
         self.log_weight += MESSAGE_WEIGHT;
         let earlier = self.unfinished.take();
-        let Message::Part { is_first, is_last, bytes } = message else { return Ok(()) };
+        let Message::Part {
+            is_first,
+            is_last,
+            bytes,
+        } = message
+        else {
+            return Ok(());
+        };
         self.log_weight += bytes.len() as u64;
         let mut batch = if is_first { Some(Vec::new()) } else { earlier }
             .ok_or_else(|| Fault::Damaged(format!("message {} continues no batch", self.last)))?;
@@ -84,9 +100,11 @@ impl Mirror {
         }
         let mut rest = batch.as_slice();
         while !rest.is_empty() {
-            let (key, value): (Vec<u8>, Option<Bytes>) = binary::read(&mut rest).map_err(Fault::Damaged)?;
+            let (key, value): (Vec<u8>, Option<Bytes>) =
+                binary::read(&mut rest).map_err(Fault::Damaged)?;
             let key_length = key.len();
-            let weight = |value: Option<&Bytes>| value.map_or(0, |value| (key_length + value.len()) as u64);
+            let weight =
+                |value: Option<&Bytes>| value.map_or(0, |value| (key_length + value.len()) as u64);
             self.live_weight += weight(value.as_ref());
             let old = match value {
                 Some(value) => self.records.insert(key, value),

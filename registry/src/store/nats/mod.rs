@@ -62,7 +62,10 @@ struct Compaction {
 impl NatsStore {
     /// Nothing is dialled yet.
     pub fn new(options: NatsOptions) -> Result<NatsStore, StoreError> {
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(1)
+            .enable_all()
+            .build();
         let runtime = runtime.map_err(|error| StoreError {
             store: options.name(),
             fault: Fault::Unopenable(error.to_string()),
@@ -76,7 +79,10 @@ impl NatsStore {
             last_news: Instant::now(),
             compaction: None,
         };
-        Ok(NatsStore { runtime: Some(runtime), replica })
+        Ok(NatsStore {
+            runtime: Some(runtime),
+            replica,
+        })
     }
 
     /// Reads all that has been committed to a store that exists, without disturbing the registry that leads.
@@ -88,17 +94,22 @@ impl NatsStore {
         &mut self,
         work: impl AsyncFnOnce(&mut Replica) -> Result<(), Fault>,
     ) -> Result<(), StoreError> {
-        let done = self
-            .runtime
-            .as_ref()
-            .map_or(Err(Fault::Locked), |runtime| runtime.block_on(work(&mut self.replica)));
-        done.map_err(|fault| StoreError { store: self.name(), fault })
+        let done = self.runtime.as_ref().map_or(Err(Fault::Locked), |runtime| {
+            runtime.block_on(work(&mut self.replica))
+        });
+        done.map_err(|fault| StoreError {
+            store: self.name(),
+            fault,
+        })
     }
 }
 
 impl Drop for NatsStore {
     fn drop(&mut self) {
-        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
+        self.runtime
+            .take()
+            .into_iter()
+            .for_each(Runtime::shutdown_background);
     }
 }
 
@@ -110,9 +121,17 @@ impl Replica {
         };
         let (first, last) = log.extent().await?;
         if self.mirror.last > last {
-            let cause = format!("its stream had {} messages, and now has {last}", self.mirror.last);
-            let is_for_good = self.short_since.get_or_insert_with(Instant::now).elapsed() > SETTLING;
-            return Err(if is_for_good { Fault::Damaged(cause) } else { Fault::Unreachable(cause) });
+            let cause = format!(
+                "its stream had {} messages, and now has {last}",
+                self.mirror.last
+            );
+            let is_for_good =
+                self.short_since.get_or_insert_with(Instant::now).elapsed() > SETTLING;
+            return Err(if is_for_good {
+                Fault::Damaged(cause)
+            } else {
+                Fault::Unreachable(cause)
+            });
         }
         if self.short_since.take().is_some() || self.mirror.last + 1 < first {
             self.mirror = Mirror::before(first);
@@ -122,7 +141,10 @@ impl Replica {
             .buffered(16);
         while let Some(message) = messages.next().await {
             let message = message?.ok_or_else(|| {
-                Fault::Unreachable(format!("message {} was gone before it was read", self.mirror.last + 1))
+                Fault::Unreachable(format!(
+                    "message {} was gone before it was read",
+                    self.mirror.last + 1
+                ))
             })?;
             self.mirror.follow(Message::decode(&message)?)?;
             self.last_news = Instant::now();
@@ -133,7 +155,9 @@ impl Replica {
     async fn take_lead(&mut self) -> Result<(), Fault> {
         self.lead = None;
         // While the cluster is in trouble the leader cannot write either, and should not be blamed for it.
-        self.catch_up(Absent::Create).await.inspect_err(|_| self.last_news = Instant::now())?;
+        self.catch_up(Absent::Create)
+            .await
+            .inspect_err(|_| self.last_news = Instant::now())?;
         if self.mirror.has_leader && self.last_news.elapsed() < LEASE {
             return Err(Fault::Locked);
         }
@@ -167,7 +191,11 @@ impl Replica {
     }
 
     async fn commit(&mut self, batch: &Batch) -> Result<(), Fault> {
-        self.write(Message::parts(batch, self.log.as_ref().map_or(usize::MAX / 2, |log| log.payload))).await
+        self.write(Message::parts(
+            batch,
+            self.log.as_ref().map_or(usize::MAX / 2, |log| log.payload),
+        ))
+        .await
     }
 
     async fn keep_lead(&mut self) -> Result<(), Fault> {
@@ -176,7 +204,12 @@ impl Replica {
     }
 
     async fn compact(&mut self) -> Result<(), Fault> {
-        let Mirror { last, log_weight, live_weight, .. } = self.mirror;
+        let Mirror {
+            last,
+            log_weight,
+            live_weight,
+            ..
+        } = self.mirror;
         let mut compaction = match self.compaction.take() {
             Some(compaction) => compaction,
             None if log_weight > 2 * live_weight + SLACK => Compaction {
@@ -188,8 +221,15 @@ impl Replica {
             None => return Ok(()),
         };
         // It copies faster than the log grows, so it ends.
-        let (mut room, mut copies) = (STEP + 2 * (log_weight - compaction.weight_seen), Batch::new());
-        for (key, value) in self.mirror.records.range((compaction.rest.clone(), Unbounded)) {
+        let (mut room, mut copies) = (
+            STEP + 2 * (log_weight - compaction.weight_seen),
+            Batch::new(),
+        );
+        for (key, value) in self
+            .mirror
+            .records
+            .range((compaction.rest.clone(), Unbounded))
+        {
             copies.insert(key.clone(), Some(value.clone()));
             room = room.saturating_sub((key.len() + value.len()) as u64);
             if room == 0 {
@@ -248,7 +288,8 @@ impl Store for NatsStore {
         // If this fails, the others only have to wait for the lease to run out.
         let _ = self.wait_for(async |replica| {
             if let Some(lead) = replica.lead.take() {
-                let _ = tokio::time::timeout(LEASE, async { lead.lock().await.resign().await }).await;
+                let _ =
+                    tokio::time::timeout(LEASE, async { lead.lock().await.resign().await }).await;
             }
             Ok(())
         });

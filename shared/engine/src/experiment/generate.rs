@@ -50,7 +50,12 @@ struct Sketch {
 pub fn case(knobs: Knobs, seed: u64, number: u64) -> Case {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(number);
-    Generator { random, knobs, definitions: 0 }.case()
+    Generator {
+        random,
+        knobs,
+        definitions: 0,
+    }
+    .case()
 }
 
 fn typed(names: &BTreeSet<Name>) -> String {
@@ -70,20 +75,32 @@ impl Generator {
         supplied: &BTreeSet<Name>,
     ) -> Sketch {
         let numbers = outputs.difference(strings).copied().collect::<Vec<_>>();
-        let mut inputs: BTreeSet<_> =
-            numbers.into_iter().filter(|_| self.random.random_bool(self.knobs.virtual_share)).collect();
+        let mut inputs: BTreeSet<_> = numbers
+            .into_iter()
+            .filter(|_| self.random.random_bool(self.knobs.virtual_share))
+            .collect();
         inputs.extend(supplied.difference(outputs));
         let mut uses = |name: Name| {
-            inputs.range(..name).copied().filter(|_| self.random.random_bool(0.7)).take(2).collect()
+            inputs
+                .range(..name)
+                .copied()
+                .filter(|_| self.random.random_bool(0.7))
+                .take(2)
+                .collect()
         };
-        let outputs =
-            outputs.iter().map(|name| (*name, (!strings.contains(name)).then(|| uses(*name)))).collect();
+        let outputs = outputs
+            .iter()
+            .map(|name| (*name, (!strings.contains(name)).then(|| uses(*name))))
+            .collect();
         Sketch { inputs, outputs }
     }
 
     fn text(&mut self, sketch: &Sketch, program: Option<String>) -> String {
-        let mut items: Vec<_> =
-            sketch.inputs.iter().map(|name| format!("import N{name}: int as n{name}")).collect();
+        let mut items: Vec<_> = sketch
+            .inputs
+            .iter()
+            .map(|name| format!("import N{name}: int as n{name}"))
+            .collect();
         for (name, uses) in &sketch.outputs {
             self.definitions += 1;
             let own = 100 * self.definitions;
@@ -92,7 +109,9 @@ impl Generator {
                 Some([]) => format!("export N{name} = {own}"),
                 Some(uses) => format!(
                     "export N{name} = {own}{}",
-                    uses.iter().map(|used| format!(" + n{used} / 2")).collect::<String>()
+                    uses.iter()
+                        .map(|used| format!(" + n{used} / 2"))
+                        .collect::<String>()
                 ),
             });
         }
@@ -101,19 +120,39 @@ impl Generator {
     }
 
     fn case(mut self) -> Case {
-        let Knobs { names, extras, rcvs, .. } = self.knobs;
+        let Knobs {
+            names,
+            extras,
+            rcvs,
+            ..
+        } = self.knobs;
         let pool = 1..=names.max(rcvs + 1);
         let required = self.some(pool.clone(), rcvs);
         let own = self.some(pool.clone().filter(|name| !required.contains(name)), 2);
         let hopes = usize::from(self.random.random_bool(HOPEFUL));
-        let hoped =
-            self.some(pool.clone().filter(|name| !required.contains(name) && !own.contains(name)), hopes);
+        let hoped = self.some(
+            pool.clone()
+                .filter(|name| !required.contains(name) && !own.contains(name)),
+            hopes,
+        );
 
         let mut host = self.sketch(&own, &BTreeSet::new(), &BTreeSet::new());
         let virtuals = std::mem::take(&mut host.inputs);
-        host.inputs = required.iter().chain(&hoped).chain(&virtuals).copied().collect();
-        let uses = required.iter().chain(&virtuals).chain(&hoped).map(|name| format!("n{name}"));
-        let (mut host_text, mut offers) = (self.text(&host, Some(format!("[{}]", commas(uses)))), Vec::new());
+        host.inputs = required
+            .iter()
+            .chain(&hoped)
+            .chain(&virtuals)
+            .copied()
+            .collect();
+        let uses = required
+            .iter()
+            .chain(&virtuals)
+            .chain(&hoped)
+            .map(|name| format!("n{name}"));
+        let (mut host_text, mut offers) = (
+            self.text(&host, Some(format!("[{}]", commas(uses)))),
+            Vec::new(),
+        );
 
         for output in &required {
             let supplied = self.some(own.iter().copied(), 1);
@@ -130,6 +169,9 @@ impl Generator {
             host_text += &format!("\n+ rcv [{}; N{output}: int]", typed(&offer.inputs));
             offers.push(self.text(&offer, None) + "\n");
         }
-        Case { host: host_text + "\n", offers }
+        Case {
+            host: host_text + "\n",
+            offers,
+        }
     }
 }

@@ -33,7 +33,12 @@ pub struct Knobs {
 
 impl Default for Knobs {
     fn default() -> Self {
-        Knobs { names: 16, extras: 1, rcvs: 2, virtual_share: 0.5 }
+        Knobs {
+            names: 16,
+            extras: 1,
+            rcvs: 2,
+            virtual_share: 0.5,
+        }
     }
 }
 
@@ -76,7 +81,11 @@ impl Knob {
             Knob::Virtual => (0.0, 1.0),
         };
         let (is_whole, value) = (self != Knob::Virtual, text.trim().parse::<f64>().ok());
-        let kind = if is_whole { "a whole number" } else { "a number" };
+        let kind = if is_whole {
+            "a whole number"
+        } else {
+            "a number"
+        };
         value
             .filter(|it| (least..=most).contains(it) && (!is_whole || it.fract() == 0.0))
             .ok_or_else(|| format!("{} is {kind} from {least} to {most}", self.words().0))
@@ -84,10 +93,22 @@ impl Knob {
 
     pub fn set(self, knobs: Knobs, value: f64) -> Knobs {
         match self {
-            Knob::Names => Knobs { names: value as usize, ..knobs },
-            Knob::Extras => Knobs { extras: value as usize, ..knobs },
-            Knob::Rcvs => Knobs { rcvs: value as usize, ..knobs },
-            Knob::Virtual => Knobs { virtual_share: value, ..knobs },
+            Knob::Names => Knobs {
+                names: value as usize,
+                ..knobs
+            },
+            Knob::Extras => Knobs {
+                extras: value as usize,
+                ..knobs
+            },
+            Knob::Rcvs => Knobs {
+                rcvs: value as usize,
+                ..knobs
+            },
+            Knob::Virtual => Knobs {
+                virtual_share: value,
+                ..knobs
+            },
         }
     }
 }
@@ -96,11 +117,14 @@ impl FromStr for Knob {
     type Err = String;
 
     fn from_str(word: &str) -> Result<Knob, String> {
-        Knob::ALL.into_iter().find(|knob| knob.words().0 == word).ok_or_else(|| {
-            let hint = did_you_mean(word, Knob::ALL.map(|knob| knob.words().0))
-                .unwrap_or_else(|| "there are names, extras, rcvs and virtual".to_owned());
-            format!("`{word}` is no knob; {hint}")
-        })
+        Knob::ALL
+            .into_iter()
+            .find(|knob| knob.words().0 == word)
+            .ok_or_else(|| {
+                let hint = did_you_mean(word, Knob::ALL.map(|knob| knob.words().0))
+                    .unwrap_or_else(|| "there are names, extras, rcvs and virtual".to_owned());
+                format!("`{word}` is no knob; {hint}")
+            })
     }
 }
 
@@ -139,22 +163,42 @@ impl Tally {
         let compile = |name: &str, text: &String| Component::compile(&Source::new(name, text));
         let (host, offers) = (
             compile("host.tn", &case.host)?,
-            case.offers.iter().map(|it| compile("offer.tn", it)).collect::<Result<Vec<_>, _>>()?,
+            case.offers
+                .iter()
+                .map(|it| compile("offer.tn", it))
+                .collect::<Result<Vec<_>, _>>()?,
         );
-        let surroundings = LocalRun::new(JobOptions { fuel: Some(DEFAULT_FUEL), ..JobOptions::default() });
+        let surroundings = LocalRun::new(JobOptions {
+            fuel: Some(DEFAULT_FUEL),
+            ..JobOptions::default()
+        });
         let comparison = compare(&host, &offers, &surroundings);
-        let mut policies: BTreeMap<_, _> =
-            Policy::ALL.iter().map(|policy| (*policy, count(&comparison, *policy))).collect();
+        let mut policies: BTreeMap<_, _> = Policy::ALL
+            .iter()
+            .map(|policy| (*policy, count(&comparison, *policy)))
+            .collect();
         // One policy a case is timed, in a run of its own.
-        if let Some((policy, tally)) = policies.iter_mut().nth(number as usize % Policy::ALL.len()) {
+        if let Some((policy, tally)) = policies.iter_mut().nth(number as usize % Policy::ALL.len())
+        {
             let mut local = surroundings;
             local.options_mut().policy = *policy;
-            offers.into_iter().for_each(|offer| local.offer_to_any(offer));
-            local.observe::<Machine>(&host, &mut Stopwatch { clock, times: &mut tally.verdict_time });
+            offers
+                .into_iter()
+                .for_each(|offer| local.offer_to_any(offer));
+            local.observe::<Machine>(
+                &host,
+                &mut Stopwatch {
+                    clock,
+                    times: &mut tally.verdict_time,
+                },
+            );
         }
         Ok(Tally {
             policies,
-            well_typed: Share::one(!matches!(comparison.linked.outcome, Outcome::StaticError(_))),
+            well_typed: Share::one(!matches!(
+                comparison.linked.outcome,
+                Outcome::StaticError(_)
+            )),
             disagreements: comparison
                 .disagreements()
                 .into_iter()
@@ -166,16 +210,23 @@ impl Tally {
     pub fn plus(mut self, other: Tally) -> Tally {
         for (policy, more) in other.policies {
             let sum = self.policies.entry(policy).or_default();
-            (sum.accepted, sum.diverged) =
-                (sum.accepted.plus(more.accepted), sum.diverged.plus(more.diverged));
-            (sum.link_errors, sum.verdict_time) =
-                (sum.link_errors.plus(more.link_errors), sum.verdict_time.plus(more.verdict_time));
+            (sum.accepted, sum.diverged) = (
+                sum.accepted.plus(more.accepted),
+                sum.diverged.plus(more.diverged),
+            );
+            (sum.link_errors, sum.verdict_time) = (
+                sum.link_errors.plus(more.link_errors),
+                sum.verdict_time.plus(more.verdict_time),
+            );
             more.reasons
                 .into_iter()
                 .for_each(|(reason, count)| *sum.reasons.entry(reason).or_default() += count);
         }
         for (kind, (count, example)) in other.disagreements {
-            let (total, smallest) = self.disagreements.entry(kind).or_insert_with(|| (0, example.clone()));
+            let (total, smallest) = self
+                .disagreements
+                .entry(kind)
+                .or_insert_with(|| (0, example.clone()));
             *total += count;
             if (example.size(), &example.host, &example.offers)
                 < (smallest.size(), &smallest.host, &smallest.offers)
@@ -183,14 +234,20 @@ impl Tally {
                 *smallest = example;
             }
         }
-        Tally { well_typed: self.well_typed.plus(other.well_typed), ..self }
+        Tally {
+            well_typed: self.well_typed.plus(other.well_typed),
+            ..self
+        }
     }
 }
 
 fn count(comparison: &Comparison, policy: Policy) -> PolicyTally {
     let report = comparison.under(policy);
     // After a rejection the later offers meet the wrong `rcv`, so only the first tells anything.
-    let rejection = report.receives.iter().find(|verdict| !verdict.is_accepted());
+    let rejection = report
+        .receives
+        .iter()
+        .find(|verdict| !verdict.is_accepted());
     PolicyTally {
         accepted: Share::one(rejection.is_none()),
         reasons: rejection
@@ -198,7 +255,10 @@ fn count(comparison: &Comparison, policy: Policy) -> PolicyTally {
             .flat_map(|verdict| verdict.problems())
             .map(|problem| (problem.reason, 1))
             .collect(),
-        diverged: comparison.diverges(policy).map(Share::one).unwrap_or_default(),
+        diverged: comparison
+            .diverges(policy)
+            .map(Share::one)
+            .unwrap_or_default(),
         link_errors: if rejection.is_none() {
             Share::one(matches!(report.outcome, Outcome::LinkError { .. }))
         } else {
@@ -224,7 +284,9 @@ impl Observer<Machine> for Stopwatch<'_> {
             .header()
             .ok()
             .and_then(|header| job.judge(&header, &offer.label, &PerKind::new()));
-        *self.times = self.times.plus(Mean::one(((self.clock)() - start).as_nanos()));
+        *self.times = self
+            .times
+            .plus(Mean::one(((self.clock)() - start).as_nanos()));
         std::hint::black_box(verdict);
     }
 }

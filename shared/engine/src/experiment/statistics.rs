@@ -18,18 +18,26 @@ pub struct Share {
 
 impl Share {
     pub fn one(counts: bool) -> Share {
-        Share { count: counts.into(), of: 1 }
+        Share {
+            count: counts.into(),
+            of: 1,
+        }
     }
 
     pub fn plus(self, other: Share) -> Share {
-        Share { count: self.count + other.count, of: self.of + other.of }
+        Share {
+            count: self.count + other.count,
+            of: self.of + other.of,
+        }
     }
 
     /// Wilson's interval, which stays honest at 0 and at 1.
     pub fn estimate(self) -> Option<Estimate> {
         let (n, value) = (self.of as f64, self.count as f64 / self.of as f64);
-        let (middle, reach) =
-            (value + Z * Z / (2.0 * n), Z * (value * (1.0 - value) / n + Z * Z / (4.0 * n * n)).sqrt());
+        let (middle, reach) = (
+            value + Z * Z / (2.0 * n),
+            Z * (value * (1.0 - value) / n + Z * Z / (4.0 * n * n)).sqrt(),
+        );
         let bound = |sign: f64| (middle + sign * reach) / (1.0 + Z * Z / n);
         (self.of > 0).then(|| Estimate {
             value,
@@ -48,7 +56,11 @@ pub struct Mean {
 
 impl Mean {
     pub fn one(sample: u128) -> Mean {
-        Mean { count: 1, sum: sample, squares: sample.saturating_mul(sample) }
+        Mean {
+            count: 1,
+            sum: sample,
+            squares: sample.saturating_mul(sample),
+        }
     }
 
     pub fn plus(self, other: Mean) -> Mean {
@@ -62,7 +74,11 @@ impl Mean {
     pub fn estimate(self) -> Option<Estimate> {
         let (n, value) = (self.count as f64, self.sum as f64 / self.count as f64);
         let reach = Z * ((self.squares as f64 / n - value * value).max(0.0) / (n - 1.0)).sqrt();
-        (self.count > 1).then(|| Estimate { value, low: (value - reach).max(0.0), high: value + reach })
+        (self.count > 1).then(|| Estimate {
+            value,
+            low: (value - reach).max(0.0),
+            high: value + reach,
+        })
     }
 }
 
@@ -76,14 +92,23 @@ mod tests {
 
     #[test]
     fn wilson_intervals() {
-        assert_eq!(Share { count: 50, of: 100 }.estimate().map(rounded), Some([0.4038, 0.5962]));
-        assert_eq!(Share { count: 0, of: 100 }.estimate().map(rounded), Some([0.0, 0.037]));
+        assert_eq!(
+            Share { count: 50, of: 100 }.estimate().map(rounded),
+            Some([0.4038, 0.5962])
+        );
+        assert_eq!(
+            Share { count: 0, of: 100 }.estimate().map(rounded),
+            Some([0.0, 0.037])
+        );
         assert_eq!(Share::default().estimate(), None);
     }
 
     #[test]
     fn the_interval_of_a_mean() {
-        let mean = [2, 4, 6].map(Mean::one).into_iter().fold(Mean::default(), Mean::plus);
+        let mean = [2, 4, 6]
+            .map(Mean::one)
+            .into_iter()
+            .fold(Mean::default(), Mean::plus);
         assert_eq!(mean.estimate().map(rounded), Some([1.7368, 6.2632]));
     }
 }

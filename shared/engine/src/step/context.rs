@@ -14,11 +14,26 @@ use crate::failure::Failure;
 
 pub(super) enum Frame {
     /// An operand of `parent` is being evaluated.
-    Operand { parent: Tree, children: Vec<Tree>, hole: usize, later: Vec<usize>, row: Option<Row> },
+    Operand {
+        parent: Tree,
+        children: Vec<Tree>,
+        hole: usize,
+        later: Vec<usize>,
+        row: Option<Row>,
+    },
     /// The program of a configuration is running, under `result` unless it is the file's own.
-    Program { configuration: Id, result: Option<Tree>, row: Option<Row> },
+    Program {
+        configuration: Id,
+        result: Option<Tree>,
+        row: Option<Row>,
+    },
     /// `needy` waits while the other operand of the first waiting sum is evaluated.
-    Sum { configuration: Id, needy: Tree, row: Option<Row>, pass: Option<Box<Pass>> },
+    Sum {
+        configuration: Id,
+        needy: Tree,
+        row: Option<Row>,
+        pass: Option<Box<Pass>>,
+    },
     /// A method call is in progress, and this is its receiver's `ctx`.
     Method(Tree),
 }
@@ -39,10 +54,18 @@ pub(super) fn configuration_sum(tree: &Tree) -> Option<(usize, usize)> {
 /// The positions of the subterms that are evaluated before a rule applies, in order.
 fn strict(tree: &Tree, count: usize) -> Vec<usize> {
     let Some(kind) = tree.kind() else {
-        return if matches!(tree.form(), Form::Call { .. }) { vec![0] } else { Vec::new() };
+        return if matches!(tree.form(), Form::Call { .. }) {
+            vec![0]
+        } else {
+            Vec::new()
+        };
     };
     match kind {
-        Kind::Block(bindings, _) if bindings.iter().all(|binding| binding.form != BindingForm::Let) => {
+        Kind::Block(bindings, _)
+            if bindings
+                .iter()
+                .all(|binding| binding.form != BindingForm::Let) =>
+        {
             Vec::new()
         }
         Kind::Module(_) => Vec::new(),
@@ -54,8 +77,10 @@ fn strict(tree: &Tree, count: usize) -> Vec<usize> {
         Kind::Defrost(..) => vec![1, 0],
         // A configuration travels unevaluated.
         Kind::Send(component, _) if component.node.typing.is_configuration() => vec![1],
-        _ => configuration_sum(tree)
-            .map_or_else(|| (0..count).collect(), |(configuration, _)| vec![configuration]),
+        _ => configuration_sum(tree).map_or_else(
+            || (0..count).collect(),
+            |(configuration, _)| vec![configuration],
+        ),
     }
 }
 
@@ -74,7 +99,13 @@ impl Reducer {
                 continue;
             }
             match self.frames.pop() {
-                Some(Frame::Operand { parent, mut children, hole, later, row }) => {
+                Some(Frame::Operand {
+                    parent,
+                    mut children,
+                    hole,
+                    later,
+                    row,
+                }) => {
                     (children[hole], self.row) = (self.focus.clone(), row);
                     self.enter(parent, children, later, true);
                 }
@@ -98,19 +129,42 @@ impl Reducer {
     }
 
     /// Focuses on the next operand that is not a value, or else on the parent and says so.
-    fn enter(&mut self, parent: Tree, children: Vec<Tree>, mut later: Vec<usize>, has_changed: bool) -> bool {
-        let Some(hole) = std::iter::from_fn(|| later.pop()).find(|position| !children[*position].is_value())
+    fn enter(
+        &mut self,
+        parent: Tree,
+        children: Vec<Tree>,
+        mut later: Vec<usize>,
+        has_changed: bool,
+    ) -> bool {
+        let Some(hole) =
+            std::iter::from_fn(|| later.pop()).find(|position| !children[*position].is_value())
         else {
-            self.focus = if has_changed { parent.with_children(children) } else { parent };
+            self.focus = if has_changed {
+                parent.with_children(children)
+            } else {
+                parent
+            };
             return false;
         };
         let row = self.row.clone();
         self.focus = children[hole].clone();
         // Each evaluation of a module expression has fresh rows.
-        if let Some(rows) = self.focus.node.typing.rows().filter(|_| self.policy.checks_constraints()) {
+        if let Some(rows) = self
+            .focus
+            .node
+            .typing
+            .rows()
+            .filter(|_| self.policy.checks_constraints())
+        {
             self.row = Some(Row::first(rows.clone(), NameArguments::default()));
         }
-        self.frames.push(Frame::Operand { parent, children, hole, later, row });
+        self.frames.push(Frame::Operand {
+            parent,
+            children,
+            hole,
+            later,
+            row,
+        });
         true
     }
 
@@ -126,13 +180,21 @@ impl Reducer {
             }
             // An operator on a configuration waits.
             Some(
-                Kind::Binary(..) | Kind::Delete(..) | Kind::Link(..) | Kind::LazyLink(..) | Kind::Rename(..),
+                Kind::Binary(..)
+                | Kind::Delete(..)
+                | Kind::Link(..)
+                | Kind::LazyLink(..)
+                | Kind::Rename(..),
             ) if focus.node.typing.is_configuration() => {
-                let position = configuration_sum(&focus).map_or(0, |(configuration, _)| configuration);
+                let position =
+                    configuration_sum(&focus).map_or(0, |(configuration, _)| configuration);
                 self.focus = focus.form().children().swap_remove(position);
                 self.store.modules[module_id(&self.focus)?]
                     .waiting
-                    .push_back(Waiting { operator: focus, row: self.row.clone() });
+                    .push_back(Waiting {
+                        operator: focus,
+                        row: self.row.clone(),
+                    });
             }
             _ => return Ok(false),
         }
@@ -140,8 +202,15 @@ impl Reducer {
     }
 
     fn start_program(&mut self, configuration: Id, result: Option<Tree>) -> Result<(), Failure> {
-        self.focus = self.store.modules[configuration].program.clone().ok_or(Failure::IllTyped)?;
-        self.frames.push(Frame::Program { configuration, result, row: self.row.take() });
+        self.focus = self.store.modules[configuration]
+            .program
+            .clone()
+            .ok_or(Failure::IllTyped)?;
+        self.frames.push(Frame::Program {
+            configuration,
+            result,
+            row: self.row.take(),
+        });
         Ok(())
     }
 
@@ -165,5 +234,9 @@ impl Reducer {
 }
 
 pub(super) fn module_id(module: &Tree) -> Result<Id, Failure> {
-    if let Form::Module(id) = module.form() { Ok(*id) } else { Err(Failure::IllTyped) }
+    if let Form::Module(id) = module.form() {
+        Ok(*id)
+    } else {
+        Err(Failure::IllTyped)
+    }
 }

@@ -13,40 +13,64 @@ use crate::job::Event;
 
 /// `head :: .. :: tail`, as a list of type `ty`.
 fn prepend(elements: Vec<Tree>, tail: Tree, ty: &Type) -> Tree {
-    let element_type = if let Shape::List(element) = ty.shape() { Some(element.clone()) } else { None };
-    let cons = |tail: Tree, head: Tree| {
-        tail.typed(Kind::Binary(Binary::Cons, head.seen(element_type.clone()), tail.clone()), ty)
+    let element_type = if let Shape::List(element) = ty.shape() {
+        Some(element.clone())
+    } else {
+        None
     };
-    elements.into_iter().rev().fold(tail.seen(Some(ty.clone())), cons)
+    let cons = |tail: Tree, head: Tree| {
+        tail.typed(
+            Kind::Binary(Binary::Cons, head.seen(element_type.clone()), tail.clone()),
+            ty,
+        )
+    };
+    elements
+        .into_iter()
+        .rev()
+        .fold(tail.seen(Some(ty.clone())), cons)
 }
 
 pub(super) fn string(value: &Tree) -> Result<&Symbol, Failure> {
-    if let Some(Kind::String(text)) = value.kind() { Ok(text) } else { Err(Failure::IllTyped) }
+    if let Some(Kind::String(text)) = value.kind() {
+        Ok(text)
+    } else {
+        Err(Failure::IllTyped)
+    }
 }
 
 impl Tree {
     /// What a binding puts for its variable, once a `let`'s value has been evaluated.
     pub(crate) fn bound_by(binding: &Binding<Tree>) -> Tree {
-        let Definition { variable, value, .. } = &binding.definition;
+        let Definition {
+            variable, value, ..
+        } = &binding.definition;
         if binding.form != BindingForm::LetRec {
             return value.clone();
         }
         // f is the function with `let rec f = .. in f` for f.
         let itself = value.becomes(Kind::Variable(variable.name.clone()));
-        value.with(&variable.name, &value.becomes(Kind::Block(vec![binding.clone()], itself)))
+        value.with(
+            &variable.name,
+            &value.becomes(Kind::Block(vec![binding.clone()], itself)),
+        )
     }
 }
 
 impl Reducer {
     /// let x = v in e → e{v/x}, and the like for `let rec` and `def`.
     pub(super) fn bind(&mut self, bindings: &[Binding<Tree>], body: &Tree) -> Stepped {
-        let [binding] = bindings else { return Err(Failure::IllTyped) };
+        let [binding] = bindings else {
+            return Err(Failure::IllTyped);
+        };
         let rule = match binding.form {
             BindingForm::Let => Rule::Let,
             BindingForm::LetRec => Rule::LetRec,
             BindingForm::Def => Rule::Def,
         };
-        self.rewrite(rule, &body.with(&binding.definition.variable.name, &Tree::bound_by(binding)))
+        self.rewrite(
+            rule,
+            &body.with(&binding.definition.variable.name, &Tree::bound_by(binding)),
+        )
     }
 
     /// (fun (x: T) -> e) v → e{v/x}
@@ -63,14 +87,17 @@ impl Reducer {
             }
             (Some(Kind::Prelude(Prelude::Print)), Some(Kind::String(text))) => {
                 let line = printable_line(text)?;
-                self.rewrite_to(Rule::Print, Kind::Unit).map(|_| Some(Event::Print(line)))
+                self.rewrite_to(Rule::Print, Kind::Unit)
+                    .map(|_| Some(Event::Print(line)))
             }
             _ => Err(Failure::IllTyped),
         }
     }
 
     pub(super) fn branch(&mut self, condition: &Tree, then: &Tree, otherwise: &Tree) -> Stepped {
-        let Some(Kind::Bool(holds)) = condition.kind() else { return Err(Failure::IllTyped) };
+        let Some(Kind::Bool(holds)) = condition.kind() else {
+            return Err(Failure::IllTyped);
+        };
         self.rewrite(Rule::If, if *holds { then } else { otherwise })
     }
 
@@ -81,7 +108,11 @@ impl Reducer {
                 None => return self.rewrite(Rule::Case, &case.empty),
                 Some((head, rest)) => (
                     head.clone(),
-                    prepend(rest.to_vec(), case.list.becomes(Kind::List(Vec::new())), &case.list.ty()),
+                    prepend(
+                        rest.to_vec(),
+                        case.list.becomes(Kind::List(Vec::new())),
+                        &case.list.ty(),
+                    ),
                 ),
             },
             _ => return Err(Failure::IllTyped),
@@ -97,9 +128,10 @@ impl Reducer {
 
     pub(super) fn unary(&mut self, operator: Unary, operand: &Tree) -> Stepped {
         match (operator, operand.kind()) {
-            (Unary::Negate, Some(Kind::Int(n))) => {
-                self.rewrite_to(Rule::Primitive, Kind::Int(n.checked_neg().ok_or(Failure::Overflow)?))
-            }
+            (Unary::Negate, Some(Kind::Int(n))) => self.rewrite_to(
+                Rule::Primitive,
+                Kind::Int(n.checked_neg().ok_or(Failure::Overflow)?),
+            ),
             (Unary::Not, Some(Kind::Bool(b))) => self.rewrite_to(Rule::Primitive, Kind::Bool(!b)),
             _ => Err(Failure::IllTyped),
         }
@@ -107,7 +139,11 @@ impl Reducer {
 
     pub(super) fn binary(&mut self, operator: Binary, left: &Tree, right: &Tree) -> Stepped {
         use Binary::*;
-        let result = match (operator, left.kind().ok_or(Failure::IllTyped)?, right.kind()) {
+        let result = match (
+            operator,
+            left.kind().ok_or(Failure::IllTyped)?,
+            right.kind(),
+        ) {
             (And, Kind::Bool(true), _) | (Or, Kind::Bool(false), _) => {
                 return self.rewrite(Rule::Primitive, right);
             }
@@ -122,7 +158,10 @@ impl Reducer {
             (Append, ..) => {
                 let front = left.elements();
                 self.reserve(front.len() * 4 * size_of::<Tree>())?;
-                return self.rewrite(Rule::Primitive, &prepend(front, right.clone(), &self.focus.ty()));
+                return self.rewrite(
+                    Rule::Primitive,
+                    &prepend(front, right.clone(), &self.focus.ty()),
+                );
             }
             (_, Kind::Int(a), Some(Kind::Int(b))) => Kind::Bool(holds(operator, a.cmp(b))?),
             (_, Kind::String(a), Some(Kind::String(b))) => Kind::Bool(holds(operator, a.cmp(b))?),

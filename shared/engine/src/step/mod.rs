@@ -96,8 +96,14 @@ impl Engine for Reducer {
             if let Some(outcome) = &self.ended {
                 return Event::Ended(outcome.clone());
             }
-            let event = if self.awaited.is_some() { Ok(Some(Event::Receive)) } else { self.reduce() };
-            match event.unwrap_or_else(|failure| Some(Event::Ended(failure.at(&self.focus.node.place)))) {
+            let event = if self.awaited.is_some() {
+                Ok(Some(Event::Receive))
+            } else {
+                self.reduce()
+            };
+            match event
+                .unwrap_or_else(|failure| Some(Event::Ended(failure.at(&self.focus.node.place))))
+            {
                 Some(Event::Ended(outcome)) => self.end(outcome),
                 Some(event) => return event,
                 None => {}
@@ -153,8 +159,14 @@ impl Reducer {
     /// Starts on a closed term. The store stays, so the term may hold values from earlier ones.
     pub(crate) fn evaluate(&mut self, term: Tree, row: Option<Row>, options: &JobOptions) {
         self.abandon();
-        (self.focus, self.row, self.pass, self.awaited, self.ended, self.fuel_used) =
-            (term, row, None, None, None, 0);
+        (
+            self.focus,
+            self.row,
+            self.pass,
+            self.awaited,
+            self.ended,
+            self.fuel_used,
+        ) = (term, row, None, None, None, 0);
         (self.policy, self.fuel_limit) = (options.policy, options.fuel);
         self.memory_limit = usize::try_from(options.memory).unwrap_or(usize::MAX);
     }
@@ -166,8 +178,13 @@ impl Reducer {
 
     fn end(&mut self, outcome: Outcome) {
         if let Some(tracing) = self.tracing {
-            let mark = if outcome.is_success() { Mark::Nothing } else { Mark::Focus };
-            self.trace.push(TraceItem::End(self.snapshot(mark, tracing.width)));
+            let mark = if outcome.is_success() {
+                Mark::Nothing
+            } else {
+                Mark::Focus
+            };
+            self.trace
+                .push(TraceItem::End(self.snapshot(mark, tracing.width)));
         }
         self.ended = Some(outcome);
     }
@@ -178,7 +195,10 @@ impl Reducer {
             return self.outcome().map(|outcome| Some(Event::Ended(outcome)));
         }
         if let Some(limit) = self.fuel_limit.filter(|limit| self.fuel_used >= *limit) {
-            return Ok(Some(Event::Ended(out_of_fuel(limit, &self.focus.node.place))));
+            return Ok(Some(Event::Ended(out_of_fuel(
+                limit,
+                &self.focus.node.place,
+            ))));
         }
         self.reserve(0)?;
         self.fuel_used += 1;
@@ -187,9 +207,12 @@ impl Reducer {
             _ if redex.is_value() => self.return_to_frame(),
             Form::Entity(entity) => self.need(*entity),
             Form::Def(module) => self.use_def(module),
-            Form::Call { method, receiver, argument, context } => {
-                self.call(method, receiver, argument, context)
-            }
+            Form::Call {
+                method,
+                receiver,
+                argument,
+                context,
+            } => self.call(method, receiver, argument, context),
             Form::Syntax(kind) => self.contract(&redex, kind),
             Form::Module(_) | Form::Object(_) => Err(Failure::IllTyped),
         }
@@ -219,7 +242,9 @@ impl Reducer {
             Kind::Select(environment, field) => self.select(environment, field),
             Kind::Binary(Binary::With, base, extension) => self.with(base, extension),
             Kind::Within(environment, body) => self.within(environment, body),
-            Kind::Defrost(frozen, environment, otherwise) => self.defrost(frozen, environment, otherwise),
+            Kind::Defrost(frozen, environment, otherwise) => {
+                self.defrost(frozen, environment, otherwise)
+            }
             Kind::Unary(Unary::New, fields) => self.new_object(fields),
             Kind::Unary(Unary::Deref, object) => self.deref(object),
             Kind::Binary(Binary::Evolve, object, extension) => self.evolve(object, extension),
@@ -256,9 +281,13 @@ impl Reducer {
     }
 
     fn reserve(&self, bytes: usize) -> Result<(), Failure> {
-        let needed = self.meter.get() + self.store.bytes() + self.frames.len() * Frame::BYTES + bytes;
+        let needed =
+            self.meter.get() + self.store.bytes() + self.frames.len() * Frame::BYTES + bytes;
         if needed > self.memory_limit {
-            Err(Failure::OverMemory { needed, limit: self.memory_limit })
+            Err(Failure::OverMemory {
+                needed,
+                limit: self.memory_limit,
+            })
         } else {
             Ok(())
         }

@@ -18,12 +18,16 @@ use crate::job::{Awaited, Event, Splice};
 impl Reducer {
     /// α-renames a literal: its variables become entities that no other module has.
     pub(super) fn instantiate(&mut self, literal: &term::Module<Tree>) -> Id {
-        let (id, mut module, mut renaming) = (self.store.modules.len(), Basic::default(), Terms::default());
+        let (id, mut module, mut renaming) =
+            (self.store.modules.len(), Basic::default(), Terms::default());
         let inputs = literal.inputs.iter().map(|it| {
             (
                 &it.variable.name,
                 it.ty.clone(),
-                Binding::Input { name: it.name.spelling().into(), external: it.external },
+                Binding::Input {
+                    name: it.name.spelling().into(),
+                    external: it.external,
+                },
             )
         });
         let locals = literal.locals.iter().map(|it| {
@@ -35,36 +39,54 @@ impl Reducer {
         });
         for (variable, ty, binding) in inputs.chain(locals) {
             let entity = self.store.add_entity(variable, ty.clone(), id, binding);
-            renaming.insert(variable.clone(), self.focus.derive(Form::Entity(entity), Typing::Core(ty)));
+            renaming.insert(
+                variable.clone(),
+                self.focus.derive(Form::Entity(entity), Typing::Core(ty)),
+            );
             module.variables.push(entity);
         }
         for entity in &module.variables {
-            if let Entity { binding: Binding::Local(definition), ty, .. } = &mut self.store.entities[*entity]
+            if let Entity {
+                binding: Binding::Local(definition),
+                ty,
+                ..
+            } = &mut self.store.entities[*entity]
             {
                 *definition = definition.substituted(&renaming).seen(Some(ty.clone()));
             }
         }
         for output in &literal.outputs {
             let ty = output.declared.clone().unwrap_or_else(|| output.value.ty());
-            module
-                .outputs
-                .push((output.name.spelling().into(), output.value.substituted(&renaming).seen(Some(ty))));
+            module.outputs.push((
+                output.name.spelling().into(),
+                output.value.substituted(&renaming).seen(Some(ty)),
+            ));
         }
-        module.program = literal.program.as_ref().map(|program| program.substituted(&renaming));
+        module.program = literal
+            .program
+            .as_ref()
+            .map(|program| program.substituted(&renaming));
         self.store.modules.push(module);
         id
     }
 
     /// A use of a `def` is its expression, with fresh rows.
     pub(super) fn use_def(&mut self, module: &Tree) -> Stepped {
-        self.row = self.row.as_ref().map(|row| row.offset(self.focus.node.typing.first_row()));
+        self.row = self
+            .row
+            .as_ref()
+            .map(|row| row.offset(self.focus.node.typing.first_row()));
         self.focus = module.clone();
         Ok(None)
     }
 
     /// The program needs a variable: (local), (virtual), or else a step of reconfiguration.
     pub(super) fn need(&mut self, entity: Id) -> Stepped {
-        match self.store.definition(entity).map(|(definition, is_virtual)| (definition.clone(), is_virtual)) {
+        match self
+            .store
+            .definition(entity)
+            .map(|(definition, is_virtual)| (definition.clone(), is_virtual))
+        {
             Some((definition, false)) => self.rewrite(Rule::Local, &definition),
             Some((definition, true)) => self.rewrite(Rule::Virtual, &definition),
             None => self.reconfigure(entity),
@@ -73,8 +95,12 @@ impl Reducer {
 
     /// One step towards a definition for an input.
     pub(super) fn reconfigure(&mut self, entity: Id) -> Stepped {
-        let Entity { binding: Binding::Input { name, external }, owner, ty, .. } =
-            &self.store.entities[entity]
+        let Entity {
+            binding: Binding::Input { name, external },
+            owner,
+            ty,
+            ..
+        } = &self.store.entities[entity]
         else {
             return Err(Failure::IllTyped);
         };
@@ -84,11 +110,20 @@ impl Reducer {
                 return self.lazy_link(id, index);
             }
             let module = &mut self.store.modules[id];
-            let Some(Waiting { operator, row }) =
-                module.waiting.front().filter(|_| !module.performing).cloned()
+            let Some(Waiting { operator, row }) = module
+                .waiting
+                .front()
+                .filter(|_| !module.performing)
+                .cloned()
             else {
                 let (outputs, reentered) = (module.output_types(), module.performing);
-                return Err(Failure::Unlinked(Box::new(Unlinked { name, ty, external, outputs, reentered })));
+                return Err(Failure::Unlinked(Box::new(Unlinked {
+                    name,
+                    ty,
+                    external,
+                    outputs,
+                    reentered,
+                })));
             };
             if let Some(Kind::LazyLink(map, _)) = operator.kind() {
                 module.armed.extend(map.iter().cloned());
@@ -96,9 +131,20 @@ impl Reducer {
             } else if let Some((_, other)) = configuration_sum(&operator) {
                 // Only now is the other operand evaluated, so only now does its `rcv` block.
                 module.performing = true;
-                let needy = std::mem::replace(&mut self.focus, operator.form().children().swap_remove(other));
-                let (row, pass) = (std::mem::replace(&mut self.row, row), self.pass.take().map(Box::new));
-                self.frames.push(Frame::Sum { configuration: id, needy, row, pass });
+                let needy = std::mem::replace(
+                    &mut self.focus,
+                    operator.form().children().swap_remove(other),
+                );
+                let (row, pass) = (
+                    std::mem::replace(&mut self.row, row),
+                    self.pass.take().map(Box::new),
+                );
+                self.frames.push(Frame::Sum {
+                    configuration: id,
+                    needy,
+                    row,
+                    pass,
+                });
                 return Ok(None);
             } else {
                 self.fire(rules_for(&operator)?.1, Mark::FirstOperator(id));
@@ -117,10 +163,9 @@ impl Reducer {
                 .iter()
                 .all(|it| relations.is_subtype(&output.ty(), &self.store.entities[*it].ty))
         };
-        module
-            .armed
-            .iter()
-            .position(|(input, output)| input == name && module.output(output).is_some_and(&mut fits))
+        module.armed.iter().position(|(input, output)| {
+            input == name && module.output(output).is_some_and(&mut fits)
+        })
     }
 
     /// (link⁻): one pair is linked, and forgotten.
@@ -133,7 +178,10 @@ impl Reducer {
     /// (sum): [ι₁; o₁; ρ₁ | e] + [ι₂; o₂; ρ₂] → [ι₁, ι₂; o₁, o₂; ρ₁, ρ₂ | e]
     pub(super) fn finish_sum(&mut self, id: Id) -> Stepped {
         self.fire(Rule::Sum, Mark::FirstOperator(id));
-        let Some(Frame::Sum { needy, row, pass, .. }) = self.frames.pop() else {
+        let Some(Frame::Sum {
+            needy, row, pass, ..
+        }) = self.frames.pop()
+        else {
             return Err(Failure::IllTyped);
         };
         self.store.modules[id].waiting.pop_front();
@@ -145,7 +193,12 @@ impl Reducer {
 
     /// (m-sum), (m-del), (m-freeze) and their kin: an operator on a module runs at once.
     pub(super) fn module_operator(&mut self, operator: &Tree) -> Stepped {
-        let module = operator.form().children().into_iter().next().ok_or(Failure::IllTyped)?;
+        let module = operator
+            .form()
+            .children()
+            .into_iter()
+            .next()
+            .ok_or(Failure::IllTyped)?;
         self.rewrite(rules_for(operator)?.0, &module)?;
         self.perform(module_id(&module)?, operator).map(|()| None)
     }
@@ -154,13 +207,15 @@ impl Reducer {
         match operator.kind() {
             Some(Kind::Binary(Binary::Add, _, other)) => self.merge(id, module_id(other)?),
             // [ι; o; ρ] \ X → [ι; o\X; ρ]
-            Some(Kind::Delete(_, name)) => {
-                self.store.modules[id].outputs.retain(|(output, _)| output != name)
+            Some(Kind::Delete(_, name)) => self.store.modules[id]
+                .outputs
+                .retain(|(output, _)| output != name),
+            Some(Kind::Link(map, _)) => map
+                .iter()
+                .try_for_each(|(input, output)| self.link(id, input, output))?,
+            Some(Kind::Rename(renaming, _)) => {
+                self.rename(id, &renaming.inputs, &renaming.outputs)?
             }
-            Some(Kind::Link(map, _)) => {
-                map.iter().try_for_each(|(input, output)| self.link(id, input, output))?
-            }
-            Some(Kind::Rename(renaming, _)) => self.rename(id, &renaming.inputs, &renaming.outputs)?,
             _ => return Err(Failure::IllTyped),
         }
         Ok(())
@@ -168,7 +223,10 @@ impl Reducer {
 
     fn merge(&mut self, id: Id, other: Id) {
         let other = std::mem::take(&mut self.store.modules[other]);
-        other.variables.iter().for_each(|entity| self.store.entities[*entity].owner = id);
+        other
+            .variables
+            .iter()
+            .for_each(|entity| self.store.entities[*entity].owner = id);
         self.store.modules[id].variables.extend(other.variables);
         self.store.modules[id].outputs.extend(other.outputs);
     }
@@ -176,7 +234,10 @@ impl Reducer {
     /// Each x with ι(x) = X moves to ρ, defined as o(Y).
     fn link(&mut self, id: Id, input: &Symbol, output: &Symbol) -> Result<(), Failure> {
         for importer in self.store.importers(id, input) {
-            let definition = self.store.modules[id].output(output).ok_or(Failure::IllTyped)?.clone();
+            let definition = self.store.modules[id]
+                .output(output)
+                .ok_or(Failure::IllTyped)?
+                .clone();
             let entity = &mut self.store.entities[importer];
             entity.binding = Binding::Local(definition.seen(Some(entity.ty.clone())));
         }
@@ -184,18 +245,28 @@ impl Reducer {
     }
 
     /// [ι; o; ρ] → [σ₁ ∘ ι; o ∘ σ₂; ρ]
-    fn rename(&mut self, id: Id, inputs: &[(Name, Name)], outputs: &[(Name, Name)]) -> Result<(), Failure> {
+    fn rename(
+        &mut self,
+        id: Id,
+        inputs: &[(Name, Name)],
+        outputs: &[(Name, Name)],
+    ) -> Result<(), Failure> {
         let module = &mut self.store.modules[id];
         for entity in &module.variables {
             if let Binding::Input { name, .. } = &mut self.store.entities[*entity].binding
-                && let Some((_, new)) = inputs.iter().find(|(old, _)| old.spelling() == name.as_str())
+                && let Some((_, new)) = inputs
+                    .iter()
+                    .find(|(old, _)| old.spelling() == name.as_str())
             {
                 *name = new.spelling().into();
             }
         }
-        let renamed = outputs
-            .iter()
-            .map(|(new, old)| Some((new.spelling().into(), module.output(old.spelling())?.clone())));
+        let renamed = outputs.iter().map(|(new, old)| {
+            Some((
+                new.spelling().into(),
+                module.output(old.spelling())?.clone(),
+            ))
+        });
         module.outputs = renamed.collect::<Option<_>>().ok_or(Failure::IllTyped)?;
         Ok(())
     }
@@ -211,7 +282,12 @@ impl Reducer {
     /// (res): (R[ι; o; ρ | v]) ↑ → v. What v mentions of the configuration stays in the store.
     pub(super) fn result(&mut self, id: Id) -> Stepped {
         self.fire(Rule::Result, Mark::Result(id));
-        let Some(Frame::Program { result: Some(result), row, .. }) = self.frames.pop() else {
+        let Some(Frame::Program {
+            result: Some(result),
+            row,
+            ..
+        }) = self.frames.pop()
+        else {
             return Err(Failure::IllTyped);
         };
         (self.focus, self.row) = (self.focus.replacing(&result), row);
@@ -225,40 +301,90 @@ impl Reducer {
             Origin::Queue(name) => Some(Channel::Queue(channel_name("queue", name)?)),
             Origin::Catalog(name) => Some(Channel::Catalog(channel_name("catalog entry", name)?)),
         };
-        let (typing, place) = (self.focus.node.typing.clone(), self.focus.node.place.clone());
-        let row = self.row.as_ref().filter(|_| typing.is_module()).map(|row| row.offset(typing.first_row()));
-        self.fire(if typing.is_module() { Rule::Receive } else { Rule::ReceiveCore }, Mark::Focus);
-        self.awaited = Some(Awaited { channel, required: required.clone(), row, place, site: None });
+        let (typing, place) = (
+            self.focus.node.typing.clone(),
+            self.focus.node.place.clone(),
+        );
+        let row = self
+            .row
+            .as_ref()
+            .filter(|_| typing.is_module())
+            .map(|row| row.offset(typing.first_row()));
+        self.fire(
+            if typing.is_module() {
+                Rule::Receive
+            } else {
+                Rule::ReceiveCore
+            },
+            Mark::Focus,
+        );
+        self.awaited = Some(Awaited {
+            channel,
+            required: required.clone(),
+            row,
+            place,
+            site: None,
+        });
         Ok(Some(Event::Receive))
     }
 
     /// rcv τ → (freeze H e) \ H
-    pub(super) fn receive(&mut self, awaited: Awaited, Splice { program, hidden, row }: Splice) {
-        if let Some(row) = row.as_ref().or(awaited.row.as_ref()).filter(|_| self.tracing.is_some()) {
-            self.trace.push(TraceItem::ConstraintsAfter(row.describe_open()));
+    pub(super) fn receive(
+        &mut self,
+        awaited: Awaited,
+        Splice {
+            program,
+            hidden,
+            row,
+        }: Splice,
+    ) {
+        if let Some(row) = row
+            .as_ref()
+            .or(awaited.row.as_ref())
+            .filter(|_| self.tracing.is_some())
+        {
+            self.trace
+                .push(TraceItem::ConstraintsAfter(row.describe_open()));
         }
         let mut component = self.import(&program.term, program.root);
         let configuration = component.node.typing.is_configuration();
         let around = |kind| {
-            self.focus.derive(Form::Syntax(kind), Typing::Module { configuration, first_row: 0, rows: None })
+            self.focus.derive(
+                Form::Syntax(kind),
+                Typing::Module {
+                    configuration,
+                    first_row: 0,
+                    rows: None,
+                },
+            )
         };
         // Its rows are the ones that have just been made, not fresh ones.
         if component.node.typing.is_module() {
             let form = component.form().map(Tree::clone, Clone::clone);
-            component = component.derive(form, Typing::Module { configuration, first_row: 0, rows: None });
+            component = component.derive(
+                form,
+                Typing::Module {
+                    configuration,
+                    first_row: 0,
+                    rows: None,
+                },
+            );
         }
         for name in hidden.iter().filter(|_| self.policy.freezes_hidden()) {
             component = around(Kind::Link(vec![(name.clone(), name.clone())], component));
         }
-        let component =
-            hidden.into_iter().fold(component, |component, name| around(Kind::Delete(component, name)));
+        let component = hidden.into_iter().fold(component, |component, name| {
+            around(Kind::Delete(component, name))
+        });
         (self.focus, self.row) = (component.replacing(&self.focus), row);
     }
 }
 
 pub(super) fn channel_name(what: &str, name: &Tree) -> Result<String, Failure> {
     let name = string(name)?;
-    Channel::check_name(what, name).map(|()| name.to_string()).map_err(Failure::Other)
+    Channel::check_name(what, name)
+        .map(|()| name.to_string())
+        .map_err(Failure::Other)
 }
 
 /// An operator's rule on a module, and on a configuration.

@@ -13,8 +13,16 @@ type Parts = (Vec<Input>, Vec<Output<Tree>>);
 /// Gives each variable the type that its name has in `ty`. Two variables of one name, from two literals, may
 /// have had two types, which no one unbinding map can have. A name that `ty` lacks is used nowhere.
 fn aligned(mut open: Vec<Input>, ty: &Type) -> Vec<Input> {
-    if let Shape::Code(signature, _) | Shape::Rebinding { open: signature, .. } = ty.shape() {
-        open.retain_mut(|input| lookup(signature, &input.name).map(|ty| input.ty = ty.clone()).is_some());
+    if let Shape::Code(signature, _)
+    | Shape::Rebinding {
+        open: signature, ..
+    } = ty.shape()
+    {
+        open.retain_mut(|input| {
+            lookup(signature, &input.name)
+                .map(|ty| input.ty = ty.clone())
+                .is_some()
+        });
     }
     open
 }
@@ -22,7 +30,9 @@ fn aligned(mut open: Vec<Input>, ty: &Type) -> Vec<Input> {
 impl Reducer {
     /// A rebinding's two maps, α-renamed so that its variables meet no others.
     fn apart(&mut self, rebinding: &Tree) -> Result<Parts, Failure> {
-        let Some(Kind::Rebinding(open, outputs)) = rebinding.kind() else { return Err(Failure::IllTyped) };
+        let Some(Kind::Rebinding(open, outputs)) = rebinding.kind() else {
+            return Err(Failure::IllTyped);
+        };
         let (mut open, mut renaming) = (open.clone(), Terms::default());
         for input in &mut open {
             let fresh = self.fresh.like(&input.variable.name);
@@ -35,14 +45,19 @@ impl Reducer {
             open,
             outputs
                 .iter()
-                .map(|it| Output { value: it.value.substituted(&renaming), ..it.clone() })
+                .map(|it| Output {
+                    value: it.value.substituted(&renaming),
+                    ..it.clone()
+                })
                 .collect(),
         ))
     }
 
     /// Name-App: (Λα. t) N → t{α ↦ N}
     pub(super) fn name_apply(&mut self, function: &Tree, name: &Name) -> Stepped {
-        let Some(Kind::NameFunction(binder, body)) = function.kind() else { return Err(Failure::IllTyped) };
+        let Some(Kind::NameFunction(binder, body)) = function.kind() else {
+            return Err(Failure::IllTyped);
+        };
         self.rewrite(Rule::NameApply, &body.with_name(&binder.variable, name))
     }
 
@@ -55,14 +70,22 @@ impl Reducer {
         };
         let mut terms = Terms::default();
         for input in variables {
-            match definitions.iter().find(|definition| definition.name == input.name) {
-                Some(definition) => _ = terms.insert(input.variable.name.clone(), definition.value.clone()),
+            match definitions
+                .iter()
+                .find(|definition| definition.name == input.name)
+            {
+                Some(definition) => {
+                    _ = terms.insert(input.variable.name.clone(), definition.value.clone())
+                }
                 None => open.push(input.clone()),
             }
         }
         self.rewrite_to(
             Rule::Rebind,
-            Kind::Code(aligned(open, &self.focus.ty()), widened(body, variables).substituted(&terms)),
+            Kind::Code(
+                aligned(open, &self.focus.ty()),
+                widened(body, variables).substituted(&terms),
+            ),
         )
     }
 
@@ -76,11 +99,16 @@ impl Reducer {
 
     /// Over: ⟨u₁ | r₁⟩ ◁ ⟨u₂ | r₂⟩ → ⟨u₁, u₂ | r₁[r₂]⟩
     pub(super) fn overriding(&mut self, under: &Tree, over: &Tree) -> Stepped {
-        let ((mut open, mut definitions), (more_open, winners)) = (self.apart(under)?, self.apart(over)?);
-        definitions.retain(|definition| winners.iter().all(|winner| winner.name != definition.name));
+        let ((mut open, mut definitions), (more_open, winners)) =
+            (self.apart(under)?, self.apart(over)?);
+        definitions
+            .retain(|definition| winners.iter().all(|winner| winner.name != definition.name));
         open.extend(more_open);
         definitions.extend(winners);
-        self.rewrite_to(Rule::Override, Kind::Rebinding(aligned(open, &self.focus.ty()), definitions))
+        self.rewrite_to(
+            Rule::Override,
+            Kind::Rebinding(aligned(open, &self.focus.ty()), definitions),
+        )
     }
 
     /// Rename: σ₁ ⋉ ⟨u | r⟩ ⋊ σ₂ → ⟨σ₁ ∘ u | r ∘ σ₂⟩
@@ -95,17 +123,31 @@ impl Reducer {
                 .for_each(|(_, new)| input.name = new.clone());
         }
         let define = |(new, old): &(Name, Name)| {
-            Some(Output { name: new.clone(), ..definitions.iter().find(|it| it.name == *old)?.clone() })
+            Some(Output {
+                name: new.clone(),
+                ..definitions.iter().find(|it| it.name == *old)?.clone()
+            })
         };
-        let definitions =
-            renaming.outputs.iter().map(define).collect::<Option<_>>().ok_or(Failure::IllTyped)?;
-        self.rewrite_to(Rule::RenameRebinding, Kind::Rebinding(aligned(open, &self.focus.ty()), definitions))
+        let definitions = renaming
+            .outputs
+            .iter()
+            .map(define)
+            .collect::<Option<_>>()
+            .ok_or(Failure::IllTyped)?;
+        self.rewrite_to(
+            Rule::RenameRebinding,
+            Kind::Rebinding(aligned(open, &self.focus.ty()), definitions),
+        )
     }
 }
 
 /// The body with each use of a variable held at the type that it has now, since [`aligned`] may sharpen it.
 fn widened(body: &Tree, variables: &[Input]) -> Tree {
-    let same =
-        |it: &Input| (it.variable.name.clone(), body.typed(Kind::Variable(it.variable.name.clone()), &it.ty));
+    let same = |it: &Input| {
+        (
+            it.variable.name.clone(),
+            body.typed(Kind::Variable(it.variable.name.clone()), &it.ty),
+        )
+    };
     body.substituted(&variables.iter().map(same).collect())
 }

@@ -34,12 +34,18 @@ pub(super) struct Pass {
 impl Pass {
     fn over(component: &Tree, store: &Store) -> Pass {
         let Form::Module(id) = component.form() else {
-            return Pass { due: vec![(component.clone(), true)], ..Pass::default() };
+            return Pass {
+                due: vec![(component.clone(), true)],
+                ..Pass::default()
+            };
         };
         let mut outputs = store.modules[*id].outputs.clone();
         outputs.sort_by(|a, b| b.0.cmp(&a.0));
         Pass {
-            due: outputs.into_iter().map(|(_, definition)| (definition, false)).collect(),
+            due: outputs
+                .into_iter()
+                .map(|(_, definition)| (definition, false))
+                .collect(),
             ..Pass::default()
         }
     }
@@ -48,9 +54,15 @@ impl Pass {
     fn next_unresolved(&mut self, store: &Store, own: Option<Id>) -> Option<Id> {
         while let Some((tree, is_evaluated)) = self.due.pop() {
             let Form::Entity(entity) = *tree.form() else {
-                if self.seen.insert(Rc::as_ptr(&tree.node), tree.clone()).is_none() {
+                if self
+                    .seen
+                    .insert(Rc::as_ptr(&tree.node), tree.clone())
+                    .is_none()
+                {
                     self.due.extend(
-                        parts(&tree, is_evaluated || tree.via.is_some() && tree.is_value()).into_iter().rev(),
+                        parts(&tree, is_evaluated || tree.via.is_some() && tree.is_value())
+                            .into_iter()
+                            .rev(),
                     );
                 } else {
                     self.shared.insert(Rc::as_ptr(&tree.node));
@@ -60,9 +72,11 @@ impl Pass {
             match store.definition(entity) {
                 _ if Some(store.entities[entity].owner) == own
                     && matches!(store.entities[entity].binding, Bound::Input { .. }) => {}
-                Some((definition, _)) => {
-                    self.due.extend(self.entities.insert(entity).then(|| (definition.clone(), false)))
-                }
+                Some((definition, _)) => self.due.extend(
+                    self.entities
+                        .insert(entity)
+                        .then(|| (definition.clone(), false)),
+                ),
                 None => {
                     self.performed = true;
                     self.due.push((tree, false));
@@ -78,18 +92,30 @@ impl Pass {
 fn parts(tree: &Tree, is_evaluated: bool) -> Vec<(Tree, bool)> {
     fn by_name<K: Ord>(mut parts: Vec<(K, &Tree)>, are_values: bool) -> Vec<(Tree, bool)> {
         parts.sort_by(|a, b| a.0.cmp(&b.0));
-        parts.into_iter().map(|(_, part)| (part.clone(), are_values)).collect()
+        parts
+            .into_iter()
+            .map(|(_, part)| (part.clone(), are_values))
+            .collect()
     }
     match tree.kind().filter(|_| is_evaluated) {
-        Some(Kind::Environment(fields)) => {
-            by_name(fields.iter().map(|(field, value)| (&field.name, value)).collect(), true)
-        }
-        Some(Kind::Rebinding(_, outputs)) => {
-            by_name(outputs.iter().map(|it| (&it.name, &it.value)).collect(), false)
-        }
+        Some(Kind::Environment(fields)) => by_name(
+            fields
+                .iter()
+                .map(|(field, value)| (&field.name, value))
+                .collect(),
+            true,
+        ),
+        Some(Kind::Rebinding(_, outputs)) => by_name(
+            outputs.iter().map(|it| (&it.name, &it.value)).collect(),
+            false,
+        ),
         kind => {
             let are_values = matches!(kind, Some(Kind::List(_) | Kind::Binary(Binary::Cons, ..)));
-            tree.form().children().into_iter().map(|part| (part, are_values)).collect()
+            tree.form()
+                .children()
+                .into_iter()
+                .map(|part| (part, are_values))
+                .collect()
         }
     }
 }
@@ -98,9 +124,16 @@ impl Reducer {
     pub(super) fn send(&mut self, component: &Tree, queue: &Tree) -> Stepped {
         let (queue, own) = (
             channel_name("queue", queue)?,
-            if let Form::Module(id) = component.form() { Some(*id) } else { None },
+            if let Form::Module(id) = component.form() {
+                Some(*id)
+            } else {
+                None
+            },
         );
-        let mut pass = self.pass.take().unwrap_or_else(|| Pass::over(component, &self.store));
+        let mut pass = self
+            .pass
+            .take()
+            .unwrap_or_else(|| Pass::over(component, &self.store));
         loop {
             if let Some(entity) = pass.next_unresolved(&self.store, own) {
                 self.pass = Some(pass);
@@ -119,7 +152,11 @@ impl Reducer {
             });
         }
         let knot = self.fresh.like("outer");
-        let (sheet, names, hoisted) = (Sheet::new(&self.store, true), HashMap::default(), HashMap::default());
+        let (sheet, names, hoisted) = (
+            Sheet::new(&self.store, true),
+            HashMap::default(),
+            HashMap::default(),
+        );
         let mut packer = Packer {
             sheet,
             fresh: &mut self.fresh,
@@ -135,7 +172,8 @@ impl Reducer {
         let root = packer.pack(component)?;
         let component = Component::from_term(packer.sheet.term, root, Instances::default())
             .map_err(Failure::Unsendable)?;
-        self.rewrite_to(Rule::Send, Kind::Unit).map(|_| Some(Event::Send { queue, component }))
+        self.rewrite_to(Rule::Send, Kind::Unit)
+            .map(|_| Some(Event::Send { queue, component }))
     }
 }
 
@@ -173,7 +211,11 @@ impl Packer<'_> {
             } else {
                 deep(|| self.form(&definition))?
             };
-            locals.push(Definition { variable: name.clone().into(), declared: Some(definition.ty()), value });
+            locals.push(Definition {
+                variable: name.clone().into(),
+                declared: Some(definition.ty()),
+                value,
+            });
             let local = self.sheet.add(Kind::Variable(name.clone()));
             fields.push((name.into(), self.sheet.add(Kind::Code(Vec::new(), local))));
         }
@@ -193,7 +235,13 @@ impl Packer<'_> {
             value: self.sheet.add(Kind::Result(configuration)),
         };
         Ok(self.sheet.term.add(
-            Kind::Block(vec![Binding { form: BindingForm::Let, definition }], body),
+            Kind::Block(
+                vec![Binding {
+                    form: BindingForm::Let,
+                    definition,
+                }],
+                body,
+            ),
             &component.node.place,
         ))
     }
@@ -212,7 +260,10 @@ impl Packer<'_> {
         let is_small = tree.ty().is_scalar() && tree.ty() != Type::STRING;
         let is_closed = tree.is_value() && tree.node.free.is_empty() && tree.kind().is_some();
         // A value is older than the module that is sent, so it cannot mention that module's variables.
-        is_closed && !is_small && tree.via.is_some() && self.pass.shared.contains(&Rc::as_ptr(&tree.node))
+        is_closed
+            && !is_small
+            && tree.via.is_some()
+            && self.pass.shared.contains(&Rc::as_ptr(&tree.node))
     }
 }
 
@@ -244,20 +295,28 @@ impl<'a> Export<'a> for Packer<'a> {
                     .definition(entity)
                     .filter(|_| is_new)
                     .map(|(it, _)| it.clone().seen(Some(store.entities[entity].ty.clone())));
-                self.due.extend(definition.map(|definition| (name.clone(), definition)));
+                self.due
+                    .extend(definition.map(|definition| (name.clone(), definition)));
                 Ok(Some(self.local(name)))
             }
             _ if self.is_worth_sharing(tree) => {
-                let name = self.hoisted.entry(Rc::as_ptr(&tree.node)).or_insert_with(|| {
-                    let name = self.fresh.like("shared");
-                    self.due.push((name.clone(), tree.clone().seen(None)));
-                    name
-                });
+                let name = self
+                    .hoisted
+                    .entry(Rc::as_ptr(&tree.node))
+                    .or_insert_with(|| {
+                        let name = self.fresh.like("shared");
+                        self.due.push((name.clone(), tree.clone().seen(None)));
+                        name
+                    });
                 let name = name.clone();
                 Ok(Some(self.local(name)))
             }
             _ => {
-                self.via = tree.via.clone().filter(|_| !tree.ty().is_scalar()).or(self.via.take());
+                self.via = tree
+                    .via
+                    .clone()
+                    .filter(|_| !tree.ty().is_scalar())
+                    .or(self.via.take());
                 Ok(None)
             }
         }

@@ -68,15 +68,28 @@ impl<'a> Export<'a> for Whole<'a> {
             {
                 Kind::Invalid
             }
-            Form::Syntax(Kind::String(text)) if text.len() > 200 => Kind::String(abridged(text, 200).into()),
+            Form::Syntax(Kind::String(text)) if text.len() > 200 => {
+                Kind::String(abridged(text, 200).into())
+            }
             Form::Syntax(Kind::Binary(Binary::Cons, ..) | Kind::List(_))
                 if !with_types && tree.is_value() && tree.elements().len() > 100 =>
             {
-                let first: Result<Vec<_>, _> =
-                    tree.elements().iter().take(100).map(|element| self.tree(element)).collect();
-                Kind::List(first?.into_iter().chain([self.sheet.add(Kind::Invalid)]).collect())
+                let first: Result<Vec<_>, _> = tree
+                    .elements()
+                    .iter()
+                    .take(100)
+                    .map(|element| self.tree(element))
+                    .collect();
+                Kind::List(
+                    first?
+                        .into_iter()
+                        .chain([self.sheet.add(Kind::Invalid)])
+                        .collect(),
+                )
             }
-            Form::Def(_) if !with_types && self.sheet.term.nodes().len() > NODES_SHOWN => Kind::Invalid,
+            Form::Def(_) if !with_types && self.sheet.term.nodes().len() > NODES_SHOWN => {
+                Kind::Invalid
+            }
             Form::Entity(entity) => {
                 self.mentioned_modules.insert(store.entities[*entity].owner);
                 if with_types {
@@ -94,8 +107,11 @@ impl<'a> Export<'a> for Whole<'a> {
                 }
             }
             Form::Module(id) => {
-                let program =
-                    store.modules[*id].program.as_ref().map(|program| self.tree(program)).transpose()?;
+                let program = store.modules[*id]
+                    .program
+                    .as_ref()
+                    .map(|program| self.tree(program))
+                    .transpose()?;
                 return self.module(*id, program).map(Some);
             }
             _ => return Ok(None),
@@ -120,8 +136,13 @@ impl Whole<'_> {
     fn object_type(&self, id: Id) -> Type {
         let object = &self.sheet.store.objects[id];
         let (present, listed) = (object.fields.fields(), object.ty.unfolded());
-        let field = |it: &Field| Field { optional: lookup(&present, &it.name).is_none(), ..it.clone() };
-        Type::new(Shape::Environment(listed.fields().iter().map(field).collect()))
+        let field = |it: &Field| Field {
+            optional: lookup(&present, &it.name).is_none(),
+            ..it.clone()
+        };
+        Type::new(Shape::Environment(
+            listed.fields().iter().map(field).collect(),
+        ))
     }
 
     /// A literal inside its armed links and its waiting operators.
@@ -146,7 +167,11 @@ impl Whole<'_> {
                         None => self.tree(&waiting.operator.form().children()[other])?,
                     },
                 ),
-                None => waiting.operator.kind().ok_or(Failure::IllTyped)?.map(|_| whole, Type::clone),
+                None => waiting
+                    .operator
+                    .kind()
+                    .ok_or(Failure::IllTyped)?
+                    .map(|_| whole, Type::clone),
             };
             whole = self.sheet.add(kind);
             if index == 0 {
@@ -160,30 +185,49 @@ impl Whole<'_> {
     fn plug(&mut self, frame: &Frame, inner: NodeId) -> Exported {
         match frame {
             Frame::Method(_) => Ok(inner),
-            Frame::Operand { parent, children, hole, .. } => {
+            Frame::Operand {
+                parent,
+                children,
+                hole,
+                ..
+            } => {
                 let whole = match parent.form() {
-                    Form::Call { receiver, argument, .. } => self.call(inner, receiver, argument)?,
+                    Form::Call {
+                        receiver, argument, ..
+                    } => self.call(inner, receiver, argument)?,
                     _ => {
                         let mut children = children.iter().enumerate();
                         let child = |_: &Tree| match children.next().ok_or(Failure::IllTyped)? {
                             (position, _) if position == *hole => Ok(inner),
                             (_, child) => self.tree(child),
                         };
-                        let kind =
-                            parent.kind().ok_or(Failure::IllTyped)?.try_map(child, |ty| Ok(ty.clone()))?;
+                        let kind = parent
+                            .kind()
+                            .ok_or(Failure::IllTyped)?
+                            .try_map(child, |ty| Ok(ty.clone()))?;
                         self.sheet.add(kind)
                     }
                 };
                 Ok(self.ascribed(whole, parent))
             }
-            Frame::Program { configuration, result, .. } => {
+            Frame::Program {
+                configuration,
+                result,
+                ..
+            } => {
                 let whole = self.module(*configuration, Some(inner))?;
-                let Some(result) = result else { return Ok(whole) };
+                let Some(result) = result else {
+                    return Ok(whole);
+                };
                 let whole = self.sheet.add(Kind::Result(whole));
                 self.marking(whole, Mark::Result(*configuration));
                 Ok(self.ascribed(whole, &result.clone().seen(result.core_type())))
             }
-            Frame::Sum { configuration, needy, .. } => {
+            Frame::Sum {
+                configuration,
+                needy,
+                ..
+            } => {
                 self.operands.insert(*configuration, inner);
                 self.mentioned_modules.insert(*configuration);
                 self.tree(needy)
@@ -193,15 +237,28 @@ impl Whole<'_> {
 
     /// The next part of the store that has been mentioned but not written, with its name if it is an object.
     fn next_of_store(&mut self, objects_done: &mut BTreeSet<Id>) -> Option<(Option<Id>, Exported)> {
-        if let Some(&id) = self.mentioned_modules.difference(&self.written_modules).next() {
-            let program = self.sheet.add(if self.sheet.with_types { Kind::Unit } else { Kind::Invalid });
+        if let Some(&id) = self
+            .mentioned_modules
+            .difference(&self.written_modules)
+            .next()
+        {
+            let program = self.sheet.add(if self.sheet.with_types {
+                Kind::Unit
+            } else {
+                Kind::Invalid
+            });
             return Some((None, self.module(id, Some(program))));
         }
         let id = *self.objects.difference(objects_done).next()?;
         objects_done.insert(id);
         Some((
             Some(id),
-            self.tree(&self.sheet.store.objects[id].fields.clone().seen(Some(self.object_type(id)))),
+            self.tree(
+                &self.sheet.store.objects[id]
+                    .fields
+                    .clone()
+                    .seen(Some(self.object_type(id))),
+            ),
         ))
     }
 }
@@ -210,11 +267,22 @@ impl Reducer {
     fn whole(&self, mark: Mark, with_types: bool) -> Result<(Whole<'_>, NodeId), Failure> {
         let sheet = Sheet::new(&self.store, with_types);
         let (operands, mentioned_modules, written_modules, objects) = Default::default();
-        let mut whole =
-            Whole { sheet, mark, marked: None, operands, mentioned_modules, written_modules, objects };
+        let mut whole = Whole {
+            sheet,
+            mark,
+            marked: None,
+            operands,
+            mentioned_modules,
+            written_modules,
+            objects,
+        };
         let focus = whole.tree(&self.focus)?;
         let mut root = whole.marking(focus, Mark::Focus);
-        let shown = if with_types { self.frames.len() } else { FRAMES_SHOWN.min(self.frames.len()) };
+        let shown = if with_types {
+            self.frames.len()
+        } else {
+            FRAMES_SHOWN.min(self.frames.len())
+        };
         for frame in self.frames.iter().rev().take(shown) {
             root = whole.plug(frame, root)?;
         }
@@ -228,18 +296,30 @@ impl Reducer {
     pub(super) fn snapshot(&self, mark: Mark, width: usize) -> Snapshot {
         const STORE_SHOWN: usize = 20;
         let Ok((mut whole, root)) = self.whole(mark, false) else {
-            return Snapshot { term: "…".to_owned(), store: Vec::new() };
+            return Snapshot {
+                term: "…".to_owned(),
+                store: Vec::new(),
+            };
         };
         let (mut objects_done, mut parts) = (BTreeSet::new(), Vec::new());
-        while let Some((object, Ok(part))) =
-            whole.next_of_store(&mut objects_done).filter(|_| parts.len() < STORE_SHOWN)
+        while let Some((object, Ok(part))) = whole
+            .next_of_store(&mut objects_done)
+            .filter(|_| parts.len() < STORE_SHOWN)
         {
-            parts.push((object.map(|id| format!("{} = ", object_name(id))).unwrap_or_default(), part));
+            parts.push((
+                object
+                    .map(|id| format!("{} = ", object_name(id)))
+                    .unwrap_or_default(),
+                part,
+            ));
         }
         let print = |root| whole.sheet.term.print(root, width, whole.marked);
         Snapshot {
             term: print(root),
-            store: parts.into_iter().map(|(name, part)| name + &print(part)).collect(),
+            store: parts
+                .into_iter()
+                .map(|(name, part)| name + &print(part))
+                .collect(),
         }
     }
 
@@ -254,10 +334,17 @@ impl Reducer {
         }
         let mut term = whole.sheet.term;
         let mut check_root = |root: NodeId| {
-            check(&mut term, root)
-                .map_err(|errors| format!("{}, in {}", errors[0].summary(), term.print(root, 120, None)))
+            check(&mut term, root).map_err(|errors| {
+                format!(
+                    "{}, in {}",
+                    errors[0].summary(),
+                    term.print(root, 120, None)
+                )
+            })
         };
-        roots[1..].iter().try_for_each(|part| check_root(*part).map(drop))?;
+        roots[1..]
+            .iter()
+            .try_for_each(|part| check_root(*part).map(drop))?;
         check_root(root)
     }
 }

@@ -64,12 +64,18 @@ pub(super) struct Object {
 
 impl Basic {
     pub fn output(&self, name: &str) -> Option<&Tree> {
-        self.outputs.iter().find(|(output, _)| output == name).map(|(_, definition)| definition)
+        self.outputs
+            .iter()
+            .find(|(output, _)| output == name)
+            .map(|(_, definition)| definition)
     }
 
     pub fn output_types(&self) -> Vec<(Symbol, Type)> {
-        let mut outputs: Vec<_> =
-            self.outputs.iter().map(|(name, definition)| (name.clone(), definition.ty())).collect();
+        let mut outputs: Vec<_> = self
+            .outputs
+            .iter()
+            .map(|(name, definition)| (name.clone(), definition.ty()))
+            .collect();
         outputs.sort_by(|a, b| a.0.cmp(&b.0));
         outputs
     }
@@ -84,23 +90,43 @@ impl Store {
             many => smol_str::format_smolstr!("{stem}{many}'"),
         };
         *earlier += 1;
-        self.entities.push(Entity { written: written.clone(), spelling, ty, owner, binding });
+        self.entities.push(Entity {
+            written: written.clone(),
+            spelling,
+            ty,
+            owner,
+            binding,
+        });
         self.entities.len() - 1
     }
 
     /// The variables of a module that import `name`.
     pub fn importers(&self, module: Id, name: &str) -> Vec<Id> {
         let imports = |id: &Id| matches!(&self.entities[*id].binding, Binding::Input { name: imported, .. } if imported == name);
-        self.modules[module].variables.iter().copied().filter(imports).collect()
+        self.modules[module]
+            .variables
+            .iter()
+            .copied()
+            .filter(imports)
+            .collect()
     }
 
     /// The definition that a use of a variable gets now, and whether that is by (virtual).
     pub fn definition(&self, entity: Id) -> Option<(&Tree, bool)> {
         match &self.entities[entity] {
-            Entity { binding: Binding::Local(definition), .. } => Some((definition, false)),
-            Entity { binding: Binding::Input { name, external: false }, owner, .. } => {
-                self.modules[*owner].output(name).map(|it| (it, true))
-            }
+            Entity {
+                binding: Binding::Local(definition),
+                ..
+            } => Some((definition, false)),
+            Entity {
+                binding:
+                    Binding::Input {
+                        name,
+                        external: false,
+                    },
+                owner,
+                ..
+            } => self.modules[*owner].output(name).map(|it| (it, true)),
             _ => None,
         }
     }

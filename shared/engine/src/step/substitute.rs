@@ -18,16 +18,21 @@ impl Tree {
     }
 
     pub(crate) fn substituted(&self, terms: &Terms) -> Tree {
-        let replaced: Vec<_> =
-            self.node.free.iter().filter_map(|variable| terms.get_key_value(variable)).collect();
+        let replaced: Vec<_> = self
+            .node
+            .free
+            .iter()
+            .filter_map(|variable| terms.get_key_value(variable))
+            .collect();
         match (self.form(), replaced.as_slice()) {
             (_, []) => self.clone(),
             (Form::Syntax(Kind::Variable(_)), [(_, module)]) if self.node.typing.is_module() => {
                 self.rebuilt(Form::Def((*module).clone()))
             }
-            (Form::Syntax(Kind::Variable(_)), [(variable, term)]) => {
-                Tree { via: Some((*variable).clone()), ..term.replacing(self) }
-            }
+            (Form::Syntax(Kind::Variable(_)), [(variable, term)]) => Tree {
+                via: Some((*variable).clone()),
+                ..term.replacing(self)
+            },
             (Form::Syntax(kind), _) => deep(|| {
                 let (mut visible, mut children) = (None::<Terms>, Vec::new());
                 kind.visit(|part| match part {
@@ -41,19 +46,26 @@ impl Tree {
                         visible.get_or_insert_with(all).remove(variable);
                     }
                     Part::Binds(_) => {}
-                    Part::Child(child) => children.push(child.substituted(visible.as_ref().unwrap_or(terms))),
+                    Part::Child(child) => {
+                        children.push(child.substituted(visible.as_ref().unwrap_or(terms)))
+                    }
                     Part::Sandboxed(child) => children.push(child.clone()),
                 });
                 self.with_children(children)
             }),
-            (form, _) => deep(|| self.rebuilt(form.map(|child| child.substituted(terms), Type::clone))),
+            (form, _) => {
+                deep(|| self.rebuilt(form.map(|child| child.substituted(terms), Type::clone)))
+            }
         }
     }
 
     /// The same expression over other subterms.
     pub(super) fn with_children(&self, children: Vec<Tree>) -> Tree {
         let mut children = children.into_iter();
-        self.rebuilt(self.form().map(|old| children.next().unwrap_or_else(|| old.clone()), Type::clone))
+        self.rebuilt(self.form().map(
+            |old| children.next().unwrap_or_else(|| old.clone()),
+            Type::clone,
+        ))
     }
 
     /// `self{name/'variable}`, in the term and in all its types.
@@ -61,26 +73,49 @@ impl Tree {
         let in_type = |ty: &Type| ty.with_name(variable, name);
         // Where the type changes, the rules might now find a sharper one.
         let changes = |ty: &Type| {
-            ty.name_variables().contains(variable) && !matches!(self.kind(), Some(Kind::Function(..)))
+            ty.name_variables().contains(variable)
+                && !matches!(self.kind(), Some(Kind::Function(..)))
         };
-        let seen_as = self.seen_as.as_ref().or(self.node.typing.core().filter(|ty| changes(ty))).map(in_type);
+        let seen_as = self
+            .seen_as
+            .as_ref()
+            .or(self.node.typing.core().filter(|ty| changes(ty)))
+            .map(in_type);
         if !self.mentions(&ticked(variable)) {
             return self.clone().seen(seen_as);
         }
-        let mut form = deep(|| self.form().map(|child| child.with_name(variable, name), in_type));
+        let mut form = deep(|| {
+            self.form()
+                .map(|child| child.with_name(variable, name), in_type)
+        });
         if let Form::Syntax(kind) = &mut form {
             kind.replace_names(|old| {
-                if matches!(old, Name::Variable(it) if it == variable) { name } else { old }.clone()
+                if matches!(old, Name::Variable(it) if it == variable) {
+                    name
+                } else {
+                    old
+                }
+                .clone()
             });
         }
         let typing = match self.node.typing.clone() {
             Typing::Core(ty) => Typing::Core(in_type(&ty)),
-            Typing::Module { configuration, first_row, rows } => {
-                Typing::Module { configuration, first_row, rows: rows.map(|rows| rows.map(in_type).into()) }
-            }
+            Typing::Module {
+                configuration,
+                first_row,
+                rows,
+            } => Typing::Module {
+                configuration,
+                first_row,
+                rows: rows.map(|rows| rows.map(in_type).into()),
+            },
             Typing::Unchecked => Typing::Unchecked,
         };
-        Tree { seen_as, via: self.via.clone(), ..self.derive(form, typing) }
+        Tree {
+            seen_as,
+            via: self.via.clone(),
+            ..self.derive(form, typing)
+        }
     }
 }
 

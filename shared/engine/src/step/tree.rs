@@ -74,9 +74,12 @@ impl Form {
         match self {
             Form::Syntax(kind) => kind.for_each_child(|child| children.push(child.clone())),
             Form::Def(module) => children.push(module.clone()),
-            Form::Call { method, receiver, argument, context } => {
-                children.extend([method, receiver, argument, context].map(Tree::clone))
-            }
+            Form::Call {
+                method,
+                receiver,
+                argument,
+                context,
+            } => children.extend([method, receiver, argument, context].map(Tree::clone)),
             Form::Entity(_) | Form::Module(_) | Form::Object(_) => {}
         }
         children
@@ -90,7 +93,12 @@ impl Form {
             Form::Module(id) => Form::Module(*id),
             Form::Object(id) => Form::Object(*id),
             Form::Def(module) => Form::Def(child(module)),
-            Form::Call { method, receiver, argument, context } => Form::Call {
+            Form::Call {
+                method,
+                receiver,
+                argument,
+                context,
+            } => Form::Call {
                 method: child(method),
                 receiver: child(receiver),
                 argument: child(argument),
@@ -100,7 +108,9 @@ impl Form {
     }
 
     fn is_value(&self) -> bool {
-        let Form::Syntax(kind) = self else { return matches!(self, Form::Module(_) | Form::Object(_)) };
+        let Form::Syntax(kind) = self else {
+            return matches!(self, Form::Module(_) | Form::Object(_));
+        };
         match kind {
             Kind::Int(_) | Kind::Bool(_) | Kind::String(_) | Kind::Unit | Kind::Prelude(_) => true,
             Kind::Function(..)
@@ -116,21 +126,40 @@ impl Form {
     }
 
     fn free(&self, typing: &Typing) -> Vec<Symbol> {
-        let mut free: Vec<Symbol> =
-            typing.core().iter().flat_map(|ty| ty.name_variables()).map(ticked).collect();
+        let mut free: Vec<Symbol> = typing
+            .core()
+            .iter()
+            .flat_map(|ty| ty.name_variables())
+            .map(ticked)
+            .collect();
         let Form::Syntax(kind) = self else {
-            free.extend(self.children().iter().flat_map(|child| child.node.free.iter().cloned()));
+            free.extend(
+                self.children()
+                    .iter()
+                    .flat_map(|child| child.node.free.iter().cloned()),
+            );
             return sorted(free);
         };
         let mut bound = foldhash::HashSet::default();
         kind.visit(|part| match part {
             Part::Binds(variable) => _ = bound.insert(variable),
-            Part::Child(child) => free.extend(child.free_symbols().filter(|it| !bound.contains(it))),
-            Part::Sandboxed(child) => free.extend(child.free_symbols().filter(|it| it.starts_with('\''))),
+            Part::Child(child) => {
+                free.extend(child.free_symbols().filter(|it| !bound.contains(it)))
+            }
+            Part::Sandboxed(child) => {
+                free.extend(child.free_symbols().filter(|it| it.starts_with('\'')))
+            }
         });
-        let mut outline = kind.map(|_| (), |ty| free.extend(ty.name_variables().iter().map(ticked)));
+        let mut outline = kind.map(
+            |_| (),
+            |ty| free.extend(ty.name_variables().iter().map(ticked)),
+        );
         outline.replace_names(|name| {
-            free.extend(if let Name::Variable(variable) = name { Some(ticked(variable)) } else { None });
+            free.extend(if let Name::Variable(variable) = name {
+                Some(ticked(variable))
+            } else {
+                None
+            });
             name.clone()
         });
         match kind {
@@ -161,7 +190,15 @@ impl Tree {
         }
         meter.set(meter.get() + bytes);
         Tree {
-            node: Rc::new(Node { form, typing, place, free, is_value, bytes, meter: meter.clone() }),
+            node: Rc::new(Node {
+                form,
+                typing,
+                place,
+                free,
+                is_value,
+                bytes,
+                meter: meter.clone(),
+            }),
             seen_as: None,
             via: None,
         }
@@ -169,15 +206,22 @@ impl Tree {
 
     /// A checked term as a tree. A block becomes a nest of blocks with one binding each.
     pub(super) fn import(term: &term::Term, id: NodeId, meter: &Meter) -> Tree {
-        let term::Node { kind, typing, place, .. } = &term[id];
+        let term::Node {
+            kind,
+            typing,
+            place,
+            ..
+        } = &term[id];
         let new = |kind, typing| Tree::new(Form::Syntax(kind), typing, place.clone(), meter);
-        match kind.map(|child| deep(|| Tree::import(term, *child, meter)), Type::clone) {
+        match kind.map(
+            |child| deep(|| Tree::import(term, *child, meter)),
+            Type::clone,
+        ) {
             Kind::Block(mut bindings, body) if bindings.len() > 1 => {
                 let inner_typing = body.node.typing.clone();
-                let rest = bindings
-                    .drain(1..)
-                    .rev()
-                    .fold(body, |rest, binding| new(Kind::Block(vec![binding], rest), inner_typing.clone()));
+                let rest = bindings.drain(1..).rev().fold(body, |rest, binding| {
+                    new(Kind::Block(vec![binding], rest), inner_typing.clone())
+                });
                 new(Kind::Block(bindings, rest), typing.clone())
             }
             kind => new(kind, typing.clone()),
@@ -191,7 +235,8 @@ impl Tree {
 
     /// Another core expression from the same line.
     pub(super) fn typed(&self, kind: Kind<Tree>, ty: &Type) -> Tree {
-        self.derive(Form::Syntax(kind), Typing::Core(ty.clone())).seen(Some(ty.clone()))
+        self.derive(Form::Syntax(kind), Typing::Core(ty.clone()))
+            .seen(Some(ty.clone()))
     }
 
     /// The same expression with other parts.
@@ -209,7 +254,10 @@ impl Tree {
     }
 
     pub(super) fn seen(self, ty: Option<Type>) -> Tree {
-        Tree { seen_as: ty, ..self }
+        Tree {
+            seen_as: ty,
+            ..self
+        }
     }
 
     /// This term in the place of `other`, and so at its type.
@@ -231,7 +279,11 @@ impl Tree {
     }
 
     pub(super) fn kind(&self) -> Option<&Kind<Tree>> {
-        if let Form::Syntax(kind) = self.form() { Some(kind) } else { None }
+        if let Form::Syntax(kind) = self.form() {
+            Some(kind)
+        } else {
+            None
+        }
     }
 
     pub(super) fn is_value(&self) -> bool {
@@ -240,11 +292,12 @@ impl Tree {
 
     /// Those of the node, and the name variables of the type that it is seen as.
     fn free_symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.node
-            .free
-            .iter()
-            .cloned()
-            .chain(self.seen_as.iter().flat_map(|ty| ty.name_variables()).map(ticked))
+        self.node.free.iter().cloned().chain(
+            self.seen_as
+                .iter()
+                .flat_map(|ty| ty.name_variables())
+                .map(ticked),
+        )
     }
 
     pub(super) fn mentions(&self, symbol: &Symbol) -> bool {
@@ -253,7 +306,10 @@ impl Tree {
 
     /// The ordinary variables that are free in it.
     pub(super) fn free_variables(&self) -> impl Iterator<Item = &Symbol> {
-        self.node.free.iter().filter(|symbol| !symbol.starts_with('\''))
+        self.node
+            .free
+            .iter()
+            .filter(|symbol| !symbol.starts_with('\''))
     }
 
     /// The elements of a list value.
@@ -264,16 +320,28 @@ impl Tree {
             rest = tail;
         }
         elements.extend(
-            if let Some(Kind::List(last)) = rest.kind() { last.as_slice() } else { &[] }.iter().cloned(),
+            if let Some(Kind::List(last)) = rest.kind() {
+                last.as_slice()
+            } else {
+                &[]
+            }
+            .iter()
+            .cloned(),
         );
         elements
     }
 
     /// The fields of an environment value, sorted.
     pub(super) fn fields(&self) -> Vec<(Symbol, Tree)> {
-        let written = if let Some(Kind::Environment(fields)) = self.kind() { fields.as_slice() } else { &[] };
-        let mut fields: Vec<_> =
-            written.iter().map(|(field, value)| (field.name.clone(), value.clone())).collect();
+        let written = if let Some(Kind::Environment(fields)) = self.kind() {
+            fields.as_slice()
+        } else {
+            &[]
+        };
+        let mut fields: Vec<_> = written
+            .iter()
+            .map(|(field, value)| (field.name.clone(), value.clone()))
+            .collect();
         tenon_lang::types::sort_keys(&mut fields);
         fields
     }

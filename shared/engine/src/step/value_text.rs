@@ -22,9 +22,11 @@ impl Reducer {
         };
         let module = &self.store.modules[*id];
         let input = |entity: &usize| match &self.store.entities[*entity] {
-            Entity { binding: Binding::Input { name, external }, ty, .. } => {
-                Some((name.clone(), ty.clone(), *external))
-            }
+            Entity {
+                binding: Binding::Input { name, external },
+                ty,
+                ..
+            } => Some((name.clone(), ty.clone(), *external)),
             _ => None,
         };
         let mut inputs: Vec<_> = module.variables.iter().filter_map(input).collect();
@@ -43,12 +45,22 @@ fn write_value(out: &mut Capped, value: &Tree) -> fmt::Result {
         out.write_char(brackets[1])
     };
     match value.kind() {
-        Some(Kind::List(_) | Kind::Binary(..)) => {
-            all(['[', ']'], value.elements().into_iter().map(|it| (String::new(), it)).collect())
-        }
-        Some(Kind::Environment(_)) => {
-            all(['{', '}'], value.fields().into_iter().map(|(name, it)| (format!("{name} = "), it)).collect())
-        }
+        Some(Kind::List(_) | Kind::Binary(..)) => all(
+            ['[', ']'],
+            value
+                .elements()
+                .into_iter()
+                .map(|it| (String::new(), it))
+                .collect(),
+        ),
+        Some(Kind::Environment(_)) => all(
+            ['{', '}'],
+            value
+                .fields()
+                .into_iter()
+                .map(|(name, it)| (format!("{name} = "), it))
+                .collect(),
+        ),
         Some(Kind::Int(n)) => write!(out, "{n}"),
         Some(Kind::Bool(b)) => write!(out, "{b}"),
         Some(Kind::String(text)) => write!(out, "{}", Quoted(text)),

@@ -32,7 +32,12 @@ macro_rules! accessors {
 
 impl Heap {
     pub fn new() -> Self {
-        Heap { objects: Vec::new(), first_free: None, bytes: 0, next_collection: FIRST_COLLECTION }
+        Heap {
+            objects: Vec::new(),
+            first_free: None,
+            bytes: 0,
+            next_collection: FIRST_COLLECTION,
+        }
     }
 
     #[inline]
@@ -64,13 +69,21 @@ impl Heap {
     /// The name arguments that `value` holds, or none.
     pub fn names(&self, value: Value) -> &NameArguments {
         static NONE: NameArguments = NameArguments(Vec::new());
-        if let Some(Object::Names(names)) = self.get(value) { names } else { &NONE }
+        if let Some(Object::Names(names)) = self.get(value) {
+            names
+        } else {
+            &NONE
+        }
     }
 
     /// The head and the tail of a list that is not empty.
     #[inline]
     pub fn uncons(&self, list: Value) -> Option<(Value, Value)> {
-        if let Some(Object::Cons(head, tail)) = self.get(list) { Some((*head, *tail)) } else { None }
+        if let Some(Object::Cons(head, tail)) = self.get(list) {
+            Some((*head, *tail))
+        } else {
+            None
+        }
     }
 
     /// The elements of a list. Only ill-typed code can forge a circular one, and that is cut off.
@@ -111,7 +124,10 @@ impl Heap {
     pub fn collect(&mut self, roots: impl Iterator<Item = Value>, mut in_use: impl FnMut(u32)) {
         let (mut alive, mut due) = (vec![false; self.objects.len()], Vec::new());
         let mut reach = |value: Value, due: &mut Vec<u32>| {
-            if alive.get_mut(value.index()).is_some_and(|alive| !std::mem::replace(alive, true)) {
+            if alive
+                .get_mut(value.index())
+                .is_some_and(|alive| !std::mem::replace(alive, true))
+            {
                 due.push(value.index() as u32);
             }
         };
@@ -125,7 +141,12 @@ impl Heap {
             }
             object.for_each_value(|value| reach(value, &mut due));
         }
-        self.objects.truncate(alive.iter().rposition(|alive| *alive).map_or(0, |last| last + 1));
+        self.objects.truncate(
+            alive
+                .iter()
+                .rposition(|alive| *alive)
+                .map_or(0, |last| last + 1),
+        );
         self.first_free = None;
         for (index, slot) in self.objects.iter_mut().enumerate().rev() {
             if !alive[index] || matches!(slot, Object::Free(_)) {
@@ -137,7 +158,10 @@ impl Heap {
     /// Sets when to collect next. Near `limit` that is sooner, but never so soon that collecting is all it does.
     pub fn plan_collection(&mut self, roots: usize, limit: usize) {
         let work = self.bytes + roots;
-        let allowance = work.max(FIRST_COLLECTION).min(limit.saturating_sub(work)).max(work / 8);
+        let allowance = work
+            .max(FIRST_COLLECTION)
+            .min(limit.saturating_sub(work))
+            .max(work / 8);
         self.next_collection = self.bytes + allowance;
     }
 }

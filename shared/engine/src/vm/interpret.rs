@@ -31,9 +31,24 @@ impl Machine {
     /// The running frame must have its registers. Compiled code stays within them, and within its own
     /// instructions, whether or not it is well typed.
     pub(super) fn interpret(&mut self) -> Exit {
-        let Machine { programs, heap, stack, callers, frame, fuel: fuel_left, .. } = self;
-        let Frame { code: mut id, next, base, mut sender } = *frame;
-        let Some(mut code) = programs.code(id) else { return Exit::Failed(Failure::IllTyped) };
+        let Machine {
+            programs,
+            heap,
+            stack,
+            callers,
+            frame,
+            fuel: fuel_left,
+            ..
+        } = self;
+        let Frame {
+            code: mut id,
+            next,
+            base,
+            mut sender,
+        } = *frame;
+        let Some(mut code) = programs.code(id) else {
+            return Exit::Failed(Failure::IllTyped);
+        };
         let (mut next, mut base, mut fuel) = (next as usize, base as usize, *fuel_left);
         let mut instructions = &*code.instructions;
         let mut registers = &mut stack[base..];
@@ -85,7 +100,12 @@ impl Machine {
             }
             macro_rules! push_frame {
                 ($at:expr) => {
-                    callers.push(Frame { code: id, next: next as u32, base: base as u32, sender });
+                    callers.push(Frame {
+                        code: id,
+                        next: next as u32,
+                        base: base as u32,
+                        sender,
+                    });
                     base += $at as usize;
                     registers = &mut std::mem::take(&mut registers)[$at as usize..];
                 };
@@ -93,9 +113,12 @@ impl Machine {
             macro_rules! give_back {
                 ($value:expr) => {{
                     let value = $value;
-                    let Some(caller) = callers.pop() else { break 'run Exit::Finished(value) };
+                    let Some(caller) = callers.pop() else {
+                        break 'run Exit::Finished(value);
+                    };
                     r!(0) = value;
-                    (next, base, sender) = (caller.next as usize, caller.base as usize, caller.sender);
+                    (next, base, sender) =
+                        (caller.next as usize, caller.base as usize, caller.sender);
                     registers = &mut stack[base..];
                     switch_to!(caller.code);
                 }};
@@ -106,7 +129,10 @@ impl Machine {
                     match heap.get(r!($at)) {
                         Some(Object::Closure(closure)) => closure.code(Entry::$entry),
                         Some(Object::Prelude(function)) => {
-                            break 'run Exit::ApplyPrelude { function: *function, at: base + $at as usize };
+                            break 'run Exit::ApplyPrelude {
+                                function: *function,
+                                at: base + $at as usize,
+                            };
                         }
                         _ => break 'run Exit::Failed(Failure::IllTyped),
                     }
@@ -146,7 +172,9 @@ impl Machine {
             macro_rules! captured {
                 ($index:expr) => {
                     *or_fail!(
-                        heap.closure(r!(0)).ok().and_then(|it| it.captures.get($index as usize)),
+                        heap.closure(r!(0))
+                            .ok()
+                            .and_then(|it| it.captures.get($index as usize)),
                         IllTyped
                     )
                 };
@@ -190,13 +218,19 @@ impl Machine {
 
                 Instruction::Jump { target } => next = target as usize,
                 Instruction::JumpIfLess { a, b, target } => jump_if!(r!(a).0 < r!(b).0, target),
-                Instruction::JumpUnlessLess { a, b, target } => jump_if!(r!(a).0 >= r!(b).0, target),
+                Instruction::JumpUnlessLess { a, b, target } => {
+                    jump_if!(r!(a).0 >= r!(b).0, target)
+                }
                 Instruction::JumpIfEqual { a, b, target } => jump_if!(r!(a) == r!(b), target),
                 Instruction::JumpUnlessEqual { a, b, target } => jump_if!(r!(a) != r!(b), target),
                 Instruction::JumpIfBelow { a, b, target } => jump_if!(r!(a).0 < b.into(), target),
-                Instruction::JumpUnlessBelow { a, b, target } => jump_if!(r!(a).0 >= b.into(), target),
+                Instruction::JumpUnlessBelow { a, b, target } => {
+                    jump_if!(r!(a).0 >= b.into(), target)
+                }
                 Instruction::JumpIfIs { a, b, target } => jump_if!(r!(a).0 == i64::from(b), target),
-                Instruction::JumpUnlessIs { a, b, target } => jump_if!(r!(a).0 != i64::from(b), target),
+                Instruction::JumpUnlessIs { a, b, target } => {
+                    jump_if!(r!(a).0 != i64::from(b), target)
+                }
 
                 Instruction::Cons { to, head, tail } => {
                     before_allocating!();
@@ -209,10 +243,14 @@ impl Machine {
                 Instruction::Closure { to, template } => {
                     before_allocating!();
                     let template = &code.closures[template as usize];
-                    let own = heap.closure(r!(0)).map_or(&[][..], |closure| &closure.captures);
+                    let own = heap
+                        .closure(r!(0))
+                        .map_or(&[][..], |closure| &closure.captures);
                     let fetch = |location: &Location| match *location {
                         Location::Register(register) => r!(register),
-                        Location::Captured(index) => own.get(index as usize).copied().unwrap_or_default(),
+                        Location::Captured(index) => {
+                            own.get(index as usize).copied().unwrap_or_default()
+                        }
                     };
                     let captures = match &*template.captures {
                         [] => Captures::new(),
@@ -221,7 +259,12 @@ impl Machine {
                         many => Captures::from_vec(many.iter().map(fetch).collect()),
                     };
                     let (program, text, delayed) = (id.program(), template.text, template.delayed);
-                    r!(to) = heap.allocate(Object::Closure(Closure { program, text, delayed, captures }));
+                    r!(to) = heap.allocate(Object::Closure(Closure {
+                        program,
+                        text,
+                        delayed,
+                        captures,
+                    }));
                 }
 
                 Instruction::Call { at } => {
@@ -238,7 +281,9 @@ impl Machine {
                 }
                 Instruction::TryCallWithTwo { at, target } => {
                     if let Some(Object::Closure(closure)) = heap.get(r!(at))
-                        && programs.get(closure.program).is_some_and(|it| it.has_two_parameters(closure.text))
+                        && programs
+                            .get(closure.program)
+                            .is_some_and(|it| it.has_two_parameters(closure.text))
                     {
                         let callee = closure.code(Entry::AllArguments);
                         next = target as usize;
@@ -283,13 +328,30 @@ impl Machine {
                 }
                 Instruction::Return { from } => give_back!(r!(from)),
 
-                Instruction::Operate { operation, at, names } => {
-                    let names = if names == ABSENT { Value::NONE } else { r!(names) };
-                    break Exit::Operate { operation, at: base + at as usize, names };
+                Instruction::Operate {
+                    operation,
+                    at,
+                    names,
+                } => {
+                    let names = if names == ABSENT {
+                        Value::NONE
+                    } else {
+                        r!(names)
+                    };
+                    break Exit::Operate {
+                        operation,
+                        at: base + at as usize,
+                        names,
+                    };
                 }
             }
         };
-        *frame = Frame { code: id, next: next as u32, base: base as u32, sender };
+        *frame = Frame {
+            code: id,
+            next: next as u32,
+            base: base as u32,
+            sender,
+        };
         *fuel_left = fuel;
         exit
     }

@@ -19,20 +19,37 @@ impl Machine {
         site: &Site,
         literal: &term::Module<NodeId>,
     ) -> Result<Value, Failure> {
-        let term::Module { inputs, outputs, locals, program } = literal;
+        let term::Module {
+            inputs,
+            outputs,
+            locals,
+            program,
+        } = literal;
         let first_output = site.at + inputs.len() + locals.len();
         let first_local = first_output + outputs.len();
-        let (owner, mut module) = (self.heap.allocate(Object::Module(Box::default())), Module::default());
+        let (owner, mut module) = (
+            self.heap.allocate(Object::Module(Box::default())),
+            Module::default(),
+        );
         module.outputs.reserve(outputs.len());
         for (output, definition) in outputs.iter().zip(&self.stack[first_output..]) {
             let ty = output
                 .declared
                 .as_ref()
                 .map_or_else(|| site.type_of(output.value), |ty| ty.filled(&site.names));
-            module.outputs.insert(output.name.spelling().into(), Output { definition: *definition, ty });
+            module.outputs.insert(
+                output.name.spelling().into(),
+                Output {
+                    definition: *definition,
+                    ty,
+                },
+            );
         }
         for (index, input) in inputs.iter().enumerate() {
-            let (variable, name) = (self.stack[site.at + index], Symbol::from(input.name.spelling()));
+            let (variable, name) = (
+                self.stack[site.at + index],
+                Symbol::from(input.name.spelling()),
+            );
             let importer = Importer {
                 name: name.clone(),
                 ty: input.ty.filled(&site.names),
@@ -44,7 +61,8 @@ impl Machine {
             module.inputs.entry(name).or_default().push(variable);
         }
         for index in 0..locals.len() {
-            *self.variable(self.stack[site.at + inputs.len() + index])?.0 = self.stack[first_local + index];
+            *self.variable(self.stack[site.at + inputs.len() + index])?.0 =
+                self.stack[first_local + index];
         }
         module.program = program.map_or(Value::NONE, |_| self.stack[first_local + locals.len()]);
         self.heap.bytes += (inputs.len() + outputs.len()) * size_of::<(Symbol, Output)>();
@@ -53,7 +71,10 @@ impl Machine {
     }
 
     /// A variable's definition, and its importer if it is an input.
-    fn variable(&mut self, variable: Value) -> Result<(&mut Value, &mut Option<Box<Importer>>), Failure> {
+    fn variable(
+        &mut self,
+        variable: Value,
+    ) -> Result<(&mut Value, &mut Option<Box<Importer>>), Failure> {
         match self.heap.get_mut(variable) {
             Some(Object::Variable { definition, import }) => Ok((definition, import)),
             _ => Err(Failure::IllTyped),
@@ -62,7 +83,10 @@ impl Machine {
 
     pub(super) fn importer(&self, variable: Value) -> Result<&Importer, Failure> {
         match self.heap.get(variable) {
-            Some(Object::Variable { import: Some(importer), .. }) => Ok(importer),
+            Some(Object::Variable {
+                import: Some(importer),
+                ..
+            }) => Ok(importer),
             _ => Err(Failure::IllTyped),
         }
     }
@@ -71,7 +95,9 @@ impl Machine {
     fn point(&mut self, variable: Value, output: Option<&Output>) -> Result<(), Failure> {
         let (definition, import) = self.variable(variable)?;
         let is_virtual = import.as_ref().is_some_and(|importer| !importer.external);
-        *definition = output.filter(|_| is_virtual).map_or(Value::NONE, |output| output.definition);
+        *definition = output
+            .filter(|_| is_virtual)
+            .map_or(Value::NONE, |output| output.definition);
         Ok(())
     }
 
@@ -90,8 +116,11 @@ impl Machine {
     /// (m-sum). The smaller goes into the larger, so that a long sum takes linear time.
     pub(super) fn sum(&mut self, a: Value, b: Value) -> Result<Value, Failure> {
         let size = |module: &Module| module.inputs.len() + module.outputs.len();
-        let (larger, smaller) =
-            if size(self.heap.module(a)?) >= size(self.heap.module(b)?) { (a, b) } else { (b, a) };
+        let (larger, smaller) = if size(self.heap.module(a)?) >= size(self.heap.module(b)?) {
+            (a, b)
+        } else {
+            (b, a)
+        };
         self.absorb(larger, smaller).map(|()| larger)
     }
 
@@ -130,7 +159,11 @@ impl Machine {
             }
             self.point(*variable, module.outputs.get(name))?;
         }
-        module.inputs.entry(name.clone()).or_default().extend_from_slice(variables);
+        module
+            .inputs
+            .entry(name.clone())
+            .or_default()
+            .extend_from_slice(variables);
         Ok(())
     }
 
@@ -140,18 +173,29 @@ impl Machine {
         operand: Value,
         row: Value,
     ) -> Result<Value, Failure> {
-        self.apply(configuration, Operator::Sum { operand, row }).map(|()| configuration)
+        self.apply(configuration, Operator::Sum { operand, row })
+            .map(|()| configuration)
     }
 
     /// (sum), once its operand has been evaluated.
-    pub(super) fn finish_sum(&mut self, configuration: Value, operand: Value) -> Result<Value, Failure> {
+    pub(super) fn finish_sum(
+        &mut self,
+        configuration: Value,
+        operand: Value,
+    ) -> Result<Value, Failure> {
         self.heap.module_mut(configuration)?.performing = false;
         self.absorb(configuration, operand).map(|()| configuration)
     }
 
-    pub(super) fn module_operator(&mut self, module: Value, kind: &Kind<NodeId>) -> Result<Value, Failure> {
+    pub(super) fn module_operator(
+        &mut self,
+        module: Value,
+        kind: &Kind<NodeId>,
+    ) -> Result<Value, Failure> {
         let constants = |map: &[(Name, Name)]| {
-            map.iter().map(|(a, b)| (a.spelling().into(), b.spelling().into())).collect()
+            map.iter()
+                .map(|(a, b)| (a.spelling().into(), b.spelling().into()))
+                .collect()
         };
         let operator = match kind {
             Kind::Delete(_, name) => Operator::Delete(name.clone()),
@@ -168,20 +212,32 @@ impl Machine {
 
     /// (rcv): `(freeze H e) \ H`, or only the deletions.
     pub(super) fn hide(&mut self, hidden: Value, module: Value) -> Result<Value, Failure> {
-        let Some(Object::Hidden(names)) = self.heap.get_mut(hidden) else { return Ok(module) };
+        let Some(Object::Hidden(names)) = self.heap.get_mut(hidden) else {
+            return Ok(module);
+        };
         let names = std::mem::take(names);
         if self.policy.freezes_hidden() {
             names.iter().try_for_each(|name| {
-                self.apply(module, Operator::Link([(name.clone(), name.clone())].into()))
+                self.apply(
+                    module,
+                    Operator::Link([(name.clone(), name.clone())].into()),
+                )
             })?;
         }
-        names.into_iter().try_for_each(|name| self.apply(module, Operator::Delete(name))).map(|()| module)
+        names
+            .into_iter()
+            .try_for_each(|name| self.apply(module, Operator::Delete(name)))
+            .map(|()| module)
     }
 
     /// (run)
     pub(super) fn run_output(&mut self, owner: Value, name: &Symbol) -> Result<Value, Failure> {
         let module = self.heap.module_mut(owner)?;
-        module.program = module.outputs.get(name).ok_or(Failure::IllTyped)?.definition;
+        module.program = module
+            .outputs
+            .get(name)
+            .ok_or(Failure::IllTyped)?
+            .definition;
         Ok(owner)
     }
 
@@ -211,9 +267,9 @@ impl Machine {
                     .flatten()
                     .try_for_each(|variable| machine.point(*variable, None))
             }
-            Operator::Link(map) => {
-                map.iter().try_for_each(|(input, output)| machine.link(module, input, output))
-            }
+            Operator::Link(map) => map
+                .iter()
+                .try_for_each(|(input, output)| machine.link(module, input, output)),
             Operator::LazyLink(map) => {
                 module.armed.extend(map);
                 Ok(())
@@ -223,10 +279,22 @@ impl Machine {
     }
 
     /// (freeze), (link): the variables that import `input` become locals.
-    fn link(&mut self, module: &mut Module, input: &Symbol, output: &Symbol) -> Result<(), Failure> {
+    fn link(
+        &mut self,
+        module: &mut Module,
+        input: &Symbol,
+        output: &Symbol,
+    ) -> Result<(), Failure> {
         for variable in module.inputs.remove(input).unwrap_or_default() {
             let (definition, import) = self.variable(variable)?;
-            (*definition, *import) = (module.outputs.get(output).ok_or(Failure::IllTyped)?.definition, None);
+            (*definition, *import) = (
+                module
+                    .outputs
+                    .get(output)
+                    .ok_or(Failure::IllTyped)?
+                    .definition,
+                None,
+            );
         }
         Ok(())
     }
@@ -241,11 +309,16 @@ impl Machine {
         self.charge(module.inputs.len() + outputs.len());
         let old = std::mem::take(&mut module.outputs);
         for (new, source) in outputs {
-            module.outputs.insert(new.clone(), old.get(source).ok_or(Failure::IllTyped)?.clone());
+            module.outputs.insert(
+                new.clone(),
+                old.get(source).ok_or(Failure::IllTyped)?.clone(),
+            );
         }
         let mut kept = std::mem::take(&mut module.inputs);
-        let renamed: Vec<_> =
-            inputs.into_iter().filter_map(|(from, to)| Some((to, kept.remove(&from)?))).collect();
+        let renamed: Vec<_> = inputs
+            .into_iter()
+            .filter_map(|(from, to)| Some((to, kept.remove(&from)?)))
+            .collect();
         kept.into_iter()
             .chain(renamed)
             .try_for_each(|(name, variables)| self.import_as(owner, module, &name, &variables))
@@ -255,7 +328,9 @@ impl Machine {
     /// is code, so it is given back, to be run by [`Machine::retry_after`].
     pub(super) fn resolve(&mut self, variable: Value) -> Result<Option<[Value; 3]>, Failure> {
         while *self.variable(variable)?.0 == Value::NONE {
-            let (owner, name) = self.importer(variable).map(|it| (it.owner, it.name.clone()))?;
+            let (owner, name) = self
+                .importer(variable)
+                .map(|it| (it.owner, it.name.clone()))?;
             // (link⁻)
             if let Some(index) = self.applicable_link(owner, &name)? {
                 let (input, output) = self.heap.module_mut(owner)?.armed.remove(index);
@@ -263,7 +338,11 @@ impl Machine {
                 continue;
             }
             let module = self.heap.module_mut(owner)?;
-            match if module.performing { None } else { module.waiting.pop_front() } {
+            match if module.performing {
+                None
+            } else {
+                module.waiting.pop_front()
+            } {
                 None => return Err(self.unlinked(variable)?),
                 Some(Operator::Sum { operand, row }) => {
                     module.performing = true;
@@ -280,11 +359,17 @@ impl Machine {
         self.frame.next -= 1;
         let Some(operands) = sum else { return Ok(()) };
         let base = self.top()?;
-        self.stack.resize(self.stack.len().max(base + operands.len()), Value::NONE);
+        self.stack
+            .resize(self.stack.len().max(base + operands.len()), Value::NONE);
         self.stack[base..base + operands.len()].copy_from_slice(&operands);
-        let routine =
-            Frame { code: CodeId::PERFORM_SUM, next: 0, base: base as u32, sender: self.frame.sender };
-        self.callers.push(std::mem::replace(&mut self.frame, routine));
+        let routine = Frame {
+            code: CodeId::PERFORM_SUM,
+            next: 0,
+            base: base as u32,
+            sender: self.frame.sender,
+        };
+        self.callers
+            .push(std::mem::replace(&mut self.frame, routine));
         Ok(())
     }
 
@@ -294,8 +379,10 @@ impl Machine {
         let (module, mut relations) = (self.heap.module(owner)?, Relations::default());
         let mut fits = |ty: &Type| {
             let mut importers = module.inputs.get(name).into_iter().flatten();
-            importers
-                .all(|variable| self.importer(*variable).is_ok_and(|it| relations.is_subtype(ty, &it.ty)))
+            importers.all(|variable| {
+                self.importer(*variable)
+                    .is_ok_and(|it| relations.is_subtype(ty, &it.ty))
+            })
         };
         Ok(module.armed.iter().position(|(input, output)| {
             input == name && module.outputs.get(output).is_some_and(|it| fits(&it.ty))
@@ -303,7 +390,12 @@ impl Machine {
     }
 
     fn unlinked(&self, variable: Value) -> Result<Failure, Failure> {
-        let Importer { name, ty, external, owner } = self.importer(variable)?;
+        let Importer {
+            name,
+            ty,
+            external,
+            owner,
+        } = self.importer(variable)?;
         let module = self.heap.module(*owner)?;
         let (name, ty, outputs) = (name.clone(), ty.clone(), module.output_types());
         Ok(Failure::Unlinked(Box::new(Unlinked {
@@ -324,13 +416,19 @@ impl Module {
     }
 
     pub fn output_types(&self) -> Vec<(Symbol, Type)> {
-        self.sorted_outputs().into_iter().map(|(name, output)| (name.clone(), output.ty.clone())).collect()
+        self.sorted_outputs()
+            .into_iter()
+            .map(|(name, output)| (name.clone(), output.ty.clone()))
+            .collect()
     }
 
     /// The input variables, by the names that they import.
     pub fn sorted_inputs(&self) -> impl Iterator<Item = Value> {
         let mut inputs: Vec<_> = self.inputs.iter().collect();
         inputs.sort_unstable_by_key(|(name, _)| *name);
-        inputs.into_iter().flat_map(|(_, variables)| variables).copied()
+        inputs
+            .into_iter()
+            .flat_map(|(_, variables)| variables)
+            .copied()
     }
 }

@@ -68,7 +68,10 @@ enum State {
 impl Engine for Machine {
     fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self {
         let start = match program.term[program.root].typing {
-            Typing::Module { configuration: true, .. } => CodeId::START_CONFIGURATION,
+            Typing::Module {
+                configuration: true,
+                ..
+            } => CodeId::START_CONFIGURATION,
             Typing::Module { .. } => CodeId::START_MODULE,
             _ => CodeId::START_VALUE,
         };
@@ -77,7 +80,12 @@ impl Engine for Machine {
             heap: Heap::new(),
             stack: Vec::new(),
             callers: Vec::new(),
-            frame: Frame { code: start, next: 0, base: 0, sender: Value::NONE },
+            frame: Frame {
+                code: start,
+                next: 0,
+                base: 0,
+                sender: Value::NONE,
+            },
             fuel: 0,
             fuel_used: 0,
             fuel_limit: options.fuel,
@@ -97,9 +105,14 @@ impl Engine for Machine {
             State::Blocked(..) => return Event::Receive,
             State::Ended(outcome) => return Event::Ended((**outcome).clone()),
         }
-        let left = self.fuel_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.fuel_used));
+        let left = self
+            .fuel_limit
+            .map_or(u64::MAX, |limit| limit.saturating_sub(self.fuel_used));
         let event = if left == 0 {
-            Event::Ended(out_of_fuel(self.fuel_limit.unwrap_or(0), &self.place(self.frame.next)))
+            Event::Ended(out_of_fuel(
+                self.fuel_limit.unwrap_or(0),
+                &self.place(self.frame.next),
+            ))
         } else {
             let slice = i64::try_from(fuel.clamp(1, left)).unwrap_or(i64::MAX);
             self.fuel = slice;
@@ -116,12 +129,29 @@ impl Engine for Machine {
     }
 
     fn awaited(&self) -> Option<&Awaited> {
-        if let State::Blocked(awaited, _) = &self.state { Some(awaited) } else { None }
+        if let State::Blocked(awaited, _) = &self.state {
+            Some(awaited)
+        } else {
+            None
+        }
     }
 
-    fn splice(&mut self, Splice { program, hidden, row }: Splice) {
-        let State::Blocked(_, at) = self.state else { return };
-        let hidden = if hidden.is_empty() { Value::NONE } else { self.heap.allocate(Object::Hidden(hidden)) };
+    fn splice(
+        &mut self,
+        Splice {
+            program,
+            hidden,
+            row,
+        }: Splice,
+    ) {
+        let State::Blocked(_, at) = self.state else {
+            return;
+        };
+        let hidden = if hidden.is_empty() {
+            Value::NONE
+        } else {
+            self.heap.allocate(Object::Hidden(hidden))
+        };
         let (root, row) = self.load(program, row);
         self.stack[at..at + 3].copy_from_slice(&[hidden, root, row]);
         self.state = State::Running;
@@ -144,7 +174,10 @@ impl Machine {
             delayed,
             captures: Captures::new(),
         }));
-        (root, row.map_or(Value::NONE, |row| self.heap.allocate(Object::Row(row))))
+        (
+            root,
+            row.map_or(Value::NONE, |row| self.heap.allocate(Object::Row(row))),
+        )
     }
 
     fn run(&mut self) -> Result<Event, Failure> {
@@ -163,7 +196,11 @@ impl Machine {
                     None
                 }
                 Exit::ApplyPrelude { function, at } => self.apply_prelude(function, at, at + 1)?,
-                Exit::Operate { operation, at, names } => self.operate(operation, at, names)?,
+                Exit::Operate {
+                    operation,
+                    at,
+                    names,
+                } => self.operate(operation, at, names)?,
             };
             if let Some(event) = event {
                 return Ok(event);
@@ -197,12 +234,18 @@ impl Machine {
 
     /// Fails unless `bytes` more would fit. It may collect, so every value in use must be in a register.
     fn reserve(&mut self, bytes: usize) -> Result<(), Failure> {
-        let (limit, needed) =
-            (self.memory_limit, |it: &Self| (it.heap.bytes + it.stack_bytes()).saturating_add(bytes));
-        if self.heap.wants_collection() || bytes > 0 && needed(self) > limit.max(self.heap.next_collection) {
+        let (limit, needed) = (self.memory_limit, |it: &Self| {
+            (it.heap.bytes + it.stack_bytes()).saturating_add(bytes)
+        });
+        if self.heap.wants_collection()
+            || bytes > 0 && needed(self) > limit.max(self.heap.next_collection)
+        {
             self.collect()?;
             if needed(self) > limit {
-                return Err(Failure::OverMemory { needed: needed(self), limit });
+                return Err(Failure::OverMemory {
+                    needed: needed(self),
+                    limit,
+                });
             }
         }
         Ok(())
@@ -210,12 +253,19 @@ impl Machine {
 
     fn collect(&mut self) -> Result<(), Failure> {
         let registers = &self.stack[..self.top()?.min(self.stack.len())];
-        let senders = self.callers.iter().chain([&self.frame]).map(|frame| frame.sender);
+        let senders = self
+            .callers
+            .iter()
+            .chain([&self.frame])
+            .map(|frame| frame.sender);
         let mut in_use = self.programs.unmarked();
         self.heap
-            .collect(registers.iter().copied().chain(senders), |program| in_use[program as usize] = true);
+            .collect(registers.iter().copied().chain(senders), |program| {
+                in_use[program as usize] = true
+            });
         self.heap.bytes += self.programs.keep(&in_use);
-        self.heap.plan_collection(self.stack_bytes(), self.memory_limit);
+        self.heap
+            .plan_collection(self.stack_bytes(), self.memory_limit);
         Ok(())
     }
 
@@ -230,7 +280,9 @@ impl Machine {
     }
 
     fn place(&self, position: u32) -> Place {
-        self.origin(position).map(|(program, id)| program.term[id].place.clone()).unwrap_or_default()
+        self.origin(position)
+            .map(|(program, id)| program.term[id].place.clone())
+            .unwrap_or_default()
     }
 }
 

@@ -17,7 +17,11 @@ impl Machine {
         self.heap.allocate(Object::Environment(fields.into()))
     }
 
-    pub(super) fn environment_literal(&mut self, site: &Site, fields: &[(Binder, NodeId)]) -> Value {
+    pub(super) fn environment_literal(
+        &mut self,
+        site: &Site,
+        fields: &[(Binder, NodeId)],
+    ) -> Value {
         self.new_environment(
             fields
                 .iter()
@@ -27,21 +31,40 @@ impl Machine {
         )
     }
 
-    pub(super) fn field(&self, environment: Value, name: &Symbol) -> Result<Option<Value>, Failure> {
+    pub(super) fn field(
+        &self,
+        environment: Value,
+        name: &Symbol,
+    ) -> Result<Option<Value>, Failure> {
         Ok(lookup(self.heap.environment(environment)?, name).copied())
     }
 
     /// Leaves the environment where it is, and puts the fields that its type has for certain after it.
     pub(super) fn spread(&mut self, site: &Site, environment: NodeId) -> Result<Value, Failure> {
-        let (value, ty) = (self.stack[site.at], site.program.term[environment].ty().unfolded());
-        for (index, present) in ty.fields().iter().filter(|field| !field.optional).enumerate() {
-            self.stack[site.at + 1 + index] = self.field(value, &present.name)?.ok_or(Failure::IllTyped)?;
+        let (value, ty) = (
+            self.stack[site.at],
+            site.program.term[environment].ty().unfolded(),
+        );
+        for (index, present) in ty
+            .fields()
+            .iter()
+            .filter(|field| !field.optional)
+            .enumerate()
+        {
+            self.stack[site.at + 1 + index] =
+                self.field(value, &present.name)?.ok_or(Failure::IllTyped)?;
         }
         Ok(value)
     }
 
     pub(super) fn with(&mut self, base: Value, extension: Value) -> Result<Value, Failure> {
-        Ok(self.new_environment([self.heap.environment(extension)?, self.heap.environment(base)?].concat()))
+        Ok(self.new_environment(
+            [
+                self.heap.environment(extension)?,
+                self.heap.environment(base)?,
+            ]
+            .concat(),
+        ))
     }
 
     pub(super) fn evolve(&mut self, object: Value, extension: Value) -> Result<Value, Failure> {
@@ -60,13 +83,22 @@ impl Machine {
         frozen: Value,
     ) -> Result<Value, Failure> {
         let runnable = if let Some(Object::Selector(selector)) = self.heap.get(frozen) {
-            self.field(environment, &selector.0)?.map(|method| self.heap.allocate(Object::Ready(method)))
+            self.field(environment, &selector.0)?
+                .map(|method| self.heap.allocate(Object::Ready(method)))
         } else {
-            let (fields, (_, function)) =
-                (self.heap.environment(environment)?, self.programs.of(self.heap.closure(frozen)?)?);
-            let values: Option<Vec<_>> =
-                function.split_captures().1.iter().map(|it| lookup(fields, &it.variable).copied()).collect();
-            values.map(|values| self.with_holes_filled(frozen, &values)).transpose()?
+            let (fields, (_, function)) = (
+                self.heap.environment(environment)?,
+                self.programs.of(self.heap.closure(frozen)?)?,
+            );
+            let values: Option<Vec<_>> = function
+                .split_captures()
+                .1
+                .iter()
+                .map(|it| lookup(fields, &it.variable).copied())
+                .collect();
+            values
+                .map(|values| self.with_holes_filled(frozen, &values))
+                .transpose()?
         };
         self.stack[site.at + 1] = runnable.unwrap_or_default();
         Ok(Value(runnable.is_some().into()))
@@ -80,7 +112,9 @@ impl Machine {
             value.zip(ty.field_type(name)).ok_or(Failure::IllTyped)
         };
         let ((context, context_type), (lookup, lookup_type)) = (read("ctx")?, read("lkp")?);
-        let Shape::Function(accepted, _) = lookup_type.shape() else { return Err(Failure::IllTyped) };
+        let Shape::Function(accepted, _) = lookup_type.shape() else {
+            return Err(Failure::IllTyped);
+        };
         let sender = self.sender_cut_to(&accepted.unfolded())?;
         let as_sender = self.heap.allocate(Object::Sender(context, context_type));
         self.stack[site.at + 2..site.at + 5].copy_from_slice(&[as_sender, lookup, sender]);
@@ -97,7 +131,13 @@ impl Machine {
                     .zip(accepted.field_type(name))
                     .is_some_and(|(has, wanted)| relations.is_subtype(&has, &wanted))
             };
-            kept.extend(self.heap.environment(*context)?.iter().filter(|(name, _)| fits(name)).cloned());
+            kept.extend(
+                self.heap
+                    .environment(*context)?
+                    .iter()
+                    .filter(|(name, _)| fits(name))
+                    .cloned(),
+            );
         }
         Ok(self.new_environment(kept))
     }
@@ -108,7 +148,13 @@ impl Machine {
         object: NodeId,
         method: &Symbol,
     ) -> Result<Value, Failure> {
-        let ty = site.type_of(object).referent().field_type(method).ok_or(Failure::IllTyped)?;
-        Ok(self.heap.allocate(Object::Selector(Box::new((method.clone(), ty)))))
+        let ty = site
+            .type_of(object)
+            .referent()
+            .field_type(method)
+            .ok_or(Failure::IllTyped)?;
+        Ok(self
+            .heap
+            .allocate(Object::Selector(Box::new((method.clone(), ty)))))
     }
 }

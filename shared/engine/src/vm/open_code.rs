@@ -19,7 +19,11 @@ fn sorted_set(names: impl Iterator<Item = Symbol>) -> Box<[Symbol]> {
 
 impl Machine {
     fn piece(&self, site: &Site, closure: Value) -> Result<Piece, Failure> {
-        let (_, holes) = self.programs.of(self.heap.closure(closure)?)?.1.split_captures();
+        let (_, holes) = self
+            .programs
+            .of(self.heap.closure(closure)?)?
+            .1
+            .split_captures();
         Ok(Piece {
             closure,
             names: holes
@@ -32,7 +36,10 @@ impl Machine {
 
     pub(super) fn code_literal(&mut self, site: &Site, closure: Value) -> Result<Value, Failure> {
         let piece = self.piece(site, closure)?;
-        let code = OpenCode { needs: sorted_set(piece.names.iter().cloned()), layer: Layer::Text(piece) };
+        let code = OpenCode {
+            needs: sorted_set(piece.names.iter().cloned()),
+            layer: Layer::Text(piece),
+        };
         Ok(self.heap.allocate(Object::Code(Box::new(code))))
     }
 
@@ -42,9 +49,16 @@ impl Machine {
         outputs: &[Output<NodeId>],
     ) -> Result<Value, Failure> {
         let define = |(output, closure): (&Output<_>, &Value)| {
-            Ok((site.names.constant(&output.name), self.piece(site, *closure)?))
+            Ok((
+                site.names.constant(&output.name),
+                self.piece(site, *closure)?,
+            ))
         };
-        let definitions = outputs.iter().zip(&self.stack[site.at..]).map(define).collect::<Result<_, _>>()?;
+        let definitions = outputs
+            .iter()
+            .zip(&self.stack[site.at..])
+            .map(define)
+            .collect::<Result<_, _>>()?;
         Ok(self.new_rebinding(definitions))
     }
 
@@ -57,12 +71,20 @@ impl Machine {
 
     // Reb-App
     pub(super) fn rebind(&mut self, rebinding: Value, inner: Value) -> Result<Value, Failure> {
-        let (all, needed) = (self.heap.rebinding(rebinding)?, &self.heap.code(inner)?.needs);
-        let definitions: Box<[_]> =
-            needed.iter().filter_map(|name| Some((name.clone(), lookup(all, name)?.clone()))).collect();
+        let (all, needed) = (
+            self.heap.rebinding(rebinding)?,
+            &self.heap.code(inner)?.needs,
+        );
+        let definitions: Box<[_]> = needed
+            .iter()
+            .filter_map(|name| Some((name.clone(), lookup(all, name)?.clone())))
+            .collect();
         let unbound = needed.iter().filter(|name| lookup(all, name).is_none());
-        let needs =
-            sorted_set(unbound.chain(definitions.iter().flat_map(|(_, piece)| &piece.names)).cloned());
+        let needs = sorted_set(
+            unbound
+                .chain(definitions.iter().flat_map(|(_, piece)| &piece.names))
+                .cloned(),
+        );
         self.charge(needs.len() + definitions.len());
         if definitions.is_empty() {
             return Ok(inner);
@@ -88,7 +110,11 @@ impl Machine {
         let constants = |(a, b): &(Name, Name)| (site.names.constant(a), site.names.constant(b));
         let (old, inputs) = (
             self.heap.rebinding(rebinding)?,
-            renaming.inputs.iter().map(constants).collect::<HashMap<_, _>>(),
+            renaming
+                .inputs
+                .iter()
+                .map(constants)
+                .collect::<HashMap<_, _>>(),
         );
         let define = |(new, source): (Symbol, Symbol)| {
             let Piece { closure, names } = lookup(old, &source).ok_or(Failure::IllTyped)?;
@@ -96,11 +122,19 @@ impl Machine {
                 new,
                 Piece {
                     closure: *closure,
-                    names: names.iter().map(|name| inputs.get(name).unwrap_or(name).clone()).collect(),
+                    names: names
+                        .iter()
+                        .map(|name| inputs.get(name).unwrap_or(name).clone())
+                        .collect(),
                 },
             ))
         };
-        let definitions = renaming.outputs.iter().map(constants).map(define).collect::<Result<_, _>>()?;
+        let definitions = renaming
+            .outputs
+            .iter()
+            .map(constants)
+            .map(define)
+            .collect::<Result<_, _>>()?;
         Ok(self.new_rebinding(definitions))
     }
 
@@ -113,7 +147,9 @@ impl Machine {
                 Layer::Rebound { inner, definitions } => (*inner, definitions.clone()),
             };
             self.charge(definitions.len());
-            let closed = definitions.into_iter().map(|(name, piece)| Ok((name, self.fill(&piece, &bound)?)));
+            let closed = definitions
+                .into_iter()
+                .map(|(name, piece)| Ok((name, self.fill(&piece, &bound)?)));
             let closed: Vec<_> = closed.collect::<Result<_, _>>()?;
             bound.extend(closed);
             code = inner;
@@ -122,11 +158,19 @@ impl Machine {
     }
 
     fn fill(&mut self, piece: &Piece, bound: &HashMap<Symbol, Value>) -> Result<Value, Failure> {
-        let terms: Option<Vec<_>> = piece.names.iter().map(|name| bound.get(name).copied()).collect();
+        let terms: Option<Vec<_>> = piece
+            .names
+            .iter()
+            .map(|name| bound.get(name).copied())
+            .collect();
         self.with_holes_filled(piece.closure, &terms.ok_or(Failure::IllTyped)?)
     }
 
-    pub(super) fn with_holes_filled(&mut self, closure: Value, holes: &[Value]) -> Result<Value, Failure> {
+    pub(super) fn with_holes_filled(
+        &mut self,
+        closure: Value,
+        holes: &[Value],
+    ) -> Result<Value, Failure> {
         if holes.is_empty() {
             return Ok(closure);
         }

@@ -63,13 +63,20 @@ impl Machine {
             return Ok(None);
         }
         let (program, id) = self.origin(self.frame.next - 1).ok_or(Failure::IllTyped)?;
-        let site = &Site { program: program.clone(), id, at, names: self.heap.names(names).clone() };
+        let site = &Site {
+            program: program.clone(),
+            id,
+            at,
+            names: self.heap.names(names).clone(),
+        };
         self.stack[at] = match (operation, site.kind()) {
             (Op::String, Kind::String(text)) => self.heap.allocate(Object::String(text.clone())),
             (Op::CompareStrings, _) => self.compare_strings(a, b)?,
             (Op::AppendStrings, _) => self.append_strings(a, b)?,
             (Op::AppendLists, _) => self.append_lists(a, b)?,
-            (Op::Prelude, Kind::Prelude(function)) => self.heap.allocate(Object::Prelude(*function)),
+            (Op::Prelude, Kind::Prelude(function)) => {
+                self.heap.allocate(Object::Prelude(*function))
+            }
             (Op::ApplyPrelude, Kind::Apply(function, _)) => {
                 let Kind::Prelude(function) = site.program.term[*function].kind else {
                     return Err(Failure::IllTyped);
@@ -77,9 +84,10 @@ impl Machine {
                 return self.apply_prelude(function, at, at);
             }
 
-            (Op::NewVariable, _) => {
-                self.heap.allocate(Object::Variable { definition: Value::NONE, import: None })
-            }
+            (Op::NewVariable, _) => self.heap.allocate(Object::Variable {
+                definition: Value::NONE,
+                import: None,
+            }),
             (Op::Module, Kind::Module(literal)) => self.module_literal(site, literal)?,
             (Op::Sum, _) => self.sum(a, b)?,
             (Op::SumLater, _) => self.sum_later(a, b, self.stack[at + 2])?,
@@ -87,21 +95,28 @@ impl Machine {
             (Op::Run, Kind::Run(name, _)) => self.run_output(a, name)?,
             (Op::Hide, _) => self.hide(a, b)?,
             (Op::FreshRows, _) => {
-                match site.node().typing.rows().filter(|_| self.policy.checks_constraints()) {
-                    Some(rows) => {
-                        self.heap.allocate(Object::Row(Row::first(rows.clone(), site.names.clone())))
-                    }
+                match site
+                    .node()
+                    .typing
+                    .rows()
+                    .filter(|_| self.policy.checks_constraints())
+                {
+                    Some(rows) => self
+                        .heap
+                        .allocate(Object::Row(Row::first(rows.clone(), site.names.clone()))),
                     None => Value::NONE,
                 }
             }
-            (Op::OffsetRow, _) => {
-                self.row_of(site, a).map_or(Value::NONE, |row| self.heap.allocate(Object::Row(row)))
-            }
+            (Op::OffsetRow, _) => self
+                .row_of(site, a)
+                .map_or(Value::NONE, |row| self.heap.allocate(Object::Row(row))),
             (Op::Receive, Kind::Receive(required, origin)) => {
                 let channel = match origin {
                     Origin::Own => None,
                     Origin::Queue(_) => Some(Channel::Queue(self.channel_name("queue", b)?)),
-                    Origin::Catalog(_) => Some(Channel::Catalog(self.channel_name("catalog entry", b)?)),
+                    Origin::Catalog(_) => {
+                        Some(Channel::Catalog(self.channel_name("catalog entry", b)?))
+                    }
                 };
                 let (required, place) = (required.filled(&site.names), site.node().place.clone());
                 self.state = State::Blocked(
@@ -118,20 +133,26 @@ impl Machine {
             }
             (Op::Send, Kind::Send(component, _)) => {
                 let queue = self.channel_name("queue", b)?;
-                let Some(component) = self.package(site, *component)? else { return Ok(None) };
+                let Some(component) = self.package(site, *component)? else {
+                    return Ok(None);
+                };
                 self.stack[at..at + 3].fill(Value::NONE);
                 return Ok(Some(Event::Send { queue, component }));
             }
 
             (Op::Code, _) => self.code_literal(site, a)?,
-            (Op::Rebinding, Kind::Rebinding(_, outputs)) => self.rebinding_literal(site, outputs)?,
+            (Op::Rebinding, Kind::Rebinding(_, outputs)) => {
+                self.rebinding_literal(site, outputs)?
+            }
             (Op::Rebind, _) => self.rebind(a, b)?,
             (Op::Override, _) => self.overriding(a, b)?,
-            (Op::RenameRebinding, Kind::Rename(renaming, _)) => self.rename_rebinding(site, renaming, a)?,
-            (Op::CloseCode, _) => self.close_code(a)?,
-            (Op::NameArgument, Kind::NameApply(_, name)) => {
-                self.heap.allocate(Object::String(site.names.constant(name)))
+            (Op::RenameRebinding, Kind::Rename(renaming, _)) => {
+                self.rename_rebinding(site, renaming, a)?
             }
+            (Op::CloseCode, _) => self.close_code(a)?,
+            (Op::NameArgument, Kind::NameApply(_, name)) => self
+                .heap
+                .allocate(Object::String(site.names.constant(name))),
             (Op::BindName, Kind::NameFunction(binder, _)) => {
                 let mut names = site.names.clone();
                 names.0.push((binder.clone(), self.heap.string(a)?.clone()));
@@ -139,7 +160,9 @@ impl Machine {
             }
 
             (Op::Environment, Kind::Environment(fields)) => self.environment_literal(site, fields),
-            (Op::Select, Kind::Select(_, field)) => self.field(a, field)?.ok_or(Failure::IllTyped)?,
+            (Op::Select, Kind::Select(_, field)) => {
+                self.field(a, field)?.ok_or(Failure::IllTyped)?
+            }
             (Op::Spread, Kind::Within(environment, _)) => self.spread(site, *environment)?,
             (Op::With, _) => self.with(a, b)?,
             (Op::Defrost, _) => self.defrost(site, a, b)?,
@@ -147,7 +170,9 @@ impl Machine {
             (Op::Deref, _) => *self.heap.fields_of(a)?,
             (Op::Evolve, _) => self.evolve(a, b)?,
             (Op::Lookup, Kind::Message(object, ..)) => self.begin_lookup(site, *object)?,
-            (Op::Selector, Kind::Message(object, method, _)) => self.selector(site, *object, method)?,
+            (Op::Selector, Kind::Message(object, method, _)) => {
+                self.selector(site, *object, method)?
+            }
             (Op::SwapSender, _) => std::mem::replace(&mut self.frame.sender, a),
             _ => return Err(Failure::IllTyped),
         };
@@ -156,13 +181,17 @@ impl Machine {
 
     /// The row of the site's expression, given the first of the evaluation that it is part of.
     fn row_of(&self, site: &Site, first: Value) -> Option<Row> {
-        let Some(Object::Row(first)) = self.heap.get(first) else { return None };
+        let Some(Object::Row(first)) = self.heap.get(first) else {
+            return None;
+        };
         Some(first.offset(site.node().typing.first_row()))
     }
 
     fn channel_name(&self, what: &str, name: Value) -> Result<String, Failure> {
         let name = self.heap.string(name)?;
-        Channel::check_name(what, name).map(|()| name.to_string()).map_err(Failure::Other)
+        Channel::check_name(what, name)
+            .map(|()| name.to_string())
+            .map_err(Failure::Other)
     }
 
     /// `result` and `argument` are positions on the stack.
@@ -174,8 +203,9 @@ impl Machine {
     ) -> Result<Option<Event>, Failure> {
         let argument = self.stack[argument];
         if function == Prelude::Show {
-            self.stack[result] =
-                self.heap.allocate(Object::String(smol_str::format_smolstr!("{}", argument.0)));
+            self.stack[result] = self
+                .heap
+                .allocate(Object::String(smol_str::format_smolstr!("{}", argument.0)));
             return Ok(None);
         }
         let text = self.heap.string(argument)?.clone();
@@ -207,6 +237,8 @@ impl Machine {
         let elements: Vec<Value> = self.heap.elements(front).collect();
         self.reserve(elements.len() * size_of::<Object>())?;
         self.charge(elements.len() / 4);
-        Ok(elements.into_iter().rev().fold(back, |tail, head| self.heap.allocate(Object::Cons(head, tail))))
+        Ok(elements.into_iter().rev().fold(back, |tail, head| {
+            self.heap.allocate(Object::Cons(head, tail))
+        }))
     }
 }

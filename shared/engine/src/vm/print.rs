@@ -15,21 +15,30 @@ use crate::failure::{Failure, module_outcome};
 impl Machine {
     pub(super) fn outcome(&self, value: Value) -> Result<Outcome, Failure> {
         match &self.programs.get(0).ok_or(Failure::IllTyped)?.header().ty {
-            ComponentType::Core(ty) | ComponentType::Module(Interface { program: Some(ty), .. }) => {
+            ComponentType::Core(ty)
+            | ComponentType::Module(Interface {
+                program: Some(ty), ..
+            }) => {
                 let mut printer = Printer {
                     heap: &self.heap,
                     relations: Relations::default(),
                     out: Capped::new(limits::SIZE),
                 };
-                printer.value(value, ty).map_err(|fmt::Error| Failure::too_long_to_print())?;
+                printer
+                    .value(value, ty)
+                    .map_err(|fmt::Error| Failure::too_long_to_print())?;
                 Ok(Outcome::Value(printer.out.text))
             }
             ComponentType::Module(_) => {
                 let module = self.heap.module(value)?;
-                let inputs = module
-                    .sorted_inputs()
-                    .map(|it| self.importer(it).map(|it| (it.name.clone(), it.ty.clone(), it.external)));
-                Ok(module_outcome(inputs.collect::<Result<_, _>>()?, module.output_types()))
+                let inputs = module.sorted_inputs().map(|it| {
+                    self.importer(it)
+                        .map(|it| (it.name.clone(), it.ty.clone(), it.external))
+                });
+                Ok(module_outcome(
+                    inputs.collect::<Result<_, _>>()?,
+                    module.output_types(),
+                ))
             }
         }
     }
@@ -47,7 +56,11 @@ impl Printer<'_> {
         match ty.shape() {
             Shape::Int => write!(self.out, "{}", value.0),
             Shape::Bool => write!(self.out, "{}", value != Value::NONE),
-            Shape::String => write!(self.out, "{}", Quoted(heap.string(value).map_or("", |text| text))),
+            Shape::String => write!(
+                self.out,
+                "{}",
+                Quoted(heap.string(value).map_or("", |text| text))
+            ),
             Shape::List(element_type) => {
                 self.out.write_char('[')?;
                 for (index, element) in heap.elements(value).enumerate() {
@@ -58,7 +71,12 @@ impl Printer<'_> {
             }
             Shape::Environment(_) => {
                 self.out.write_char('{')?;
-                for (index, (name, field)) in heap.environment(value).unwrap_or_default().iter().enumerate() {
+                for (index, (name, field)) in heap
+                    .environment(value)
+                    .unwrap_or_default()
+                    .iter()
+                    .enumerate()
+                {
                     write!(self.out, "{}{name} = ", if index == 0 { "" } else { ", " })?;
                     deep(|| self.value(*field, &ty.field_type(name).unwrap_or(Type::UNIT)))?;
                 }

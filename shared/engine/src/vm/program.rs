@@ -78,7 +78,13 @@ impl Program {
         let functions: Box<[_]> = term.nodes().map(|_| OnceLock::new()).collect();
         let size = component.bytes().len()
             + functions.len() * (size_of::<Node>() + size_of::<OnceLock<Box<Function>>>());
-        let program = Program { header, term, root, functions, size };
+        let program = Program {
+            header,
+            term,
+            root,
+            functions,
+            size,
+        };
         let function = Function {
             text: root,
             parameters: program.parameters(root),
@@ -112,7 +118,10 @@ impl Program {
 
     #[inline]
     pub(super) fn function(&self, text: NodeId) -> Option<&Function> {
-        self.functions.get(text.index())?.get().map(|function| &**function)
+        self.functions
+            .get(text.index())?
+            .get()
+            .map(|function| &**function)
     }
 
     #[inline]
@@ -123,19 +132,27 @@ impl Program {
 
     #[inline]
     pub(super) fn has_two_parameters(&self, text: NodeId) -> bool {
-        self.function(text).is_some_and(|function| function.parameters == 2)
+        self.function(text)
+            .is_some_and(|function| function.parameters == 2)
     }
 
     /// How many `fun (x: T)`s `text` starts with.
     pub(super) fn parameters(&self, text: NodeId) -> u32 {
         let body = |id: &NodeId| {
-            if let Kind::Function(_, _, body) = self.term[*id].kind { Some(body) } else { None }
+            if let Kind::Function(_, _, body) = self.term[*id].kind {
+                Some(body)
+            } else {
+                None
+            }
         };
         std::iter::successors(body(&text), body).count() as u32
     }
 
     /// Whether a closure of `text` has yet to be evaluated. One of a `fun` is its own value.
     pub(super) fn is_delayed(&self, text: NodeId) -> bool {
-        !matches!(self.term[text].kind, Kind::Function(..) | Kind::NameFunction(..))
+        !matches!(
+            self.term[text].kind,
+            Kind::Function(..) | Kind::NameFunction(..)
+        )
     }
 }

@@ -38,7 +38,11 @@ impl CodeId {
 /// A job starts with its root's closure in registers 0 and 1, and its row in register 2.
 static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
     use Instruction::{Call, Force, Return};
-    let operate = |operation, at| Instruction::Operate { operation, at, names: ABSENT };
+    let operate = |operation, at| Instruction::Operate {
+        operation,
+        at,
+        names: ABSENT,
+    };
     let routine = |instructions: &[Instruction]| Code {
         instructions: instructions.into(),
         origins: Box::default(),
@@ -49,8 +53,17 @@ static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
     [
         routine(&[Force { at: 1 }, Return { from: 1 }]),
         routine(&[Call { at: 1 }, Return { from: 1 }]),
-        routine(&[Call { at: 1 }, operate(Operation::Program, 1), Force { at: 1 }, Return { from: 1 }]),
-        routine(&[Call { at: 1 }, operate(Operation::FinishSum, 0), Return { from: 0 }]),
+        routine(&[
+            Call { at: 1 },
+            operate(Operation::Program, 1),
+            Force { at: 1 },
+            Return { from: 1 },
+        ]),
+        routine(&[
+            Call { at: 1 },
+            operate(Operation::FinishSum, 0),
+            Return { from: 0 },
+        ]),
     ]
 });
 
@@ -68,7 +81,12 @@ impl Programs {
     /// A program that is received twice is counted twice. Whether the two share memory depends on the node's
     /// cache, and when a job is over its limit must not.
     pub fn add(&mut self, program: Arc<Program>) -> (u32, usize) {
-        let (size, gap) = (program.size(), self.loaded[self.first_gap..].iter().position(Option::is_none));
+        let (size, gap) = (
+            program.size(),
+            self.loaded[self.first_gap..]
+                .iter()
+                .position(Option::is_none),
+        );
         let number = gap.map_or(self.loaded.len(), |gap| self.first_gap + gap);
         match self.loaded.get_mut(number) {
             Some(slot) => *slot = Some(program),
@@ -86,7 +104,10 @@ impl Programs {
     /// The program and the function that a closure is of.
     pub fn of(&self, closure: &Closure) -> Result<(&Program, &Function), Failure> {
         let program = self.get(closure.program).ok_or(Failure::IllTyped)?;
-        Ok((program, program.function(closure.text).ok_or(Failure::IllTyped)?))
+        Ok((
+            program,
+            program.function(closure.text).ok_or(Failure::IllTyped)?,
+        ))
     }
 
     #[inline]
@@ -95,9 +116,15 @@ impl Programs {
         match self.get(id.program()) {
             Some(program) => program.code(
                 NodeId::from_index(low >> 1),
-                if low & 1 == 0 { Entry::FirstArgument } else { Entry::AllArguments },
+                if low & 1 == 0 {
+                    Entry::FirstArgument
+                } else {
+                    Entry::AllArguments
+                },
             ),
-            None => ROUTINES.get(low as usize).filter(|_| id.program() == u32::MAX),
+            None => ROUTINES
+                .get(low as usize)
+                .filter(|_| id.program() == u32::MAX),
         }
     }
 
@@ -115,6 +142,10 @@ impl Programs {
             .filter(|(_, marked)| !**marked)
             .for_each(|(slot, _)| *slot = None);
         self.first_gap = 0;
-        self.loaded.iter().flatten().map(|program| program.size()).sum()
+        self.loaded
+            .iter()
+            .flatten()
+            .map(|program| program.size())
+            .sum()
     }
 }

@@ -14,10 +14,17 @@ use crate::failure::Failure;
 impl Machine {
     /// The component that the site sends, or `None` if a sum must be performed first. The instruction then
     /// starts again, and finds in its third register how far it had come.
-    pub(super) fn package(&mut self, site: &Site, operand: NodeId) -> Result<Option<Component>, Failure> {
+    pub(super) fn package(
+        &mut self,
+        site: &Site,
+        operand: NodeId,
+    ) -> Result<Option<Component>, Failure> {
         let (value, state) = (self.stack[site.at], self.stack[site.at + 2]);
         let cargo = match site.program.term[operand].typing {
-            Typing::Module { configuration: true, .. } => Cargo::Configuration(value),
+            Typing::Module {
+                configuration: true,
+                ..
+            } => Cargo::Configuration(value),
             Typing::Module { .. } => Cargo::Module(value),
             _ => Cargo::Value(value, site.type_of(operand)),
         };
@@ -35,7 +42,8 @@ impl Machine {
             }
             pass = self.new_pass(&cargo)?;
         }
-        let component = readback::component(self, &cargo, &pass.shared, &site.program.term[operand])?;
+        let component =
+            readback::component(self, &cargo, &pass.shared, &site.program.term[operand])?;
         self.charge(component.bytes().len() / 4);
         Ok(Some(component))
     }
@@ -53,20 +61,33 @@ impl Machine {
                 .map(|(_, output)| (output.definition, None))
                 .collect(),
         };
-        Ok(Resolving { due, ..Resolving::default() })
+        Ok(Resolving {
+            due,
+            ..Resolving::default()
+        })
     }
 
     /// Goes on, depth first and in the order of the text, to the end or to a sum that must be performed.
     /// What is due has its static type, unless it is certainly a handle.
-    fn continue_pass(&mut self, pass: &mut Resolving, cargo: &Cargo) -> Result<Option<[Value; 3]>, Failure> {
+    fn continue_pass(
+        &mut self,
+        pass: &mut Resolving,
+        cargo: &Cargo,
+    ) -> Result<Option<[Value; 3]>, Failure> {
         let mut relations = Relations::default();
         while let Some((value, ty)) = pass.due.pop() {
-            if ty.as_ref().is_some_and(|ty| ty.is_scalar() && *ty != Type::STRING) {
+            if ty
+                .as_ref()
+                .is_some_and(|ty| ty.is_scalar() && *ty != Type::STRING)
+            {
                 continue;
             }
             if let Some(Object::Variable { definition, import }) = self.heap.get(value) {
                 // A module that is sent keeps its own inputs open.
-                if import.as_ref().is_some_and(|it| matches!(cargo, Cargo::Module(own) if *own == it.owner)) {
+                if import
+                    .as_ref()
+                    .is_some_and(|it| matches!(cargo, Cargo::Module(own) if *own == it.owner))
+                {
                     continue;
                 }
                 if *definition == Value::NONE {
@@ -102,15 +123,17 @@ impl Machine {
             }
             (Some(Object::Environment(fields)), _) => {
                 due.extend(
-                    fields
-                        .iter()
-                        .map(|(name, field)| (*field, ty.as_ref().and_then(|ty| ty.field_type(name)))),
+                    fields.iter().map(|(name, field)| {
+                        (*field, ty.as_ref().and_then(|ty| ty.field_type(name)))
+                    }),
                 );
             }
             (Some(Object::Closure(closure)), _) => {
                 let (program, function) = self.programs.of(closure)?;
-                let captured =
-                    function.captures.iter().zip(closure.captures.iter().skip(function.under_names.into()));
+                let captured = function
+                    .captures
+                    .iter()
+                    .zip(closure.captures.iter().skip(function.under_names.into()));
                 due.extend(captured.map(|(capture, value)| match capture.mode {
                     Mode::Value => (*value, Some(program.term[capture.usage].ty())),
                     Mode::Function(_) | Mode::ByName | Mode::Def => (*value, None),

@@ -159,15 +159,25 @@ impl Object {
             Object::Cons(head, tail) => [*tail, *head].into_iter().for_each(meet),
             Object::Closure(closure) => closure.captures.iter().copied().for_each(meet),
             Object::Environment(fields) => fields.iter().for_each(|(_, value)| meet(*value)),
-            Object::Mutable(value) | Object::Ready(value) | Object::Sender(value, _) => meet(*value),
+            Object::Mutable(value) | Object::Ready(value) | Object::Sender(value, _) => {
+                meet(*value)
+            }
             Object::Variable { definition, import } => {
                 meet(*definition);
                 import.iter().for_each(|import| meet(import.owner));
             }
             Object::Module(module) => {
                 meet(module.program);
-                module.inputs.values().flatten().copied().for_each(&mut meet);
-                module.outputs.values().for_each(|output| meet(output.definition));
+                module
+                    .inputs
+                    .values()
+                    .flatten()
+                    .copied()
+                    .for_each(&mut meet);
+                module
+                    .outputs
+                    .values()
+                    .for_each(|output| meet(output.definition));
                 for operator in &module.waiting {
                     if let Operator::Sum { operand, row } = operator {
                         [*operand, *row].into_iter().for_each(&mut meet);
@@ -178,13 +188,21 @@ impl Object {
                 Layer::Text(piece) => meet(piece.closure),
                 Layer::Rebound { inner, definitions } => {
                     meet(*inner);
-                    definitions.iter().for_each(|(_, piece)| meet(piece.closure));
+                    definitions
+                        .iter()
+                        .for_each(|(_, piece)| meet(piece.closure));
                 }
             },
-            Object::Rebinding(definitions) => definitions.iter().for_each(|(_, piece)| meet(piece.closure)),
-            Object::Resolving(pass) => {
-                pass.due.iter().map(|(value, _)| value).chain(&pass.seen).copied().for_each(meet)
-            }
+            Object::Rebinding(definitions) => definitions
+                .iter()
+                .for_each(|(_, piece)| meet(piece.closure)),
+            Object::Resolving(pass) => pass
+                .due
+                .iter()
+                .map(|(value, _)| value)
+                .chain(&pass.seen)
+                .copied()
+                .for_each(meet),
         }
     }
 
@@ -193,7 +211,11 @@ impl Object {
     #[inline]
     pub fn size(&self) -> usize {
         let pieces = |pieces: &[(Symbol, Piece)]| {
-            size_of_val(pieces) + pieces.iter().map(|(_, it)| size_of_val(&*it.names)).sum::<usize>()
+            size_of_val(pieces)
+                + pieces
+                    .iter()
+                    .map(|(_, it)| size_of_val(&*it.names))
+                    .sum::<usize>()
         };
         size_of::<Object>()
             + match self {
@@ -202,7 +224,9 @@ impl Object {
                     size_of_val(closure.captures.as_slice())
                 }
                 Object::Environment(fields) => size_of_val(&**fields),
-                Object::Variable { .. } | Object::Selector(_) | Object::Row(_) => size_of::<Importer>(),
+                Object::Variable { .. } | Object::Selector(_) | Object::Row(_) => {
+                    size_of::<Importer>()
+                }
                 Object::Module(module) => {
                     let entries = module.inputs.len()
                         + module.outputs.len()

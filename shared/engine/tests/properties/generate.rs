@@ -45,7 +45,10 @@ pub fn sample(seed: u64, is_tame: bool) -> Sample {
         3 => generator.expression(&ty, depth),
         _ => generator.expression(&Ty::Int, depth + 1),
     };
-    Sample { program, versions: generator.versions }
+    Sample {
+        program,
+        versions: generator.versions,
+    }
 }
 
 impl Generator {
@@ -59,7 +62,10 @@ impl Generator {
 
     pub fn some(&mut self, of: impl IntoIterator<Item = Name>, most: usize) -> Names {
         let count = self.random.random_range(0..=most);
-        of.into_iter().sample(&mut self.random, count).into_iter().collect()
+        of.into_iter()
+            .sample(&mut self.random, count)
+            .into_iter()
+            .collect()
     }
 
     pub fn unique(&mut self, stem: &str) -> String {
@@ -69,10 +75,17 @@ impl Generator {
 
     /// Few spellings, so that variables shadow each other; one of them looks like those that `send` makes up.
     fn variable(&mut self) -> String {
-        (*["x", "y", "z", "w", "_v1"].choose(&mut self.random).unwrap()).to_owned()
+        (*["x", "y", "z", "w", "_v1"]
+            .choose(&mut self.random)
+            .unwrap())
+        .to_owned()
     }
 
-    pub fn with<R>(&mut self, variables: Vec<(String, Ty)>, inside: impl FnOnce(&mut Self) -> R) -> R {
+    pub fn with<R>(
+        &mut self,
+        variables: Vec<(String, Ty)>,
+        inside: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         let length = self.scope.len();
         self.scope.extend(variables);
         let result = inside(self);
@@ -81,8 +94,15 @@ impl Generator {
     }
 
     /// With nothing in scope but `variables`.
-    pub fn sandboxed<R>(&mut self, variables: Vec<(String, Ty)>, inside: impl FnOnce(&mut Self) -> R) -> R {
-        let outer = (std::mem::replace(&mut self.scope, variables), std::mem::take(&mut self.defs));
+    pub fn sandboxed<R>(
+        &mut self,
+        variables: Vec<(String, Ty)>,
+        inside: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let outer = (
+            std::mem::replace(&mut self.scope, variables),
+            std::mem::take(&mut self.defs),
+        );
         let result = inside(self);
         (self.scope, self.defs) = outer;
         result
@@ -90,7 +110,10 @@ impl Generator {
 
     fn field_sets(&mut self) -> (Names, Names) {
         let present = self.some(FIELDS, 2);
-        (present.clone(), self.some(FIELDS.into_iter().filter(|it| !present.contains(it)), 2))
+        (
+            present.clone(),
+            self.some(FIELDS.into_iter().filter(|it| !present.contains(it)), 2),
+        )
     }
 
     pub fn ty(&mut self, depth: u32) -> Ty {
@@ -102,10 +125,12 @@ impl Generator {
             5 => Ty::Unit,
             6 => Ty::List(inner(self)),
             7 | 8 => Ty::Function(inner(self), inner(self)),
-            9 => {
-                Some(self.field_sets()).map(|(present, optional)| Ty::Environment(present, optional)).unwrap()
-            }
-            10 => Some(self.field_sets()).map(|(present, optional)| Ty::Object(present, optional)).unwrap(),
+            9 => Some(self.field_sets())
+                .map(|(present, optional)| Ty::Environment(present, optional))
+                .unwrap(),
+            10 => Some(self.field_sets())
+                .map(|(present, optional)| Ty::Object(present, optional))
+                .unwrap(),
             11 => Ty::Frozen(self.some(FIELDS, 2), inner(self)),
             12 => Ty::Code(self.some(NAMES, 2), inner(self)),
             _ => Ty::Rebinding(self.some(NAMES, 2), self.some(NAMES, 3)),
@@ -120,32 +145,49 @@ impl Generator {
     pub fn expression(&mut self, ty: &Ty, depth: u32) -> String {
         let is_visible = |index: &usize| {
             self.scope[*index].1 == *ty
-                && self.scope[index + 1..].iter().all(|it| it.0 != self.scope[*index].0)
+                && self.scope[index + 1..]
+                    .iter()
+                    .all(|it| it.0 != self.scope[*index].0)
         };
-        let variable =
-            (0..self.scope.len()).filter(is_visible).collect::<Vec<_>>().choose(&mut self.random).copied();
+        let variable = (0..self.scope.len())
+            .filter(is_visible)
+            .collect::<Vec<_>>()
+            .choose(&mut self.random)
+            .copied();
         match variable {
-            Some(index) if self.chance(if depth == 0 { 90 } else { 30 }) => self.scope[index].0.clone(),
+            Some(index) if self.chance(if depth == 0 { 90 } else { 30 }) => {
+                self.scope[index].0.clone()
+            }
             _ if depth == 0 || self.chance(30) => format!("({})", self.introduction(ty, depth)),
             _ => format!("({})", self.elimination(ty, depth - 1)),
         }
     }
 
     fn typed_fields(names: &Names) -> Vec<(String, Ty)> {
-        names.iter().map(|field| ((*field).to_owned(), type_of(field))).collect()
+        names
+            .iter()
+            .map(|field| ((*field).to_owned(), type_of(field)))
+            .collect()
     }
 
     /// An unbinding map for some of `open`, and what `inside` makes under it.
     fn unbinding(&mut self, open: &Names, inside: impl FnOnce(&mut Self) -> String) -> String {
-        let names: Vec<_> =
-            open.iter().chain(open.iter().take(1)).filter(|_| self.chance(80)).copied().collect();
+        let names: Vec<_> = open
+            .iter()
+            .chain(open.iter().take(1))
+            .filter(|_| self.chance(80))
+            .copied()
+            .collect();
         let variables: Vec<_> = names
             .iter()
             .zip(["u", "v", "x", "y", "z", "w", "t", "k"])
             .map(|(name, it)| (it.to_owned(), type_of(name)))
             .collect();
         let map = commas(
-            variables.iter().zip(&names).map(|((variable, ty), name)| format!("{variable}: {ty} = {name}")),
+            variables
+                .iter()
+                .zip(&names)
+                .map(|((variable, ty), name)| format!("{variable}: {ty} = {name}")),
         )
         .to_string();
         format!("<<{map} | {}>>", self.with(variables, inside))
@@ -156,13 +198,21 @@ impl Generator {
         let less = depth.saturating_sub(1);
         let sub = |it: &mut Self, ty: &Ty| it.expression(ty, less);
         match (ty, if depth == 0 { 0 } else { self.pick(4) }) {
-            (Ty::Int, 0) => [0, 1, 2, 3, 7, -5, 40].choose(&mut self.random).unwrap().to_string(),
+            (Ty::Int, 0) => [0, 1, 2, 3, 7, -5, 40]
+                .choose(&mut self.random)
+                .unwrap()
+                .to_string(),
             (Ty::Int, 1) if self.chance(50) => format!("length {}", sub(self, &Ty::Text)),
             (Ty::Int, 1) => format!("- {}", sub(self, ty)),
             (Ty::Int, _) => {
-                let operator = *["+", "+", "-", "*", "/", "%"].choose(&mut self.random).unwrap();
-                let right =
-                    if "/%".contains(operator) && self.chance(90) { "3".to_owned() } else { sub(self, ty) };
+                let operator = *["+", "+", "-", "*", "/", "%"]
+                    .choose(&mut self.random)
+                    .unwrap();
+                let right = if "/%".contains(operator) && self.chance(90) {
+                    "3".to_owned()
+                } else {
+                    sub(self, ty)
+                };
                 format!("{} {operator} {right}", sub(self, ty))
             }
             (Ty::Bool, 0) => self.chance(50).to_string(),
@@ -174,7 +224,11 @@ impl Generator {
             ),
             (Ty::Bool, _) => {
                 let (operator, of) = (self.pick(6) as usize, self.ty(0));
-                let of = if operator > 1 && of != Ty::Text { Ty::Int } else { of };
+                let of = if operator > 1 && of != Ty::Text {
+                    Ty::Int
+                } else {
+                    of
+                };
                 format!(
                     "{} {} {}",
                     sub(self, &of),
@@ -182,18 +236,24 @@ impl Generator {
                     sub(self, &of)
                 )
             }
-            (Ty::Text, 0) => {
-                (*[r#""a""#, r#""é\n""#, r#""""#, r#""\"«""#].choose(&mut self.random).unwrap()).to_owned()
-            }
+            (Ty::Text, 0) => (*[r#""a""#, r#""é\n""#, r#""""#, r#""\"«""#]
+                .choose(&mut self.random)
+                .unwrap())
+            .to_owned(),
             (Ty::Text, 1) => format!("show {}", sub(self, &Ty::Int)),
             (Ty::Text, _) => format!("{} ++ {}", sub(self, ty), sub(self, ty)),
             (Ty::Unit, 0) => "()".to_owned(),
             (Ty::Unit, _) => format!("print {}", sub(self, &Ty::Text)),
             (Ty::List(element), 0 | 1) => format!(
                 "[{}]",
-                (0..self.pick(3)).map(|_| self.exactly(element, less)).collect::<Vec<_>>().join(", ")
+                (0..self.pick(3))
+                    .map(|_| self.exactly(element, less))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ),
-            (Ty::List(element), 2) => format!("{} :: {}", sub(self, element), self.exactly(ty, less)),
+            (Ty::List(element), 2) => {
+                format!("{} :: {}", sub(self, element), self.exactly(ty, less))
+            }
             (Ty::List(_), _) => format!("{} ++ {}", sub(self, ty), self.exactly(ty, less)),
             (Ty::Function(argument, result), _)
                 if (&**argument, &**result) == (&Ty::Int, &Ty::Text) && self.chance(50) =>
@@ -204,12 +264,17 @@ impl Generator {
                 let variable = self.variable();
                 format!(
                     "fun ({variable}: {argument}) -> {}",
-                    self.with(vec![(variable.clone(), (**argument).clone())], |it| sub(it, result))
+                    self.with(vec![(variable.clone(), (**argument).clone())], |it| sub(
+                        it, result
+                    ))
                 )
             }
             (Ty::Environment(present, optional), 0 | 1) => {
-                let fields: Vec<_> =
-                    present.iter().copied().chain(self.some(optional.iter().copied(), 2)).collect();
+                let fields: Vec<_> = present
+                    .iter()
+                    .copied()
+                    .chain(self.some(optional.iter().copied(), 2))
+                    .collect();
                 format!(
                     "{{{}}}",
                     fields
@@ -221,7 +286,10 @@ impl Generator {
                 )
             }
             (Ty::Environment(present, optional), 2) => {
-                format!("deref {}", sub(self, &Ty::Object(present.clone(), optional.clone())))
+                format!(
+                    "deref {}",
+                    sub(self, &Ty::Object(present.clone(), optional.clone()))
+                )
             }
             (Ty::Environment(present, optional), _) => format!(
                 "{} with {}",
@@ -229,7 +297,10 @@ impl Generator {
                 sub(self, &Ty::Environment(Names::new(), present | optional))
             ),
             (Ty::Object(present, optional), 0 | 1) => {
-                format!("new {}", self.exactly(&Ty::Environment(present.clone(), optional.clone()), less))
+                format!(
+                    "new {}",
+                    self.exactly(&Ty::Environment(present.clone(), optional.clone()), less)
+                )
             }
             (Ty::Object(present, optional), _) => format!(
                 "{} := {}",
@@ -262,17 +333,34 @@ impl Generator {
             }),
             (Ty::Rebinding(open, defined), 2) => {
                 let winners = self.some(defined.iter().copied(), 2);
-                format!("{} <| {}", sub(self, ty), sub(self, &Ty::Rebinding(open.clone(), winners)))
+                format!(
+                    "{} <| {}",
+                    sub(self, ty),
+                    sub(self, &Ty::Rebinding(open.clone(), winners))
+                )
             }
             (Ty::Rebinding(open, defined), _) => {
                 let source = |name: Name| if type_of(name) == Ty::Int { "B" } else { name };
-                let (inputs, inner_open) =
-                    if open.contains("A") { ("C = A", open | &["C"].into()) } else { ("", open.clone()) };
-                let inner =
-                    Ty::Rebinding(inner_open, defined.iter().map(|name| source(name)).chain(["D"]).collect());
+                let (inputs, inner_open) = if open.contains("A") {
+                    ("C = A", open | &["C"].into())
+                } else {
+                    ("", open.clone())
+                };
+                let inner = Ty::Rebinding(
+                    inner_open,
+                    defined
+                        .iter()
+                        .map(|name| source(name))
+                        .chain(["D"])
+                        .collect(),
+                );
                 format!(
                     "rename({inputs}; {}) {}",
-                    commas(defined.iter().map(|name| format!("{name} = {}", source(name)))),
+                    commas(
+                        defined
+                            .iter()
+                            .map(|name| format!("{name} = {}", source(name)))
+                    ),
                     sub(self, &inner)
                 )
             }
@@ -283,7 +371,9 @@ impl Generator {
     fn elimination(&mut self, ty: &Ty, depth: u32) -> String {
         let (other, variable) = (self.ty(depth.min(1)), self.variable());
         let under = |it: &mut Self, bound: &Ty| {
-            it.with(vec![(variable.clone(), bound.clone())], |it| it.expression(ty, depth))
+            it.with(vec![(variable.clone(), bound.clone())], |it| {
+                it.expression(ty, depth)
+            })
         };
         match self.pick(21) {
             0 | 1 => format!(
@@ -291,7 +381,11 @@ impl Generator {
                 self.expression(&other, depth),
                 under(self, &other)
             ),
-            2 => format!("let {variable} = {} in {}", self.exactly(&other, depth), under(self, &other)),
+            2 => format!(
+                "let {variable} = {} in {}",
+                self.exactly(&other, depth),
+                under(self, &other)
+            ),
             3 => format!(
                 "if {} then {} else {}",
                 self.expression(&Ty::Bool, depth),
@@ -300,7 +394,10 @@ impl Generator {
             ),
             4 => format!(
                 "{} {}",
-                self.exactly(&Ty::Function(Box::new(other.clone()), Box::new(ty.clone())), depth),
+                self.exactly(
+                    &Ty::Function(Box::new(other.clone()), Box::new(ty.clone())),
+                    depth
+                ),
                 self.expression(&other, depth)
             ),
             5 => {
@@ -314,15 +411,21 @@ impl Generator {
             6 => {
                 let (base, step) = (
                     under(self, &other),
-                    self.with(vec![(variable.clone(), other.clone())], |it| it.expression(&other, depth)),
+                    self.with(vec![(variable.clone(), other.clone())], |it| {
+                        it.expression(&other, depth)
+                    }),
                 );
-                let call =
-                    if self.chance(50) { "go (n - 1) next" } else { "let last = go (n - 1) next in last" };
+                let call = if self.chance(50) {
+                    "go (n - 1) next"
+                } else {
+                    "let last = go (n - 1) next in last"
+                };
                 let start = self.expression(&other, depth);
                 let use_it = if self.chance(50) {
                     format!("go 2 {start}")
                 } else {
-                    self.round_trip("go", &format!("(int -> {other} -> {ty})")) + &format!(" 2 {start}")
+                    self.round_trip("go", &format!("(int -> {other} -> {ty})"))
+                        + &format!(" 2 {start}")
                 };
                 format!(
                     "let rec go (n: int) ({variable}: {other}): {ty} = if n <= 0 then ({base} : {ty}) else let next = {step} in {call} in {use_it}"
@@ -334,7 +437,10 @@ impl Generator {
                 self.expression(ty, depth)
             ),
             8 | 9 => {
-                format!("!{}", self.expression(&Ty::Code(Names::new(), Box::new(ty.clone())), depth + 1))
+                format!(
+                    "!{}",
+                    self.expression(&Ty::Code(Names::new(), Box::new(ty.clone())), depth + 1)
+                )
             }
             10 => {
                 let (present, optional) = self.field_sets();
@@ -348,8 +454,10 @@ impl Generator {
                 }
             }
             11 => {
-                let (frozen, (present, optional)) =
-                    (Ty::Frozen(self.some(FIELDS, 2), Box::new(ty.clone())), self.field_sets());
+                let (frozen, (present, optional)) = (
+                    Ty::Frozen(self.some(FIELDS, 2), Box::new(ty.clone())),
+                    self.field_sets(),
+                );
                 let environment = self.expression(&Ty::Environment(present, optional), depth);
                 format!(
                     "defrost {} in {environment} else {}",
@@ -400,7 +508,10 @@ impl Generator {
 
     /// A function of a name that holds code open under it, applied to a constant, perhaps after a journey.
     fn name_abstraction(&mut self, ty: &Ty, depth: u32) -> String {
-        let (name, constant) = (self.unique("'n"), *["A", "B", "C"].choose(&mut self.random).unwrap());
+        let (name, constant) = (
+            self.unique("'n"),
+            *["A", "B", "C"].choose(&mut self.random).unwrap(),
+        );
         let constraint = if constant == "A" || self.chance(50) {
             name.clone()
         } else {
@@ -409,23 +520,33 @@ impl Generator {
         let (held, unit) = (self.unique("held"), self.unique("unit"));
         self.name_variables.push(held.clone() + " " + &name);
         let number = self.expression(&Ty::Int, depth);
-        let result = self.with(vec![("n".to_owned(), Ty::Int)], |it| it.expression(ty, depth));
+        let result = self.with(vec![("n".to_owned(), Ty::Int)], |it| {
+            it.expression(ty, depth)
+        });
         self.name_variables.pop();
         let bound = format!("!((<<| B = 1>> <| <<| {name} = {number}>>) |> {held})");
         let function = format!(
             "fun {constraint} ({held}: <<{name}: int, B: int | int>>) ({unit}: unit) -> let n = {bound} in ({result} : {ty})"
         );
-        let partly = format!("(({function}) {constant} <<a: int = {constant}, b: int = B | a * 10 + b>>)");
+        let partly =
+            format!("(({function}) {constant} <<a: int = {constant}, b: int = B | a * 10 + b>>)");
         format!(
             "{} ()",
-            if self.chance(60) { self.round_trip(&partly, &format!("(unit -> {ty})")) } else { partly }
+            if self.chance(60) {
+                self.round_trip(&partly, &format!("(unit -> {ty})"))
+            } else {
+                partly
+            }
         )
     }
 
     /// One object sends a message to another, whose lookup looks at the sender.
     fn message(&mut self, ty: &Ty, depth: u32) -> String {
-        let (known, unknown, id) =
-            (self.exactly(ty, depth), self.exactly(ty, depth), if self.chance(70) { "id = 1" } else { "" });
+        let (known, unknown, id) = (
+            self.exactly(ty, depth),
+            self.exactly(ty, depth),
+            if self.chance(70) { "id = 1" } else { "" },
+        );
         let method = format!("ref t -> unit -> {ty}");
         let object = format!(
             "mu t . {{ctx: {{id?: int}}, m: {method}, lkp: {{id?: int}} -> ref t -> frozen(m: {method}) ({method}) -> {method}}}"

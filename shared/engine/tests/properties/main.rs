@@ -48,10 +48,19 @@ fn cases(is_tame: bool) -> Vec<Case> {
             .iter()
             .map(|(name, text)| Some((name.clone(), compile(text)?)))
             .collect::<Option<_>>()?;
-        Some(Case { seed, program: compile(&sample.program)?, versions, sample })
+        Some(Case {
+            seed,
+            program: compile(&sample.program)?,
+            versions,
+            sample,
+        })
     };
     let cases: Vec<_> = (0..count).filter_map(case).collect();
-    assert!(cases.len() as u64 * 10 >= count * 8, "only {} of {count} samples are well typed", cases.len());
+    assert!(
+        cases.len() as u64 * 10 >= count * 8,
+        "only {} of {count} samples are well typed",
+        cases.len()
+    );
     cases
 }
 
@@ -63,8 +72,14 @@ impl Case {
     }
 
     fn surroundings(&self, policy: Policy) -> LocalRun {
-        let mut local = LocalRun::new(JobOptions { policy, fuel: Some(FUEL), ..JobOptions::default() });
-        self.versions.iter().for_each(|(name, component)| local.publish(name, component.clone()));
+        let mut local = LocalRun::new(JobOptions {
+            policy,
+            fuel: Some(FUEL),
+            ..JobOptions::default()
+        });
+        self.versions
+            .iter()
+            .for_each(|(name, component)| local.publish(name, component.clone()));
         local
     }
 
@@ -73,7 +88,10 @@ impl Case {
     }
 
     fn components(&self) -> impl Iterator<Item = &Component> {
-        self.versions.iter().map(|(_, component)| component).chain([&self.program])
+        self.versions
+            .iter()
+            .map(|(_, component)| component)
+            .chain([&self.program])
     }
 }
 
@@ -122,7 +140,9 @@ impl<E, S: FnMut(&mut E), J: FnMut(&Job<E>, &Offer, Verdict)> Observer<E> for Wa
 fn assert_not_stuck(outcome: &Outcome, case: &Case) {
     if let Outcome::RuntimeError(message) = outcome {
         assert!(
-            ["division by zero", "overflow", "live object"].iter().any(|it| message.contains(it)),
+            ["division by zero", "overflow", "live object"]
+                .iter()
+                .any(|it| message.contains(it)),
             "{message}\n{case}"
         );
     }
@@ -131,7 +151,11 @@ fn assert_not_stuck(outcome: &Outcome, case: &Case) {
 #[test]
 fn the_generator_reaches_every_form_and_every_rule() {
     let mut forms = BTreeSet::new();
-    for Body { term, .. } in CASES.iter().flat_map(Case::components).map(|it| it.body().unwrap()) {
+    for Body { term, .. } in CASES
+        .iter()
+        .flat_map(Case::components)
+        .map(|it| it.body().unwrap())
+    {
         for (_, node) in term.nodes() {
             let text = match &node.kind {
                 Kind::Unary(operator, _) => format!("{operator:?}"),
@@ -146,22 +170,38 @@ fn the_generator_reaches_every_form_and_every_rule() {
     assert_eq!(forms.len(), 31 + 5 + 19 + 3, "{forms:?}");
 
     let mut rules = BTreeSet::new();
-    for case in CASES.iter().filter(|case| case.sample.program.len() < 2_500) {
+    for case in CASES
+        .iter()
+        .filter(|case| case.sample.program.len() < 2_500)
+    {
         let stepped = |reducer: &mut Reducer| {
-            reducer.tracing =
-                Some(Tracing { width: 100, folds_core: false }).filter(|_| reducer.fuel_used() < 150);
-            rules.extend(
-                reducer
-                    .trace
-                    .drain(..)
-                    .filter_map(|item| if let TraceItem::Step(rule, _) = item { Some(rule) } else { None }),
-            );
+            reducer.tracing = Some(Tracing {
+                width: 100,
+                folds_core: false,
+            })
+            .filter(|_| reducer.fuel_used() < 150);
+            rules.extend(reducer.trace.drain(..).filter_map(|item| {
+                if let TraceItem::Step(rule, _) = item {
+                    Some(rule)
+                } else {
+                    None
+                }
+            }));
         };
-        case.surroundings(case.policy())
-            .observe(&case.program, &mut Watch { slice: 10, stepped, judged: |_: &_, _: &_, _| () });
+        case.surroundings(case.policy()).observe(
+            &case.program,
+            &mut Watch {
+                slice: 10,
+                stepped,
+                judged: |_: &_, _: &_, _| (),
+            },
+        );
     }
     assert_eq!(
-        Rule::ALL.iter().filter(|rule| !rules.contains(rule)).collect::<Vec<_>>(),
+        Rule::ALL
+            .iter()
+            .filter(|rule| !rules.contains(rule))
+            .collect::<Vec<_>>(),
         Vec::<&Rule>::new()
     );
 }
@@ -177,7 +217,14 @@ fn is_subtype(now: ComponentType, before: &ComponentType) -> bool {
         allowed: &allowed,
     };
     receiver
-        .judge(&tenon_lang::component::Header { ty: now, rows: None, instances: Instances::default() }, "")
+        .judge(
+            &tenon_lang::component::Header {
+                ty: now,
+                rows: None,
+                instances: Instances::default(),
+            },
+            "",
+        )
         .is_accepted()
 }
 
@@ -189,16 +236,24 @@ fn progress_and_subject_reduction_hold_at_each_step() {
         let stepped = |reducer: &mut Reducer| {
             // A term that spins only repeats itself.
             if reducer.fuel_used() < 300 {
-                let now = reducer
-                    .type_now()
-                    .unwrap_or_else(|error| panic!("after {} steps: {error}\n{case}", reducer.fuel_used()));
-                assert!(is_subtype(now.clone(), &before), "{now} is no subtype of {before}\n{case}");
+                let now = reducer.type_now().unwrap_or_else(|error| {
+                    panic!("after {} steps: {error}\n{case}", reducer.fuel_used())
+                });
+                assert!(
+                    is_subtype(now.clone(), &before),
+                    "{now} is no subtype of {before}\n{case}"
+                );
                 steps += 1;
             }
         };
-        let outcome = case
-            .surroundings(case.policy())
-            .observe(&case.program, &mut Watch { slice: 1, stepped, judged: |_: &_, _: &_, _| () });
+        let outcome = case.surroundings(case.policy()).observe(
+            &case.program,
+            &mut Watch {
+                slice: 1,
+                stepped,
+                judged: |_: &_, _: &_, _| (),
+            },
+        );
         assert_not_stuck(&outcome, case);
     }
     assert!(steps > 10 * CASES.len());
@@ -212,9 +267,17 @@ fn the_engines_agree() {
             let (machine, reducer) = (case.run::<Machine>(*policy), case.run::<Reducer>(*policy));
             assert_not_stuck(&machine.outcome, case);
             // Their units of fuel differ.
-            if ![&machine, &reducer].iter().any(|it| matches!(it.outcome, Outcome::OutOfFuel(_))) {
-                let verdicts =
-                    |report: &Report| report.receives.iter().map(ToString::to_string).collect::<Vec<_>>();
+            if ![&machine, &reducer]
+                .iter()
+                .any(|it| matches!(it.outcome, Outcome::OutOfFuel(_)))
+            {
+                let verdicts = |report: &Report| {
+                    report
+                        .receives
+                        .iter()
+                        .map(ToString::to_string)
+                        .collect::<Vec<_>>()
+                };
                 assert!(
                     same_result(&machine, &reducer) && verdicts(&machine) == verdicts(&reducer),
                     "{policy}\n{machine:?}\n{reducer:?}\n{case}"
@@ -224,7 +287,11 @@ fn the_engines_agree() {
         }
     }
     assert!(outcomes.iter().filter(|it| **it == "value").count() > CASES.len());
-    assert!(["module", "link-error", "runtime-error"].iter().all(|word| outcomes.contains(word)));
+    assert!(
+        ["module", "link-error", "runtime-error"]
+            .iter()
+            .all(|word| outcomes.contains(word))
+    );
 }
 
 struct Sliced(Report, std::cell::RefCell<ChaCha8Rng>, u64);
@@ -276,24 +343,43 @@ fn what_constraint_accepts_hiding_accepts() {
                 instances: job.instances(),
                 allowed: &allowed,
             };
-            let under_hiding = hiding.judge(&offer.component.header().unwrap(), "").is_accepted();
+            let under_hiding = hiding
+                .judge(&offer.component.header().unwrap(), "")
+                .is_accepted();
             assert!(under_hiding || !verdict.is_accepted(), "{case}");
             accepted += u32::from(verdict.is_accepted());
             only_by_hiding += u32::from(under_hiding && !verdict.is_accepted());
         };
-        case.surroundings(Policy::Constraint)
-            .observe(&case.program, &mut Watch { slice: FUEL, stepped: |_: &mut _| (), judged });
+        case.surroundings(Policy::Constraint).observe(
+            &case.program,
+            &mut Watch {
+                slice: FUEL,
+                stepped: |_: &mut _| (),
+                judged,
+            },
+        );
     }
-    assert!(accepted > 100 && only_by_hiding > 10, "{accepted} accepted, {only_by_hiding} only by hiding");
+    assert!(
+        accepted > 100 && only_by_hiding > 10,
+        "{accepted} accepted, {only_by_hiding} only by hiding"
+    );
 }
 
 /// Writes each `rcv T from catalog "name"` as the one version of `name`.
 fn written_in_place(case: &Case) -> String {
     let mut text = case.sample.program.clone();
     while let Some(end) = text.find(" from catalog \"") {
-        let (start, rest) = (text[..end].rfind("rcv ").unwrap(), &text[end + " from catalog \"".len()..]);
+        let (start, rest) = (
+            text[..end].rfind("rcv ").unwrap(),
+            &text[end + " from catalog \"".len()..],
+        );
         let (name, after) = rest.split_once('"').unwrap();
-        let (_, offer) = case.sample.versions.iter().find(|(entry, _)| entry == name).unwrap();
+        let (_, offer) = case
+            .sample
+            .versions
+            .iter()
+            .find(|(entry, _)| entry == name)
+            .unwrap();
         text = format!("{}({offer}){after}", &text[..start]);
     }
     text
@@ -309,9 +395,13 @@ fn an_accepted_run_under_constraint_is_the_static_run() {
             && !matches!(received.outcome, Outcome::OutOfFuel(_));
         if let Some(linked) = compile(&written_in_place(&case)).filter(|_| is_accepted) {
             let linked = case.surroundings(Policy::Constraint).run(&linked);
-            assert!(same_result(&received, &linked), "{received:?}\n{linked:?}\n{case}");
+            assert!(
+                same_result(&received, &linked),
+                "{received:?}\n{linked:?}\n{case}"
+            );
             compared += 1;
-            differs_under_hiding += u32::from(!same_result(&case.run::<Machine>(Policy::Hiding), &linked));
+            differs_under_hiding +=
+                u32::from(!same_result(&case.run::<Machine>(Policy::Hiding), &linked));
         }
     }
     assert!(
@@ -322,10 +412,17 @@ fn an_accepted_run_under_constraint_is_the_static_run() {
 
 #[test]
 fn print_then_parse_is_the_identity() {
-    for (case, component) in CASES.iter().flat_map(|case| case.components().map(move |it| (case, it))) {
+    for (case, component) in CASES
+        .iter()
+        .flat_map(|case| case.components().map(move |it| (case, it)))
+    {
         let Body { term, root } = component.body().unwrap();
         let text = term.print(root, 20 + (case.seed as usize % 7) * 30, None);
-        assert_eq!(compile(&text).map(|it| it.digest()), Some(component.digest()), "{text}\n{case}");
+        assert_eq!(
+            compile(&text).map(|it| it.digest()),
+            Some(component.digest()),
+            "{text}\n{case}"
+        );
     }
 }
 
@@ -333,7 +430,10 @@ fn print_then_parse_is_the_identity() {
 fn encode_then_decode_is_the_identity() {
     for component in CASES.iter().flat_map(Case::components) {
         let Body { term, root } = component.body().unwrap();
-        assert_eq!(Component::from_term(term, root, Instances::default()).as_ref(), Ok(component));
+        assert_eq!(
+            Component::from_term(term, root, Instances::default()).as_ref(),
+            Ok(component)
+        );
     }
 }
 
@@ -341,18 +441,30 @@ fn sent_components_check<E: Engine>() {
     let mut sent = 0;
     for case in CASES.iter() {
         let judged = |job: &Job<E>, offer: &Offer, verdict: Verdict| {
-            if matches!(job.awaited().unwrap().channel, Some(tenon_lang::report::Channel::Queue(_))) {
+            if matches!(
+                job.awaited().unwrap().channel,
+                Some(tenon_lang::report::Channel::Queue(_))
+            ) {
                 assert_eq!(offer.component.verify(), Ok(()), "{case}");
                 // The `rcv` requires the static type of what was sent. Only a module's extras can offend it.
                 assert!(
-                    verdict.problems().iter().all(|it| matches!(it.reason.word(), "clash" | "incompatible")),
+                    verdict
+                        .problems()
+                        .iter()
+                        .all(|it| matches!(it.reason.word(), "clash" | "incompatible")),
                     "{verdict}\n{case}"
                 );
                 sent += 1;
             }
         };
-        case.surroundings(case.policy())
-            .observe(&case.program, &mut Watch { slice: FUEL, stepped: |_: &mut _| (), judged });
+        case.surroundings(case.policy()).observe(
+            &case.program,
+            &mut Watch {
+                slice: FUEL,
+                stepped: |_: &mut _| (),
+                judged,
+            },
+        );
     }
     assert!(sent > 100, "only {sent} components were sent");
 }
@@ -371,8 +483,11 @@ fn a_damaged_body_at_worst_ends_its_job() {
         for _ in 0..20 {
             let mut bytes = case.program.as_bytes().to_vec();
             let position = random.random_range(0..bytes.len());
-            bytes[position] =
-                if random.random() { bytes[position].wrapping_add(1) } else { random.random_range(0..40) };
+            bytes[position] = if random.random() {
+                bytes[position].wrapping_add(1)
+            } else {
+                random.random_range(0..40)
+            };
             let damaged = Component::from_parts(bytes.into(), Default::default());
             if damaged.body().is_ok() && damaged.header().is_ok() {
                 let outcome = case.surroundings(case.policy()).run(&damaged).outcome;

@@ -17,12 +17,23 @@ pub struct Sketch {
 
 impl Sketch {
     fn with(self, text: String) -> Sketch {
-        Sketch { text: format!("({text})"), ..self }
+        Sketch {
+            text: format!("({text})"),
+            ..self
+        }
     }
 
     fn written_type(&self, program: Option<&Ty>) -> String {
         let input = |name: &Name| {
-            format!("{}{name}: {}", if self.external.contains(name) { "extern " } else { "" }, type_of(name))
+            format!(
+                "{}{name}: {}",
+                if self.external.contains(name) {
+                    "extern "
+                } else {
+                    ""
+                },
+                type_of(name)
+            )
         };
         format!(
             "[{}; {}{}]",
@@ -51,7 +62,9 @@ impl Sketch {
 
     /// The outputs of `other` win.
     fn plus(self, other: Sketch, is_swapped: bool) -> Sketch {
-        let own = (&self.outputs & &other.outputs).into_iter().fold(self, Sketch::without);
+        let own = (&self.outputs & &other.outputs)
+            .into_iter()
+            .fold(self, Sketch::without);
         let text = if is_swapped {
             format!("({} + {})", other.text, own.text)
         } else {
@@ -69,8 +82,14 @@ impl Sketch {
 impl Generator {
     /// A definition mostly sees only the inputs whose names come before its own, so that few programs spin.
     fn literal(&mut self, shape: Sketch, program: Option<&Ty>, depth: u32) -> Sketch {
-        let (inputs, local) =
-            (shape.inputs.iter().map(|name| (*name, self.unique("i"))).collect::<Vec<_>>(), self.unique("l"));
+        let (inputs, local) = (
+            shape
+                .inputs
+                .iter()
+                .map(|name| (*name, self.unique("i")))
+                .collect::<Vec<_>>(),
+            self.unique("l"),
+        );
         let before = |limit: Name| {
             inputs
                 .iter()
@@ -90,8 +109,15 @@ impl Generator {
             });
         }
         let mut definition = self.with(before("C"), |it| it.expression(&Ty::Int, depth));
-        if let Some(held) = self.name_variables.choose(&mut self.random).and_then(|it| it.split_once(' ')) {
-            definition = format!("{definition} + !((<<| B = 2>> <| <<| {} = 3>>) |> {})", held.1, held.0);
+        if let Some(held) = self
+            .name_variables
+            .choose(&mut self.random)
+            .and_then(|it| it.split_once(' '))
+        {
+            definition = format!(
+                "{definition} + !((<<| B = 2>> <| <<| {} = 3>>) |> {})",
+                held.1, held.0
+            );
         }
         let everything = [before("Z"), vec![(local.clone(), Ty::Int)]].concat();
         let uses: String = everything
@@ -100,12 +126,21 @@ impl Generator {
             .map(|(variable, _)| format!("let _ = {variable} in "))
             .collect();
         let program = program
-            .map(|ty| format!(" | {uses}{}", self.with(everything, |it| it.expression(ty, depth))))
+            .map(|ty| {
+                format!(
+                    " | {uses}{}",
+                    self.with(everything, |it| it.expression(ty, depth))
+                )
+            })
             .unwrap_or_default();
         let input = |(name, variable): &(Name, String)| {
             format!(
                 "{}{variable}: {} = {name}",
-                if shape.external.contains(name) { "extern " } else { "" },
+                if shape.external.contains(name) {
+                    "extern "
+                } else {
+                    ""
+                },
                 type_of(name)
             )
         };
@@ -119,23 +154,41 @@ impl Generator {
 
     fn shape(&mut self) -> Sketch {
         let inputs = self.some(NAMES, 3);
-        let external = if self.chance(25) { self.some(inputs.iter().copied(), 2) } else { Names::new() };
-        Sketch { text: String::new(), inputs, external, outputs: self.some(NAMES, 3) }
+        let external = if self.chance(25) {
+            self.some(inputs.iter().copied(), 2)
+        } else {
+            Names::new()
+        };
+        Sketch {
+            text: String::new(),
+            inputs,
+            external,
+            outputs: self.some(NAMES, 3),
+        }
     }
 
     fn receive(&mut self, program: Option<&Ty>, depth: u32) -> Sketch {
         let (required, entry) = (self.shape(), self.unique("module"));
         // The oldest version fits exactly, and is tried last.
         for attempt in 0..if self.is_tame { 1 } else { 1 + self.pick(3) } {
-            let mut shape = if attempt == 2 && self.chance(50) { self.shape() } else { required.clone() };
+            let mut shape = if attempt == 2 && self.chance(50) {
+                self.shape()
+            } else {
+                required.clone()
+            };
             if attempt > 0 || self.is_tame {
                 shape.outputs.extend(self.some(NAMES, 2));
             }
             let offer = self.apart(|it| {
                 let literal = it.literal(shape, program, depth);
                 match it.pick(6) {
-                    0 if depth > 0 => format!("{} + {}", literal.text, it.receive_nothing(depth - 1)),
-                    1 if attempt > 0 && !literal.outputs.contains("C") && !literal.inputs.contains("C") => {
+                    0 if depth > 0 => {
+                        format!("{} + {}", literal.text, it.receive_nothing(depth - 1))
+                    }
+                    1 if attempt > 0
+                        && !literal.outputs.contains("C")
+                        && !literal.inputs.contains("C") =>
+                    {
                         format!("{} + [; C = true;]", literal.text)
                     }
                     _ => literal.text,
@@ -143,14 +196,22 @@ impl Generator {
             });
             self.versions.push((entry.clone(), offer));
         }
-        let text = format!("(rcv {} from catalog \"{entry}\")", required.written_type(program));
+        let text = format!(
+            "(rcv {} from catalog \"{entry}\")",
+            required.written_type(program)
+        );
         Sketch { text, ..required }
     }
 
     /// An `rcv` that requires nothing, and may get an extra.
     fn receive_nothing(&mut self, depth: u32) -> String {
-        let (entry, shape) =
-            (self.unique("extra"), Sketch { outputs: self.some(NAMES, 1), ..Sketch::default() });
+        let (entry, shape) = (
+            self.unique("extra"),
+            Sketch {
+                outputs: self.some(NAMES, 1),
+                ..Sketch::default()
+            },
+        );
         let offer = self.literal(shape, None, depth).text;
         self.versions.extend(
             (!self.is_tame)
@@ -168,15 +229,29 @@ impl Generator {
             0 | 1 if program.is_none() && !self.defs.is_empty() && self.chance(70) => {
                 self.defs.choose(&mut self.random).unwrap().clone()
             }
-            0 | 1 => Some(self.shape()).map(|shape| self.literal(shape, program, less)).unwrap(),
+            0 | 1 => Some(self.shape())
+                .map(|shape| self.literal(shape, program, less))
+                .unwrap(),
             2 | 3 => self.receive(program, less),
-            4..=6 => self.module(program, less).plus(self.module(None, less), self.chance(25)),
-            7 => self.module(program, less).plus(self.receive(None, less.saturating_sub(1)), false),
+            4..=6 => self
+                .module(program, less)
+                .plus(self.module(None, less), self.chance(25)),
+            7 => self
+                .module(program, less)
+                .plus(self.receive(None, less.saturating_sub(1)), false),
             8 => {
                 let (name, module) = (self.unique("m"), self.module(None, less));
-                self.defs.push(Sketch { text: name.clone(), ..module.clone() });
-                let body =
-                    self.module(program, less).plus(Sketch { text: name.clone(), ..module.clone() }, false);
+                self.defs.push(Sketch {
+                    text: name.clone(),
+                    ..module.clone()
+                });
+                let body = self.module(program, less).plus(
+                    Sketch {
+                        text: name.clone(),
+                        ..module.clone()
+                    },
+                    false,
+                );
                 self.defs.pop();
                 let text = format!("def {name} = {} in {}", module.text, body.text);
                 body.with(text)
@@ -196,8 +271,13 @@ impl Generator {
                 module.with(text)
             }
             11 if program.is_some_and(|ty| *ty == Ty::Int) => {
-                let shape = Sketch { outputs: ["C"].into(), ..self.shape() };
-                let module = self.module(None, less).plus(self.literal(shape, None, less), false);
+                let shape = Sketch {
+                    outputs: ["C"].into(),
+                    ..self.shape()
+                };
+                let module = self
+                    .module(None, less)
+                    .plus(self.literal(shape, None, less), false);
                 let text = format!("run C {}", module.text);
                 module.with(text)
             }
@@ -263,8 +343,16 @@ impl Generator {
         if let Some(name) = whole.external.first() {
             whole.text = format!("(lazy link({name} = {name}) {})", whole.text);
         }
-        let missing = Sketch { outputs: &whole.inputs - &whole.outputs, ..Sketch::default() };
+        let missing = Sketch {
+            outputs: &whole.inputs - &whole.outputs,
+            ..Sketch::default()
+        };
         let whole = whole.plus(self.literal(missing, None, 0), false);
-        whole.external.clone().into_iter().fold(whole, |whole, name| whole.linked(name, name)).text
+        whole
+            .external
+            .clone()
+            .into_iter()
+            .fold(whole, |whole, name| whole.linked(name, name))
+            .text
     }
 }

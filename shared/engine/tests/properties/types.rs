@@ -40,7 +40,12 @@ pub fn type_of(name: Name) -> Ty {
 }
 
 pub fn signature(names: &Names) -> String {
-    commas(names.iter().map(|name| format!("{name}: {}", type_of(name)))).to_string()
+    commas(
+        names
+            .iter()
+            .map(|name| format!("{name}: {}", type_of(name))),
+    )
+    .to_string()
 }
 
 fn fields(present: &Names, optional: &Names) -> String {
@@ -62,9 +67,13 @@ impl fmt::Display for Ty {
             Ty::Function(argument, result) => write!(f, "({argument} -> {result})"),
             Ty::Environment(present, optional) => f.write_str(&fields(present, optional)),
             Ty::Object(present, optional) => write!(f, "(ref {})", fields(present, optional)),
-            Ty::Frozen(variables, result) => write!(f, "(frozen({}) {result})", signature(variables)),
+            Ty::Frozen(variables, result) => {
+                write!(f, "(frozen({}) {result})", signature(variables))
+            }
             Ty::Code(open, result) => write!(f, "<<{} | {result}>>", signature(open)),
-            Ty::Rebinding(open, defined) => write!(f, "<<{} | {}>>", signature(open), signature(defined)),
+            Ty::Rebinding(open, defined) => {
+                write!(f, "<<{} | {}>>", signature(open), signature(defined))
+            }
         }
     }
 }

@@ -31,7 +31,10 @@ pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnos
 /// Checks a term, whatever its errors, to learn the type of one module expression in it, and the rows of
 /// the whole module expression that it is a part of.
 pub(crate) fn probe(term: &mut Term, root: NodeId, node: NodeId) -> Option<(Interface, Rows)> {
-    let mut probe = Probe { node: Some(node), ..Probe::default() };
+    let mut probe = Probe {
+        node: Some(node),
+        ..Probe::default()
+    };
     let _ = check_probing(term, root, Declarations::default(), &mut probe);
     probe.interface.zip(probe.rows)
 }
@@ -90,12 +93,25 @@ fn check_probing(
         Sort::Core(ty) => ComponentType::Core(ty),
         Sort::Module(module) => ComponentType::Module(module.interface()),
     };
-    let Checker { typings, prelude_uses, errors, scope, .. } = checker;
-    term.nodes.iter_mut().zip(typings).for_each(|(node, typing)| node.typing = typing);
+    let Checker {
+        typings,
+        prelude_uses,
+        errors,
+        scope,
+        ..
+    } = checker;
+    term.nodes
+        .iter_mut()
+        .zip(typings)
+        .for_each(|(node, typing)| node.typing = typing);
     for (id, function) in prelude_uses {
         term.nodes[id.index()].kind = Kind::Prelude(function);
     }
-    if errors.is_empty() { Ok((ty, Declarations(scope))) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok((ty, Declarations(scope)))
+    } else {
+        Err(errors)
+    }
 }
 
 /// What an expression turned out to be. After an error it is a core value of the unknown type.
@@ -148,7 +164,11 @@ impl Checker<'_> {
                 if self.probe.node == Some(id) {
                     self.probe.interface = Some(module.interface());
                 }
-                Typing::Module { configuration: module.program.is_some(), first_row, rows: None }
+                Typing::Module {
+                    configuration: module.program.is_some(),
+                    first_row,
+                    rows: None,
+                }
             }
         };
         if self.relations.exhausted() {
@@ -200,7 +220,9 @@ impl Checker<'_> {
             Kind::Select(environment, field) => self.select(at, *environment, field),
             Kind::Within(environment, body) => self.within(*environment, *body),
             Kind::Frozen(variables, body) => self.frozen(variables, *body),
-            Kind::Defrost(frozen, environment, otherwise) => self.defrost(*frozen, *environment, *otherwise),
+            Kind::Defrost(frozen, environment, otherwise) => {
+                self.defrost(*frozen, *environment, *otherwise)
+            }
             Kind::Message(object, method, argument) => self.message(at, *object, method, *argument),
             Kind::Invalid => Type::UNKNOWN,
         })
@@ -216,10 +238,17 @@ impl Checker<'_> {
     }
 
     fn with_own_rows(&mut self, id: NodeId) -> (Sort, Rows) {
-        let (outer, was_probed) = (std::mem::take(&mut self.rows), self.probe.interface.is_some());
+        let (outer, was_probed) = (
+            std::mem::take(&mut self.rows),
+            self.probe.interface.is_some(),
+        );
         let sort = self.infer(id);
         let own = std::mem::replace(&mut self.rows, outer);
-        let rows = own.finish(if let Sort::Module(module) = &sort { Some(module) } else { None });
+        let rows = own.finish(if let Sort::Module(module) = &sort {
+            Some(module)
+        } else {
+            None
+        });
         if !was_probed && self.probe.interface.is_some() {
             self.probe.rows.get_or_insert_with(|| rows.clone());
         }
@@ -261,7 +290,9 @@ impl Checker<'_> {
     fn report(&mut self, error: Diagnostic) -> Type {
         match error.at {
             // With no budget left, an error would only be an echo of that.
-            Some(at) if self.relations.exhausted() => self.give_up(at, Relations::exhausted_message()),
+            Some(at) if self.relations.exhausted() => {
+                self.give_up(at, Relations::exhausted_message())
+            }
             _ if !self.gave_up => self.errors.push(error),
             _ => {}
         }
@@ -285,8 +316,14 @@ impl Checker<'_> {
 
     fn not_a_value(&self, id: NodeId, module: &ModuleType) -> Diagnostic {
         let (what, hint) = match module.program {
-            Some(_) => ("a configuration", "`result c` gives the value of its program"),
-            None => ("a module", "`result run X m` gives the value of its output `X`"),
+            Some(_) => (
+                "a configuration",
+                "`result c` gives the value of its program",
+            ),
+            None => (
+                "a module",
+                "`result run X m` gives the value of its output `X`",
+            ),
         };
         Diagnostic::new(self.at(id), format!("{what} is not a value"))
             .label(format!("expected a core value, found {what}"))
@@ -312,20 +349,41 @@ impl Checker<'_> {
         message: impl Display,
     ) -> Option<Diagnostic> {
         let mismatch = self.relations.subtype(found, expected).err()?;
-        let whole = || format!("in full, expected `{}`, found `{}`", brief(expected), brief(found));
+        let whole = || {
+            format!(
+                "in full, expected `{}`, found `{}`",
+                brief(expected),
+                brief(found)
+            )
+        };
         let hint = (!mismatch.path.is_empty()).then(whole);
-        Some(Diagnostic::new(at, message.to_string()).label(mismatch.to_string()).maybe_hint(hint))
+        Some(
+            Diagnostic::new(at, message.to_string())
+                .label(mismatch.to_string())
+                .maybe_hint(hint),
+        )
     }
 
     /// Reports that an operand is not of the form that its operator takes apart.
-    fn wrong_form(&mut self, id: NodeId, found: &Type, expected: &str, message: impl Display) -> Type {
+    fn wrong_form(
+        &mut self,
+        id: NodeId,
+        found: &Type,
+        expected: &str,
+        message: impl Display,
+    ) -> Type {
         if found.is_unknown() {
             return Type::UNKNOWN;
         }
-        let hint = matches!(found.shape(), Shape::Never)
-            .then(|| "this comes from `[]`, which needs a type here, as in `([] : list int)`".to_owned());
+        let hint = matches!(found.shape(), Shape::Never).then(|| {
+            "this comes from `[]`, which needs a type here, as in `([] : list int)`".to_owned()
+        });
         let label = format!("expected {expected}, found `{}`", brief(found));
-        self.report(Diagnostic::new(self.at(id), message.to_string()).label(label).maybe_hint(hint))
+        self.report(
+            Diagnostic::new(self.at(id), message.to_string())
+                .label(label)
+                .maybe_hint(hint),
+        )
     }
 
     /// A type that the program spells out.
@@ -338,19 +396,32 @@ impl Checker<'_> {
 
     /// The type of a definition: the one declared at `at`, if there is one.
     fn declared(&mut self, value: NodeId, declared: Option<&Type>, at: Extent) -> Type {
-        let Some(declared) = declared else { return self.core(value) };
+        let Some(declared) = declared else {
+            return self.core(value);
+        };
         let declared = self.written(declared, at);
         self.expect(value, &declared, "this does not have its declared type");
         declared
     }
 
-    fn bound(&mut self, bound: Bound, at: Extent, (a, b): (&Type, &Type), message: impl Display) -> Type {
-        self.relations.bound(bound, a, b, &self.names).unwrap_or_else(|none| {
-            self.report(Diagnostic::new(at, message.to_string()).label(none.to_string()))
-        })
+    fn bound(
+        &mut self,
+        bound: Bound,
+        at: Extent,
+        (a, b): (&Type, &Type),
+        message: impl Display,
+    ) -> Type {
+        self.relations
+            .bound(bound, a, b, &self.names)
+            .unwrap_or_else(|none| {
+                self.report(Diagnostic::new(at, message.to_string()).label(none.to_string()))
+            })
     }
 
-    fn each_once<K: Display + Eq + std::hash::Hash>(&mut self, keys: impl Iterator<Item = (K, Extent)>) {
+    fn each_once<K: Display + Eq + std::hash::Hash>(
+        &mut self,
+        keys: impl Iterator<Item = (K, Extent)>,
+    ) {
         for error in given_twice(keys) {
             self.report(error);
         }
@@ -369,7 +440,11 @@ where
             Some(_) if errors.len() >= limits::ERRORS => break,
             Some(first) => {
                 let error = Diagnostic::new(at, format!("`{key}` is given twice"));
-                errors.push(if *first == at { error } else { error.related(*first, "first here") });
+                errors.push(if *first == at {
+                    error
+                } else {
+                    error.related(*first, "first here")
+                });
             }
         }
     }

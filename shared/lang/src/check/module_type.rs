@@ -38,36 +38,72 @@ pub(super) struct Mention {
 
 impl Input {
     pub fn at(&self) -> Extent {
-        self.importers.first().map(|importer| importer.at).unwrap_or_default()
+        self.importers
+            .first()
+            .map(|importer| importer.at)
+            .unwrap_or_default()
     }
 }
 
 impl ModuleType {
     pub fn empty(first_row: u32) -> Self {
-        Self { inputs: BTreeMap::new(), outputs: BTreeMap::new(), program: None, first_row }
+        Self {
+            inputs: BTreeMap::new(),
+            outputs: BTreeMap::new(),
+            program: None,
+            first_row,
+        }
     }
 
-    pub fn from_interface(interface: &Interface, at: Extent, place: &Place, rows: Range<u32>) -> Self {
-        let mention =
-            |ty: &Type| Mention { ty: ty.clone(), at, place: place.clone(), own_rows: rows.clone() };
+    pub fn from_interface(
+        interface: &Interface,
+        at: Extent,
+        place: &Place,
+        rows: Range<u32>,
+    ) -> Self {
+        let mention = |ty: &Type| Mention {
+            ty: ty.clone(),
+            at,
+            place: place.clone(),
+            own_rows: rows.clone(),
+        };
         let input = |it: &Import| Input {
             ty: it.ty.clone(),
             external: it.external,
             importers: vec![mention(&it.ty)],
         };
         Self {
-            inputs: interface.inputs.iter().map(|(name, import)| (name.clone(), input(import))).collect(),
-            outputs: interface.outputs.iter().map(|(name, ty)| (name.clone(), mention(ty))).collect(),
+            inputs: interface
+                .inputs
+                .iter()
+                .map(|(name, import)| (name.clone(), input(import)))
+                .collect(),
+            outputs: interface
+                .outputs
+                .iter()
+                .map(|(name, ty)| (name.clone(), mention(ty)))
+                .collect(),
             program: interface.program.clone(),
             first_row: rows.start,
         }
     }
 
     pub fn interface(&self) -> Interface {
-        let import = |input: &Input| Import { external: input.external, ty: input.ty.clone() };
+        let import = |input: &Input| Import {
+            external: input.external,
+            ty: input.ty.clone(),
+        };
         Interface {
-            inputs: self.inputs.iter().map(|(name, input)| (name.clone(), import(input))).collect(),
-            outputs: self.outputs.iter().map(|(name, output)| (name.clone(), output.ty.clone())).collect(),
+            inputs: self
+                .inputs
+                .iter()
+                .map(|(name, input)| (name.clone(), import(input)))
+                .collect(),
+            outputs: self
+                .outputs
+                .iter()
+                .map(|(name, output)| (name.clone(), output.ty.clone()))
+                .collect(),
             program: self.program.clone(),
         }
     }
@@ -143,10 +179,19 @@ impl RowsBuilder {
     /// Ends the expression, whose type is `module` unless it has none.
     pub fn finish(mut self, module: Option<&ModuleType>) -> Rows {
         if let Some(module) = module.filter(|_| self.count > 0) {
-            module.outputs.iter().for_each(|(name, output)| self.output_leaves(name, output, 0));
-            module.inputs.iter().for_each(|(name, input)| self.input_leaves(name, input, 0));
+            module
+                .outputs
+                .iter()
+                .for_each(|(name, output)| self.output_leaves(name, output, 0));
+            module
+                .inputs
+                .iter()
+                .for_each(|(name, input)| self.input_leaves(name, input, 0));
         }
         self.constraints.sort_by(|a, b| a.name.cmp(&b.name));
-        Rows { count: self.count, constraints: self.constraints }
+        Rows {
+            count: self.count,
+            constraints: self.constraints,
+        }
     }
 }

@@ -14,22 +14,50 @@ use crate::types::{Bound, ComponentType, Interface, Type};
 impl Checker<'_> {
     // (m-basic), (basic)
     pub(super) fn module_literal(&mut self, id: NodeId, literal: &Module<NodeId>) -> Sort {
-        let Module { inputs, outputs, locals, program } = literal;
-        let variables = inputs.iter().map(|it| &it.variable).chain(locals.iter().map(|it| &it.variable));
+        let Module {
+            inputs,
+            outputs,
+            locals,
+            program,
+        } = literal;
+        let variables = inputs
+            .iter()
+            .map(|it| &it.variable)
+            .chain(locals.iter().map(|it| &it.variable));
         self.each_once(variables.map(|variable| (&variable.name, variable.at)));
 
         let (mark, mut module) = (self.scope.mark(), ModuleType::empty(self.rows.count()));
         for input in inputs {
             let ty = self.written(&input.ty, input.variable.at);
-            self.scope.bind(&input.variable.name, Meaning::Value(ty.clone()));
+            self.scope
+                .bind(&input.variable.name, Meaning::Value(ty.clone()));
             let place = self.term[id].place.clone();
-            let importers = vec![Mention { ty: ty.clone(), at: input.variable.at, place, own_rows: 0..0 }];
+            let importers = vec![Mention {
+                ty: ty.clone(),
+                at: input.variable.at,
+                place,
+                own_rows: 0..0,
+            }];
             let name = self.constant(&input.name, input.variable.at);
-            self.add_input(&mut module, name, Input { ty, external: input.external, importers });
+            self.add_input(
+                &mut module,
+                name,
+                Input {
+                    ty,
+                    external: input.external,
+                    importers,
+                },
+            );
         }
         for local in locals {
-            let declared = local.declared.as_ref().map(|ty| self.written(ty, local.variable.at));
-            self.scope.bind(&local.variable.name, declared.map_or(Meaning::NotYetTyped, Meaning::Value));
+            let declared = local
+                .declared
+                .as_ref()
+                .map(|ty| self.written(ty, local.variable.at));
+            self.scope.bind(
+                &local.variable.name,
+                declared.map_or(Meaning::NotYetTyped, Meaning::Value),
+            );
         }
         for local in locals.iter().filter(|local| local.declared.is_none()) {
             let ty = self.core(local.value);
@@ -37,13 +65,21 @@ impl Checker<'_> {
         }
         for local in locals {
             if let Some(declared) = &local.declared {
-                self.expect(local.value, declared, "this does not have its declared type");
+                self.expect(
+                    local.value,
+                    declared,
+                    "this does not have its declared type",
+                );
             }
         }
         for output in outputs {
             let ty = self.declared(output.value, output.declared.as_ref(), output.at);
-            let mention =
-                Mention { ty, at: output.at, place: self.term[output.value].place.clone(), own_rows: 0..0 };
+            let mention = Mention {
+                ty,
+                at: output.at,
+                place: self.term[output.value].place.clone(),
+                own_rows: 0..0,
+            };
             let name = self.constant(&output.name, output.at);
             self.add_output(&mut module, name, mention);
         }
@@ -68,9 +104,15 @@ impl Checker<'_> {
             self.fits_input(&name, output, &input);
         }
         if let Some(mut other) = module.inputs.remove(&name) {
-            let (earlier, later) = if other.at() <= input.at() { (&other, &input) } else { (&input, &other) };
-            input.ty = self.relations.bound(Bound::Lower, &other.ty, &input.ty, &self.names).unwrap_or_else(
-                |none| {
+            let (earlier, later) = if other.at() <= input.at() {
+                (&other, &input)
+            } else {
+                (&input, &other)
+            };
+            input.ty = self
+                .relations
+                .bound(Bound::Lower, &other.ty, &input.ty, &self.names)
+                .unwrap_or_else(|none| {
                     let error = Diagnostic::new(
                         later.at(),
                         format!("`{name}` is imported at two types that nothing has at once"),
@@ -80,9 +122,12 @@ impl Checker<'_> {
                         brief(&earlier.ty),
                         brief(&later.ty)
                     ));
-                    self.report(error.related(earlier.at(), "also imported here").hint(none.to_string()))
-                },
-            );
+                    self.report(
+                        error
+                            .related(earlier.at(), "also imported here")
+                            .hint(none.to_string()),
+                    )
+                });
             input.external |= other.external;
             if other.importers.len() >= input.importers.len() {
                 std::mem::swap(&mut other.importers, &mut input.importers);
@@ -94,12 +139,14 @@ impl Checker<'_> {
 
     fn add_output(&mut self, module: &mut ModuleType, name: Symbol, output: Mention) {
         if let Some(other) = module.outputs.get(&name) {
-            let error =
-                Diagnostic::new(output.at.max(other.at), format!("the output `{name}` is defined twice"))
-                    .related(output.at.min(other.at), "also defined here");
-            self.report(
-                error.hint(format!("to replace a definition, drop the old one first: `m \\ {name} + ..`")),
-            );
+            let error = Diagnostic::new(
+                output.at.max(other.at),
+                format!("the output `{name}` is defined twice"),
+            )
+            .related(output.at.min(other.at), "also defined here");
+            self.report(error.hint(format!(
+                "to replace a definition, drop the old one first: `m \\ {name} + ..`"
+            )));
             return;
         }
         if let Some(input) = module.inputs.get(&name) {
@@ -143,7 +190,9 @@ impl Checker<'_> {
         apply: impl FnOnce(&mut Self, &mut ModuleType),
     ) -> Sort {
         let sort = self.infer(operand);
-        let Some(mut module) = self.module(operator, operand, sort) else { return UNKNOWN };
+        let Some(mut module) = self.module(operator, operand, sort) else {
+            return UNKNOWN;
+        };
         apply(self, &mut module);
         Sort::Module(module)
     }
@@ -154,13 +203,16 @@ impl Checker<'_> {
         }
         let near = did_you_mean(name, module.outputs.keys().map(Symbol::as_str));
         let extras = "only the outputs that an `rcv` requires can be named, not its extras";
-        let hint = near.or_else(|| (self.rows.count() > module.first_row).then(|| extras.to_owned()));
+        let hint =
+            near.or_else(|| (self.rows.count() > module.first_row).then(|| extras.to_owned()));
         let label = match module.outputs.len() {
             0 => "it has no outputs".to_owned(),
             _ => format!("its outputs are {}", brief(commas(module.outputs.keys()))),
         };
         self.report(
-            Diagnostic::new(at, format!("this module has no output `{name}`")).label(label).maybe_hint(hint),
+            Diagnostic::new(at, format!("this module has no output `{name}`"))
+                .label(label)
+                .maybe_hint(hint),
         )
     }
 
@@ -171,9 +223,15 @@ impl Checker<'_> {
             (Sort::Core(a), Sort::Core(b)) => {
                 self.exactly("+", left, &a, &Type::INT);
                 self.exactly("+", right, &b, &Type::INT);
-                if a.is_unknown() && b.is_unknown() { UNKNOWN } else { Sort::Core(Type::INT) }
+                if a.is_unknown() && b.is_unknown() {
+                    UNKNOWN
+                } else {
+                    Sort::Core(Type::INT)
+                }
             }
-            (Sort::Module(_), other) => self.module("+", right, other).map_or(UNKNOWN, Sort::Module),
+            (Sort::Module(_), other) => {
+                self.module("+", right, other).map_or(UNKNOWN, Sort::Module)
+            }
             (other, Sort::Module(_)) => self.module("+", left, other).map_or(UNKNOWN, Sort::Module),
         }
     }
@@ -211,10 +269,16 @@ impl Checker<'_> {
     // (freeze), (link)
     pub(super) fn link(&mut self, at: Extent, map: &[(Symbol, Symbol)], operand: NodeId) -> Sort {
         self.each_once(map.iter().map(|(input, _)| (input, at)));
-        let operator = if matches!(map, [(input, output)] if input == output) { "freeze" } else { "link" };
+        let operator = if matches!(map, [(input, output)] if input == output) {
+            "freeze"
+        } else {
+            "link"
+        };
         self.operate(operator, operand, |checker, module| {
             for (name, target) in map {
-                let Some(input) = module.inputs.remove(name) else { continue };
+                let Some(input) = module.inputs.remove(name) else {
+                    continue;
+                };
                 let output = checker.known_output(at, module, target);
                 checker.require(
                     at,
@@ -227,10 +291,18 @@ impl Checker<'_> {
         })
     }
 
-    pub(super) fn lazy_link(&mut self, at: Extent, map: &[(Symbol, Symbol)], operand: NodeId) -> Sort {
+    pub(super) fn lazy_link(
+        &mut self,
+        at: Extent,
+        map: &[(Symbol, Symbol)],
+        operand: NodeId,
+    ) -> Sort {
         self.each_once(map.iter().map(|(input, _)| (input, at)));
         if map.is_empty() {
-            self.report(Diagnostic::new(at, "a lazy link needs at least one pair, as in `lazy link(X = Y)`"));
+            self.report(Diagnostic::new(
+                at,
+                "a lazy link needs at least one pair, as in `lazy link(X = Y)`",
+            ));
         }
         self.operate("lazy link", operand, |checker, module| {
             if module.program.is_none() {
@@ -239,7 +311,9 @@ impl Checker<'_> {
                     "a lazy link waits for a program, and this has none",
                 );
                 checker.report(
-                    error.label("expected a configuration, found a module").hint("`link` works on modules"),
+                    error
+                        .label("expected a configuration, found a module")
+                        .hint("`link` works on modules"),
                 );
             }
         })
@@ -254,7 +328,10 @@ impl Checker<'_> {
             Sort::Module(module) => module,
         };
         // The operand's rows have ended, so no name has rows of its own any more.
-        let mut module = ModuleType { program: old.program.take(), ..ModuleType::empty(self.rows.count()) };
+        let mut module = ModuleType {
+            program: old.program.take(),
+            ..ModuleType::empty(self.rows.count())
+        };
         self.relations.spend(old.size());
         let mut renamed = Vec::new();
         for (from, to) in &renaming.inputs {
@@ -263,7 +340,10 @@ impl Checker<'_> {
         }
         for (name, mut input) in std::mem::take(&mut old.inputs).into_iter().chain(renamed) {
             input.importers.truncate(1);
-            input.importers.iter_mut().for_each(|it| (it.ty, it.own_rows) = (input.ty.clone(), 0..0));
+            input
+                .importers
+                .iter_mut()
+                .for_each(|it| (it.ty, it.own_rows) = (input.ty.clone(), 0..0));
             self.add_input(&mut module, name, input);
         }
         for (new, source) in &renaming.outputs {
@@ -273,7 +353,12 @@ impl Checker<'_> {
                 self.add_output(
                     &mut module,
                     new,
-                    Mention { ty, at, place: self.term[id].place.clone(), own_rows: 0..0 },
+                    Mention {
+                        ty,
+                        at,
+                        place: self.term[id].place.clone(),
+                        own_rows: 0..0,
+                    },
                 );
             }
         }
@@ -294,20 +379,29 @@ impl Checker<'_> {
     // (res)
     pub(super) fn result(&mut self, operand: NodeId) -> Type {
         let (at, sort) = (self.at(operand), self.whole(operand));
-        let Some(module) = self.module("result", operand, sort) else { return Type::UNKNOWN };
+        let Some(module) = self.module("result", operand, sort) else {
+            return Type::UNKNOWN;
+        };
         for (name, input) in &module.inputs {
             let (problem, hint) = if !module.outputs.contains_key(name) {
-                ("is not defined", did_you_mean(name, module.outputs.keys().map(Symbol::as_str)))
+                (
+                    "is not defined",
+                    did_you_mean(name, module.outputs.keys().map(Symbol::as_str)),
+                )
             } else if input.external {
                 (
                     "is `extern`",
-                    Some(format!("bind it with `link({name} = {name})`; a lazy link may never be performed")),
+                    Some(format!(
+                        "bind it with `link({name} = {name})`; a lazy link may never be performed"
+                    )),
                 )
             } else {
                 continue;
             };
-            let error =
-                Diagnostic::new(at, format!("`result` needs every input bound, but `{name}` {problem}"));
+            let error = Diagnostic::new(
+                at,
+                format!("`result` needs every input bound, but `{name}` {problem}"),
+            );
             self.report(error.related(input.at(), "imported here").maybe_hint(hint));
             if self.gave_up {
                 break;
@@ -321,15 +415,30 @@ impl Checker<'_> {
     }
 
     // (rcv)
-    pub(super) fn receive(&mut self, id: NodeId, required: &ComponentType, origin: &Origin<NodeId>) -> Sort {
+    pub(super) fn receive(
+        &mut self,
+        id: NodeId,
+        required: &ComponentType,
+        origin: &Origin<NodeId>,
+    ) -> Sort {
         if let Some(name) = origin.operand() {
-            self.expect(*name, &Type::STRING, "queues and catalog entries are named by strings");
+            self.expect(
+                *name,
+                &Type::STRING,
+                "queues and catalog entries are named by strings",
+            );
         }
         match required.map(|ty| self.written(ty, self.at(id))) {
             ComponentType::Core(ty) => Sort::Core(ty),
             ComponentType::Module(interface) => {
-                let module =
-                    self.with_fresh_rows(id, &interface, &Rows { count: 1, constraints: Vec::new() });
+                let module = self.with_fresh_rows(
+                    id,
+                    &interface,
+                    &Rows {
+                        count: 1,
+                        constraints: Vec::new(),
+                    },
+                );
                 for (name, input) in &module.inputs {
                     module
                         .outputs
@@ -355,8 +464,14 @@ impl Checker<'_> {
         Sort::Module(self.with_fresh_rows(id, interface, rows))
     }
 
-    fn with_fresh_rows(&mut self, id: NodeId, interface: &Interface, rows: &Rows) -> Box<ModuleType> {
-        self.relations.spend(interface.inputs.len() + interface.outputs.len() + rows.constraints.len());
+    fn with_fresh_rows(
+        &mut self,
+        id: NodeId,
+        interface: &Interface,
+        rows: &Rows,
+    ) -> Box<ModuleType> {
+        self.relations
+            .spend(interface.inputs.len() + interface.outputs.len() + rows.constraints.len());
         Box::new(ModuleType::from_interface(
             interface,
             self.at(id),

@@ -19,7 +19,19 @@ const CORE: u8 = 0;
 /// The first variants of `Binary`, in order.
 const OPERATORS: [Binary; 11] = {
     use Binary::*;
-    [Add, Subtract, Multiply, Divide, Remainder, Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual]
+    [
+        Add,
+        Subtract,
+        Multiply,
+        Divide,
+        Remainder,
+        Equal,
+        NotEqual,
+        Less,
+        LessOrEqual,
+        Greater,
+        GreaterOrEqual,
+    ]
 };
 
 /// A number below this is one byte. This byte announces two more.
@@ -41,14 +53,19 @@ impl Reader<'_> {
 
     #[inline]
     fn signed(&mut self) -> Option<i32> {
-        self.unsigned().map(|zigzag| (zigzag >> 1) as i32 ^ -((zigzag & 1) as i32))
+        self.unsigned()
+            .map(|zigzag| (zigzag >> 1) as i32 ^ -((zigzag & 1) as i32))
     }
 
     #[inline]
     fn symbol(&mut self) -> Option<Symbol> {
         let length = self.unsigned()? as usize;
         let text = str::from_utf8(self.0.split_off(..length)?).ok()?;
-        Some(if length <= 8 { Symbol::new_inline(text) } else { Symbol::new(text) })
+        Some(if length <= 8 {
+            Symbol::new_inline(text)
+        } else {
+            Symbol::new(text)
+        })
     }
 }
 
@@ -62,10 +79,17 @@ pub(super) fn read(bytes: &mut &[u8]) -> Option<(Encoded, u32)> {
         VARIABLE => Kind::Variable(it.symbol()?),
         FUNCTION => Kind::Function(it.symbol()?.into(), it.unsigned()?, it.signed()?),
         APPLY => Kind::Apply(it.signed()?, it.signed()?),
-        BINARY => Kind::Binary(*OPERATORS.get(it.unsigned()? as usize)?, it.signed()?, it.signed()?),
+        BINARY => Kind::Binary(
+            *OPERATORS.get(it.unsigned()? as usize)?,
+            it.signed()?,
+            it.signed()?,
+        ),
         _ => return None,
     };
-    let ty = it.unsigned().filter(|typing| *typing == u32::from(CORE)).and_then(|_| it.unsigned())?;
+    let ty = it
+        .unsigned()
+        .filter(|typing| *typing == u32::from(CORE))
+        .and_then(|_| it.unsigned())?;
     *bytes = it.0;
     Some((kind, ty))
 }
@@ -90,7 +114,9 @@ impl Writer<'_> {
 
     #[inline]
     fn symbol(&mut self, symbol: &Symbol) -> Option<&mut Self> {
-        self.unsigned(symbol.len())?.0.extend_from_slice(symbol.as_bytes());
+        self.unsigned(symbol.len())?
+            .0
+            .extend_from_slice(symbol.as_bytes());
         Some(self)
     }
 
@@ -99,13 +125,17 @@ impl Writer<'_> {
         match kind {
             Kind::Int(number) => self.unsigned(INT)?.signed(*number),
             Kind::Variable(variable) => self.unsigned(VARIABLE)?.symbol(variable),
-            Kind::Function(parameter, ty, body) => {
-                self.unsigned(FUNCTION)?.symbol(&parameter.name)?.unsigned(*ty)?.signed(*body)
-            }
+            Kind::Function(parameter, ty, body) => self
+                .unsigned(FUNCTION)?
+                .symbol(&parameter.name)?
+                .unsigned(*ty)?
+                .signed(*body),
             Kind::Apply(a, b) => self.unsigned(APPLY)?.signed(*a)?.signed(*b),
-            Kind::Binary(operator, a, b) => {
-                self.unsigned(BINARY)?.unsigned(*operator as u8)?.signed(*a)?.signed(*b)
-            }
+            Kind::Binary(operator, a, b) => self
+                .unsigned(BINARY)?
+                .unsigned(*operator as u8)?
+                .signed(*a)?
+                .signed(*b),
             _ => None,
         }
     }
@@ -115,7 +145,10 @@ impl Writer<'_> {
 #[inline]
 pub(super) fn write(bytes: &mut Vec<u8>, kind: &Encoded, ty: u32) -> bool {
     let start = bytes.len();
-    let is_written = Writer(bytes).expression(kind).and_then(|it| it.unsigned(CORE)?.unsigned(ty)).is_some();
+    let is_written = Writer(bytes)
+        .expression(kind)
+        .and_then(|it| it.unsigned(CORE)?.unsigned(ty))
+        .is_some();
     if !is_written {
         bytes.truncate(start);
     }
@@ -129,19 +162,41 @@ mod tests {
     #[test]
     fn the_bytes_are_those_of_the_general_encoding() {
         let mut taken = 0;
-        for n in
-            [0, 1, -1, 125, 126, -126, 250, 251, 32_767, 32_768, -32_768, -32_769, 65_535, 65_536, i32::MIN]
-        {
-            let (name, ty) = (Symbol::new("é".repeat(n.unsigned_abs() as usize % 200)), n.unsigned_abs());
+        for n in [
+            0,
+            1,
+            -1,
+            125,
+            126,
+            -126,
+            250,
+            251,
+            32_767,
+            32_768,
+            -32_768,
+            -32_769,
+            65_535,
+            65_536,
+            i32::MIN,
+        ] {
+            let (name, ty) = (
+                Symbol::new("é".repeat(n.unsigned_abs() as usize % 200)),
+                n.unsigned_abs(),
+            );
             let forms = [
                 Kind::Int(n.into()),
                 Kind::Variable(name.clone()),
                 Kind::Function(name.into(), ty, n),
                 Kind::Apply(n, 1),
             ];
-            for kind in forms.into_iter().chain(OPERATORS.map(|it| Kind::Binary(it, -2, n))) {
-                let (general, mut short) =
-                    (crate::binary::to_bytes(&(&kind, u32::from(CORE), ty)), Vec::new());
+            for kind in forms
+                .into_iter()
+                .chain(OPERATORS.map(|it| Kind::Binary(it, -2, n)))
+            {
+                let (general, mut short) = (
+                    crate::binary::to_bytes(&(&kind, u32::from(CORE), ty)),
+                    Vec::new(),
+                );
                 let (is_written, mut rest) = (write(&mut short, &kind, ty), general.as_slice());
                 let read_back = read(&mut rest).map(|it| format!("{it:?}"));
                 assert_eq!(read_back, is_written.then(|| format!("{:?}", (&kind, ty))));

@@ -26,21 +26,34 @@ impl Header {
         let (mut bytes, _) = super::split(encoding)?;
         let types = TypeTable::read(&mut bytes)?;
         let (ty, rows, instances): Encoded = binary::from_bytes(bytes)?;
-        let rows = rows.map(|rows| rows.try_map(|ty| types.get(ty))).transpose()?.map(Arc::new);
-        Ok(Header { ty: ty.try_map(|ty| types.get(ty))?, rows, instances })
+        let rows = rows
+            .map(|rows| rows.try_map(|ty| types.get(ty)))
+            .transpose()?
+            .map(Arc::new);
+        Ok(Header {
+            ty: ty.try_map(|ty| types.get(ty))?,
+            rows,
+            instances,
+        })
     }
 
     pub(super) fn write(&self, bytes: &mut Vec<u8>) {
         let mut types = TypeWriter::default();
         let ty = self.ty.map(|ty| types.number(ty));
-        let rows = self.rows.as_ref().map(|rows| rows.map(|ty| types.number(ty)));
+        let rows = self
+            .rows
+            .as_ref()
+            .map(|rows| rows.map(|ty| types.number(ty)));
         types.finish(bytes);
         binary::write(bytes, &(ty, rows, &self.instances));
     }
 
     /// The constraints on its rows, in words.
     pub fn constraints(&self) -> Vec<String> {
-        self.rows.as_ref().map(|rows| rows.describe()).unwrap_or_default()
+        self.rows
+            .as_ref()
+            .map(|rows| rows.describe())
+            .unwrap_or_default()
     }
 }
 

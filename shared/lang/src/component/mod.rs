@@ -113,13 +113,20 @@ impl Component {
     /// Parses and checks a file.
     pub fn compile(source: &Source) -> Result<Component, StaticError> {
         let (term, root, header) = check_source(source)?;
-        Self::encode(&term, root, &header)
-            .map_err(|error| StaticError::new(source.clone(), vec![Diagnostic::unplaced(error.to_string())]))
+        Self::encode(&term, root, &header).map_err(|error| {
+            StaticError::new(
+                source.clone(),
+                vec![Diagnostic::unplaced(error.to_string())],
+            )
+        })
     }
 
     /// Takes bytes from [`Component::as_bytes`], and checks the body against the type that they claim.
     pub fn from_bytes(bytes: impl Into<Bytes>) -> Result<Component, InvalidComponent> {
-        let component = Component { bytes: bytes.into(), places: Bytes::new() };
+        let component = Component {
+            bytes: bytes.into(),
+            places: Bytes::new(),
+        };
         component.verify().map(|()| component)
     }
 
@@ -143,7 +150,10 @@ impl Component {
             return Component::compile(&Source::from_bytes(name, &bytes)?);
         }
         Component::from_bytes(bytes).map_err(|error| {
-            StaticError::new(Source::new(name, ""), vec![Diagnostic::unplaced(error.to_string())])
+            StaticError::new(
+                Source::new(name, ""),
+                vec![Diagnostic::unplaced(error.to_string())],
+            )
         })
     }
 
@@ -178,14 +188,19 @@ impl Component {
         bytes[PREFIX_LENGTH - 4..PREFIX_LENGTH].copy_from_slice(&header_length.to_le_bytes());
         let places = body::write(term, root, &mut bytes);
         match bytes.len() {
-            0..=limits::SIZE => Ok(Component { bytes: bytes.into(), places: places.into() }),
+            0..=limits::SIZE => Ok(Component {
+                bytes: bytes.into(),
+                places: places.into(),
+            }),
             size => Err(InvalidComponent::TooLarge(size)),
         }
     }
 
     /// The start of the encoding, up to the end of the header: all that a verdict needs.
     pub fn header_bytes(&self) -> Result<Bytes, InvalidComponent> {
-        Ok(self.bytes.slice(..self.bytes.len() - split(&self.bytes)?.1.len()))
+        Ok(self
+            .bytes
+            .slice(..self.bytes.len() - split(&self.bytes)?.1.len()))
     }
 
     pub fn header(&self) -> Result<Header, InvalidComponent> {
@@ -203,7 +218,8 @@ impl Component {
         if self.bytes.len() > limits::SIZE {
             return Err(InvalidComponent::TooLarge(self.bytes.len()));
         }
-        let (claimed, Body { mut term, root }) = (self.header()?, body::read(split(&self.bytes)?.1, &[])?);
+        let (claimed, Body { mut term, root }) =
+            (self.header()?, body::read(split(&self.bytes)?.1, &[])?);
         if !claimed.instances.is_possible() {
             return Err("no `instances` header gives its counts".to_owned().into());
         }
@@ -215,9 +231,11 @@ impl Component {
             });
         }
         if Self::encode(&term, root, &actual)?.bytes != self.bytes {
-            return Err("it is not the canonical encoding of its term and that term's types"
-                .to_owned()
-                .into());
+            return Err(
+                "it is not the canonical encoding of its term and that term's types"
+                    .to_owned()
+                    .into(),
+            );
         }
         Ok(())
     }
@@ -241,19 +259,33 @@ impl fmt::Debug for Component {
 /// The header's bytes, and whatever follows them.
 fn split(bytes: &[u8]) -> Result<(&[u8], &[u8]), InvalidComponent> {
     let cut_short = || InvalidComponent::Malformed("it is cut short".to_owned());
-    let rest = bytes.strip_prefix(&MAGIC).ok_or_else(|| "it does not start as one".to_owned())?;
+    let rest = bytes
+        .strip_prefix(&MAGIC)
+        .ok_or_else(|| "it does not start as one".to_owned())?;
     let (version, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
     if u16::from_le_bytes(*version) != FORMAT {
-        return Err(InvalidComponent::UnknownFormat(u16::from_le_bytes(*version)));
+        return Err(InvalidComponent::UnknownFormat(u16::from_le_bytes(
+            *version,
+        )));
     }
     let (length, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
-    rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(cut_short)
+    rest.split_at_checked(u32::from_le_bytes(*length) as usize)
+        .ok_or_else(cut_short)
 }
 
-fn check_term(term: &mut Term, root: NodeId, instances: Instances) -> Result<Header, InvalidComponent> {
-    let first_error = |errors: Vec<Diagnostic>| errors.first().map(Diagnostic::summary).unwrap_or_default();
+fn check_term(
+    term: &mut Term,
+    root: NodeId,
+    instances: Instances,
+) -> Result<Header, InvalidComponent> {
+    let first_error =
+        |errors: Vec<Diagnostic>| errors.first().map(Diagnostic::summary).unwrap_or_default();
     let ty = check(term, root).map_err(|errors| InvalidComponent::IllTyped(first_error(errors)))?;
-    Ok(Header { ty, rows: term[root].typing.rows().cloned(), instances })
+    Ok(Header {
+        ty,
+        rows: term[root].typing.rows().cloned(),
+        instances,
+    })
 }
 
 /// Parses and checks a file, and gives its typed term and its header.

@@ -26,7 +26,10 @@ pub(super) struct PlaceWriter {
 impl PlaceWriter {
     /// The root's file comes first, and gives the component its label.
     pub fn new(root: &Place) -> Self {
-        Self { files: root.file.iter().cloned().collect(), runs: Vec::new() }
+        Self {
+            files: root.file.iter().cloned().collect(),
+            runs: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, place: &Place) {
@@ -39,12 +42,20 @@ impl PlaceWriter {
         });
         match self.runs.last_mut() {
             Some(run) if (run.file, run.line) == (file, place.line) => run.length += 1,
-            _ => self.runs.push(Run { file, line: place.line, length: 1 }),
+            _ => self.runs.push(Run {
+                file,
+                line: place.line,
+                length: 1,
+            }),
         }
     }
 
     pub fn finish(self) -> Vec<u8> {
-        if self.files.is_empty() { Vec::new() } else { binary::to_bytes(&(FORMAT, self.files, self.runs)) }
+        if self.files.is_empty() {
+            Vec::new()
+        } else {
+            binary::to_bytes(&(FORMAT, self.files, self.runs))
+        }
     }
 }
 
@@ -58,15 +69,26 @@ pub(super) struct PlaceReader {
 impl PlaceReader {
     pub fn new(bytes: &[u8]) -> Self {
         match binary::from_bytes::<(u8, Vec<Arc<String>>, Vec<Run>)>(bytes) {
-            Ok((FORMAT, files, runs)) => Self { files, runs: runs.into_iter().rev().collect() },
+            Ok((FORMAT, files, runs)) => Self {
+                files,
+                runs: runs.into_iter().rev().collect(),
+            },
             _ => Self::default(),
         }
     }
 
     pub fn next(&mut self) -> Place {
-        let Some(run) = self.runs.last_mut() else { return Place::default() };
-        let file = (run.file as usize).checked_sub(1).and_then(|index| self.files.get(index)).cloned();
-        let place = Place { file, line: run.line };
+        let Some(run) = self.runs.last_mut() else {
+            return Place::default();
+        };
+        let file = (run.file as usize)
+            .checked_sub(1)
+            .and_then(|index| self.files.get(index))
+            .cloned();
+        let place = Place {
+            file,
+            line: run.line,
+        };
         run.length = run.length.saturating_sub(1);
         if run.length == 0 {
             self.runs.pop();

@@ -45,12 +45,15 @@ impl TypeTable {
     pub fn read(bytes: &mut &[u8]) -> Result<TypeTable, String> {
         let (count, mut table) = (binary::read::<u32>(bytes)?, TypeTable(BASE_TYPES.to_vec()));
         if count > Self::MOST {
-            return Err(format!("it has {count} types, over the limit of {}", Self::MOST));
+            return Err(format!(
+                "it has {count} types, over the limit of {}",
+                Self::MOST
+            ));
         }
         let mut variables = 0;
         for _ in 0..count {
-            let shape =
-                binary::read::<Shape<u32>>(bytes)?.try_map(|part| table.part(*part, &mut variables))?;
+            let shape = binary::read::<Shape<u32>>(bytes)?
+                .try_map(|part| table.part(*part, &mut variables))?;
             let is_sound = match &shape {
                 Shape::Unknown => false,
                 Shape::Ref(fields) => fields.is_environment(),
@@ -69,7 +72,10 @@ impl TypeTable {
 
     /// A whole keeps a list of its parts' name variables, so their number bounds the work of building it.
     fn part(&self, number: u32, variables: &mut u64) -> Result<Type, String> {
-        let ty = self.0.get(number as usize).ok_or("it refers to a type that is not there")?;
+        let ty = self
+            .0
+            .get(number as usize)
+            .ok_or("it refers to a type that is not there")?;
         *variables += ty.name_variables().len() as u64;
         if *variables > crate::limits::TYPE_STEPS
             || ty.name_variables().len() > crate::limits::NESTING as usize
@@ -81,7 +87,11 @@ impl TypeTable {
 
     /// A type that stands by itself.
     pub fn get(&self, number: &u32) -> Result<Type, String> {
-        let ty = self.0.get(*number as usize).filter(|ty| ty.is_self_contained());
-        ty.cloned().ok_or_else(|| "it refers to a type that is not there".to_owned())
+        let ty = self
+            .0
+            .get(*number as usize)
+            .filter(|ty| ty.is_self_contained());
+        ty.cloned()
+            .ok_or_else(|| "it refers to a type that is not there".to_owned())
     }
 }

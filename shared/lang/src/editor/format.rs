@@ -28,7 +28,9 @@ pub fn format(source: &Source) -> Result<String, StaticError> {
     };
     let lexemes = lex(text);
     for run in lexemes.split_inclusive(|it| it.token != Token::Comment) {
-        run.split_last().into_iter().for_each(|(lexeme, comments)| layout.put(comments, *lexeme));
+        run.split_last()
+            .into_iter()
+            .for_each(|(lexeme, comments)| layout.put(comments, *lexeme));
     }
     Ok(layout.out + "\n")
 }
@@ -70,20 +72,33 @@ struct Layout<'a> {
 }
 
 fn opens(token: Token) -> bool {
-    matches!(token, Token::OpenRound | Token::OpenSquare | Token::OpenCurly | Token::OpenAngle)
+    matches!(
+        token,
+        Token::OpenRound | Token::OpenSquare | Token::OpenCurly | Token::OpenAngle
+    )
 }
 
 fn closes(token: Token) -> bool {
-    matches!(token, Token::CloseRound | Token::CloseSquare | Token::CloseCurly | Token::CloseAngle)
+    matches!(
+        token,
+        Token::CloseRound | Token::CloseSquare | Token::CloseCurly | Token::CloseAngle
+    )
 }
 
 fn ends_operand(token: Token) -> bool {
     use Token::*;
-    closes(token) || matches!(token, Variable | Name | NameVariable | Integer | String | True | False)
+    closes(token)
+        || matches!(
+            token,
+            Variable | Name | NameVariable | Integer | String | True | False
+        )
 }
 
 fn starts_item(token: Token) -> bool {
-    matches!(token, Token::Import | Token::Extern | Token::Export | Token::Local | Token::Main)
+    matches!(
+        token,
+        Token::Import | Token::Extern | Token::Export | Token::Local | Token::Main
+    )
 }
 
 impl Layout<'_> {
@@ -97,10 +112,14 @@ impl Layout<'_> {
 
     /// Ends what has begun since the innermost frame that is `wanted`, or since the innermost bracket.
     fn back_to(&mut self, wanted: &[Opener]) -> Option<Frame> {
-        let is_stop =
-            |frame: &Frame| wanted.contains(&frame.opener) || matches!(frame.opener, Opener::Bracket { .. });
+        let is_stop = |frame: &Frame| {
+            wanted.contains(&frame.opener) || matches!(frame.opener, Opener::Bracket { .. })
+        };
         while self.frames.pop_if(|frame| !is_stop(frame)).is_some() {}
-        self.frames.last().copied().filter(|frame| wanted.contains(&frame.opener))
+        self.frames
+            .last()
+            .copied()
+            .filter(|frame| wanted.contains(&frame.opener))
     }
 
     /// Gives the frame that this token continues or ends, with which it lines up if it starts a line.
@@ -114,7 +133,10 @@ impl Layout<'_> {
             _ if closes(token) => self.back_to(&[]).or(self.frames.last().copied()),
             _ => return None,
         }?;
-        if !matches!((token, self.last[0]), (Token::Then | Token::Of, _) | (Token::Bar, Token::Of)) {
+        if !matches!(
+            (token, self.last[0]),
+            (Token::Then | Token::Of, _) | (Token::Bar, Token::Of)
+        ) {
             self.frames.pop();
         }
         if frame.opener == Opener::Defrost {
@@ -134,8 +156,10 @@ impl Layout<'_> {
             last if ends_operand(last) => Token::Variable,
             last => last,
         };
-        let is_repeated =
-            self.frames.last().is_some_and(|it| it.opener == Opener::Break(at) && it.base + 1 == self.indent);
+        let is_repeated = self
+            .frames
+            .last()
+            .is_some_and(|it| it.opener == Opener::Break(at) && it.base + 1 == self.indent);
         if !is_repeated {
             self.open(Opener::Break(at), self.indent);
         }
@@ -143,14 +167,21 @@ impl Layout<'_> {
 
     /// The white space before a lexeme.
     fn gap(&self, lexeme: Lexeme) -> &str {
-        self.text.get(self.written_to..lexeme.at.range().start).unwrap_or_default()
+        self.text
+            .get(self.written_to..lexeme.at.range().start)
+            .unwrap_or_default()
     }
 
     fn write(&mut self, lexeme: Lexeme, indent: usize, is_spaced: bool) {
-        let breaks = if self.out.is_empty() { 0 } else { self.gap(lexeme).matches('\n').count().min(2) };
+        let breaks = if self.out.is_empty() {
+            0
+        } else {
+            self.gap(lexeme).matches('\n').count().min(2)
+        };
         if breaks > 0 {
             self.out.extend(
-                std::iter::repeat_n("\n", breaks).chain(std::iter::repeat_n(INDENT, indent.min(DEEPEST))),
+                std::iter::repeat_n("\n", breaks)
+                    .chain(std::iter::repeat_n(INDENT, indent.min(DEEPEST))),
             );
             self.indent = indent;
         } else if is_spaced && !self.out.is_empty() {
@@ -162,8 +193,9 @@ impl Layout<'_> {
 
     fn is_spaced(&self, lexeme: Lexeme, resumed: Option<Frame>) -> bool {
         use Token::*;
-        let is_padded =
-            |frame: Option<Frame>| frame.is_some_and(|it| it.opener == Opener::Bracket { is_padded: true });
+        let is_padded = |frame: Option<Frame>| {
+            frame.is_some_and(|it| it.opener == Opener::Bracket { is_padded: true })
+        };
         match (self.last, lexeme.token) {
             ([last, _], token) if opens(last) && closes(token) => false,
             (_, token) if closes(token) => is_padded(resumed),
@@ -172,7 +204,9 @@ impl Layout<'_> {
             ([Variable | Name | NameVariable | Question, _], Colon) => false,
             ([Frozen | Link | Rename, _] | [_, Hash], OpenRound) => false,
             // These are written either way, as in `a.b` and `mu t . T`, so the author's choice stands.
-            ([Dot | Down | Up, _], _) | (_, Colon | Dot | Down | Up) => !self.gap(lexeme).is_empty(),
+            ([Dot | Down | Up, _], _) | (_, Colon | Dot | Down | Up) => {
+                !self.gap(lexeme).is_empty()
+            }
             ([Fun | Forall | Mu, _], _) if !self.out.ends_with(|c: char| c.is_ascii()) => {
                 !self.gap(lexeme).is_empty()
             }
@@ -187,11 +221,17 @@ impl Layout<'_> {
         if begins_line && resumed.is_none() && token != Token::End {
             self.break_before(token);
         }
-        let indent = if token == Token::End { 0 } else { resumed.map_or(self.inside(), |frame| frame.base) };
+        let indent = if token == Token::End {
+            0
+        } else {
+            resumed.map_or(self.inside(), |frame| frame.base)
+        };
         for comment in comments {
             self.write(
                 *comment,
-                resumed.map_or(indent, |frame| inside_before.min(frame.base + usize::from(closes(token)))),
+                resumed.map_or(indent, |frame| {
+                    inside_before.min(frame.base + usize::from(closes(token)))
+                }),
                 true,
             );
         }
@@ -202,11 +242,14 @@ impl Layout<'_> {
 
         self.in_instances = token == Token::Instances
             || self.in_instances
-                && (!self.frames.is_empty() || matches!(token, Token::OpenCurly | Token::CloseCurly));
+                && (!self.frames.is_empty()
+                    || matches!(token, Token::OpenCurly | Token::CloseCurly));
         let level = self.indent.max(self.inside());
         match token {
             Token::OpenCurly => self.open(
-                Opener::Bracket { is_padded: self.in_instances || self.last[0] == Token::Module },
+                Opener::Bracket {
+                    is_padded: self.in_instances || self.last[0] == Token::Module,
+                },
                 self.indent,
             ),
             _ if opens(token) => self.open(Opener::Bracket { is_padded: false }, self.indent),

@@ -18,16 +18,24 @@ fn covers(at: Extent, offset: u32) -> bool {
 /// The token under a cursor, or the word that the cursor is just behind.
 fn lexeme_at(lexemes: &[Lexeme], offset: u32) -> Option<Lexeme> {
     let is_word = |it: &&Lexeme| matches!(it.token, Token::Variable | Token::Name);
-    let word = lexemes.iter().filter(is_word).find(|it| covers(it.at, offset) || it.at.end == offset);
-    word.or_else(|| lexemes.iter().find(|it| covers(it.at, offset) && it.token != Token::Comment)).copied()
+    let word = lexemes
+        .iter()
+        .filter(is_word)
+        .find(|it| covers(it.at, offset) || it.at.end == offset);
+    word.or_else(|| {
+        lexemes
+            .iter()
+            .find(|it| covers(it.at, offset) && it.token != Token::Comment)
+    })
+    .copied()
 }
 
 /// The innermost expression at an offset.
 fn node_at(term: &Term, root: NodeId, offset: u32) -> NodeId {
     let mut inner = None;
-    term[root]
-        .kind
-        .for_each_child(|child| inner = inner.or(covers(term[*child].at, offset).then_some(*child)));
+    term[root].kind.for_each_child(|child| {
+        inner = inner.or(covers(term[*child].at, offset).then_some(*child))
+    });
     inner.map_or(root, |child| deep(|| node_at(term, child, offset)))
 }
 
@@ -40,7 +48,12 @@ enum Typed {
 
 fn binders(kind: &Kind<NodeId>) -> Vec<(&Binder, Typed)> {
     fn defined(it: &Definition<NodeId>) -> (&Binder, Typed) {
-        (&it.variable, it.declared.clone().map_or(Typed::As(it.value), Typed::Written))
+        (
+            &it.variable,
+            it.declared
+                .clone()
+                .map_or(Typed::As(it.value), Typed::Written),
+        )
     }
     fn imported(it: &Input) -> (&Binder, Typed) {
         (&it.variable, Typed::Written(it.ty.clone()))
@@ -49,16 +62,26 @@ fn binders(kind: &Kind<NodeId>) -> Vec<(&Binder, Typed)> {
         Kind::Block(bindings, _) => bindings.iter().map(|it| defined(&it.definition)).collect(),
         Kind::Function(parameter, ty, _) => vec![(parameter, Typed::Written(ty.clone()))],
         Kind::Case(case) => {
-            vec![(&case.head, Typed::ElementOf(case.list)), (&case.tail, Typed::As(case.list))]
+            vec![
+                (&case.head, Typed::ElementOf(case.list)),
+                (&case.tail, Typed::As(case.list)),
+            ]
         }
-        Kind::Module(module) => {
-            module.inputs.iter().map(imported).chain(module.locals.iter().map(defined)).collect()
-        }
+        Kind::Module(module) => module
+            .inputs
+            .iter()
+            .map(imported)
+            .chain(module.locals.iter().map(defined))
+            .collect(),
         Kind::Code(inputs, _) | Kind::Rebinding(inputs, _) => inputs.iter().map(imported).collect(),
-        Kind::Frozen(variables, _) => {
-            variables.iter().map(|(it, ty)| (it, Typed::Written(ty.clone()))).collect()
-        }
-        Kind::Environment(fields) => fields.iter().map(|(it, value)| (it, Typed::As(*value))).collect(),
+        Kind::Frozen(variables, _) => variables
+            .iter()
+            .map(|(it, ty)| (it, Typed::Written(ty.clone())))
+            .collect(),
+        Kind::Environment(fields) => fields
+            .iter()
+            .map(|(it, value)| (it, Typed::As(*value)))
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -73,8 +96,14 @@ pub fn hover(source: &Source, offset: u32) -> Option<(Extent, String)> {
         Kind::Rebinding(_, outputs) => outputs,
         _ => &[],
     };
-    let outputs =
-        outputs.iter().map(|it| (it.at, it.declared.clone().map_or(Typed::As(it.value), Typed::Written)));
+    let outputs = outputs.iter().map(|it| {
+        (
+            it.at,
+            it.declared
+                .clone()
+                .map_or(Typed::As(it.value), Typed::Written),
+        )
+    });
     let named = binders(&term[around].kind)
         .into_iter()
         .map(|(it, typed)| (it.at, typed))
@@ -101,7 +130,11 @@ pub fn hover(source: &Source, offset: u32) -> Option<(Extent, String)> {
         ));
         let constraints = rows.describe_one(term[id].typing.first_row());
         lines.extend(constraints.iter().map(|line| format!("//   {line}")));
-        lines.extend(constraints.is_empty().then(|| "//   no constraint".to_owned()));
+        lines.extend(
+            constraints
+                .is_empty()
+                .then(|| "//   no constraint".to_owned()),
+        );
     }
     Some((at, lines.join("\n")))
 }
@@ -111,15 +144,24 @@ pub fn definition(source: &Source, offset: u32) -> Option<Extent> {
     let lexemes = lex(source.text());
     let (lexeme, Parsed { term, root, .. }) = (lexeme_at(&lexemes, offset)?, parse(source).ok()?);
     let spelling = |at: Extent| source.text().get(at.range());
-    match (lexeme.token, &term[node_at(&term, root, lexeme.at.start)].kind) {
+    match (
+        lexeme.token,
+        &term[node_at(&term, root, lexeme.at.start)].kind,
+    ) {
         (Token::Variable, Kind::Variable(variable)) => {
             binder_of(&term, root, variable, lexeme.at.start, None)
         }
-        (Token::Variable, kind) if binders(kind).iter().any(|(it, _)| it.at == lexeme.at) => Some(lexeme.at),
+        (Token::Variable, kind) if binders(kind).iter().any(|(it, _)| it.at == lexeme.at) => {
+            Some(lexeme.at)
+        }
         (Token::Variable, _) => {
-            let aliases =
-                lexemes.windows(2).filter(|pair| pair[0].token == Token::Type).map(|pair| pair[1].at);
-            aliases.rev().find(|at| *at <= lexeme.at && spelling(*at) == spelling(lexeme.at))
+            let aliases = lexemes
+                .windows(2)
+                .filter(|pair| pair[0].token == Token::Type)
+                .map(|pair| pair[1].at);
+            aliases
+                .rev()
+                .find(|at| *at <= lexeme.at && spelling(*at) == spelling(lexeme.at))
         }
         (Token::Name, _) => {
             let outputs = term.nodes().flat_map(|(_, node)| match &node.kind {
@@ -127,7 +169,9 @@ pub fn definition(source: &Source, offset: u32) -> Option<Extent> {
                 Kind::Rebinding(_, outputs) => outputs,
                 _ => &[],
             });
-            let namesakes = outputs.map(|it| it.at).filter(|at| spelling(*at) == spelling(lexeme.at));
+            let namesakes = outputs
+                .map(|it| it.at)
+                .filter(|at| spelling(*at) == spelling(lexeme.at));
             namesakes.min_by_key(|at| at.start.abs_diff(lexeme.at.start))
         }
         _ => None,
@@ -143,8 +187,11 @@ fn binder_of(
     mut found: Option<Extent>,
 ) -> Option<Extent> {
     let (kind, mut inner) = (&term[id].kind, None);
-    let mut namesakes =
-        binders(kind).into_iter().map(|(it, _)| it).filter(|it| it.name == variable).map(|it| it.at);
+    let mut namesakes = binders(kind)
+        .into_iter()
+        .map(|(it, _)| it)
+        .filter(|it| it.name == variable)
+        .map(|it| it.at);
     kind.visit(|part| match part {
         _ if inner.is_some() => {}
         Part::Binds(name) if name == variable => found = namesakes.next(),
@@ -154,5 +201,7 @@ fn binder_of(
         }
         _ => {}
     });
-    inner.map_or(found, |child| deep(|| binder_of(term, child, variable, offset, found)))
+    inner.map_or(found, |child| {
+        deep(|| binder_of(term, child, variable, offset, found))
+    })
 }

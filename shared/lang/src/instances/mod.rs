@@ -77,7 +77,8 @@ impl Counts {
 
     /// Whether some expression could have these counts: lemma 1 of the paper.
     fn is_possible(self) -> bool {
-        let within_one = |fresh: u64, reusing: u64| fresh.checked_sub(reusing).is_some_and(|more| more <= 1);
+        let within_one =
+            |fresh: u64, reusing: u64| fresh.checked_sub(reusing).is_some_and(|more| more <= 1);
         self.i > 0
             && self.o <= self.i
             && self.p <= self.j
@@ -106,8 +107,14 @@ pub(crate) struct Excess {
 
 impl Excess {
     pub fn describe(&self) -> String {
-        let count = self.count.map_or_else(|| format!("more than {}", u64::MAX), |count| count.to_string());
-        format!("{count} of `{}` could be alive at once, but {} is {}", self.kind, self.whose, self.limit)
+        let count = self.count.map_or_else(
+            || format!("more than {}", u64::MAX),
+            |count| count.to_string(),
+        );
+        format!(
+            "{count} of `{}` could be alive at once, but {} is {}",
+            self.kind, self.whose, self.limit
+        )
     }
 }
 
@@ -142,7 +149,10 @@ impl Instances {
     /// `{"i": {..}, "o": {..}, "j": {..}, "p": {..}}`.
     pub fn to_json(&self) -> Value {
         Value::Object(
-            self.multisets().into_iter().map(|(name, multiset)| (name.to_owned(), json!(multiset))).collect(),
+            self.multisets()
+                .into_iter()
+                .map(|(name, multiset)| (name.to_owned(), json!(multiset)))
+                .collect(),
         )
     }
 
@@ -150,9 +160,15 @@ impl Instances {
     pub fn describe(&self) -> Vec<String> {
         let entry = |(kind, n): (&str, &u64)| format!("{kind} = {n}");
         let multiset = |(name, all): (&str, PerKind)| {
-            format!("{name} = {{{}}}", commas(all.iter().map(|(kind, n)| entry((kind, n)))))
+            format!(
+                "{name} = {{{}}}",
+                commas(all.iter().map(|(kind, n)| entry((kind, n))))
+            )
         };
-        let limits = format!("limit {}", commas(self.limits.iter().map(|(kind, n)| entry((kind, n)))));
+        let limits = format!(
+            "limit {}",
+            commas(self.limits.iter().map(|(kind, n)| entry((kind, n))))
+        );
         self.multisets()
             .into_iter()
             .map(multiset)
@@ -162,14 +178,17 @@ impl Instances {
 
     /// Whether a header could have given these.
     pub(crate) fn is_possible(&self) -> bool {
-        self.counts
-            .iter()
-            .all(|(kind, it)| it.is_possible() && self.limits.get(kind).is_none_or(|most| it.i <= *most))
+        self.counts.iter().all(|(kind, it)| {
+            it.is_possible() && self.limits.get(kind).is_none_or(|most| it.i <= *most)
+        })
     }
 
     /// The kinds that would pass a limit if `next` ran after these. `allowed` is what the node has room for.
     pub(crate) fn excesses(&self, next: &Instances, allowed: &PerKind) -> Vec<Excess> {
-        let only_limited = next.limits.keys().filter(|kind| !next.counts.contains_key(*kind));
+        let only_limited = next
+            .limits
+            .keys()
+            .filter(|kind| !next.counts.contains_key(*kind));
         let excess = |kind: &Symbol| {
             let counts = |of: &Instances| of.counts.get(kind).copied().unwrap_or_default();
             let count = counts(self).then(counts(next)).map(|both| both.i);
@@ -179,8 +198,10 @@ impl Instances {
                 (allowed.get(kind.as_str()), "the room left under --limit"),
                 (Some(&u64::MAX), "the largest count"),
             ];
-            let (limit, whose) =
-                limits.into_iter().filter_map(|(n, whose)| Some((*n?, whose))).min_by_key(|it| it.0)?;
+            let (limit, whose) = limits
+                .into_iter()
+                .filter_map(|(n, whose)| Some((*n?, whose)))
+                .min_by_key(|it| it.0)?;
             count.is_none_or(|count| count > limit).then(|| Excess {
                 kind: kind.clone(),
                 count,
@@ -188,13 +209,21 @@ impl Instances {
                 whose,
             })
         };
-        next.counts.keys().chain(only_limited).filter_map(excess).collect()
+        next.counts
+            .keys()
+            .chain(only_limited)
+            .filter_map(excess)
+            .collect()
     }
 
     /// Why `next` cannot run after these where there is room for `allowed`, if it cannot.
     #[doc(hidden)]
     pub fn refusal_of(&self, next: &Instances, allowed: &PerKind) -> Option<String> {
-        let excesses: Vec<_> = self.excesses(next, allowed).iter().map(Excess::describe).collect();
+        let excesses: Vec<_> = self
+            .excesses(next, allowed)
+            .iter()
+            .map(Excess::describe)
+            .collect();
         (!excesses.is_empty()).then(|| format!("the job is over a limit: {}", excesses.join("; ")))
     }
 
@@ -205,7 +234,10 @@ impl Instances {
             *so_far = so_far.then(*counts).unwrap_or(*so_far);
         }
         for (kind, most) in &next.limits {
-            self.limits.entry(kind.clone()).and_modify(|so_far| *so_far = *most.min(so_far)).or_insert(*most);
+            self.limits
+                .entry(kind.clone())
+                .and_modify(|so_far| *so_far = *most.min(so_far))
+                .or_insert(*most);
         }
     }
 }

@@ -27,10 +27,17 @@ struct Run<'a> {
 }
 
 pub(super) fn describe(inference: &Inference<'_>, kind: usize) -> String {
-    let mut run = Run { inference, kind, alive: 0, lines: Vec::new() };
+    let mut run = Run {
+        inference,
+        kind,
+        alive: 0,
+        lines: Vec::new(),
+    };
     run.sequence(&inference.program.start, Aim::Peak, 1);
-    let mut text =
-        format!("this run gets there (steps that do not matter are left out):\n{}", run.lines.join("\n"));
+    let mut text = format!(
+        "this run gets there (steps that do not matter are left out):\n{}",
+        run.lines.join("\n")
+    );
     if run.lines.len() >= LINES_SHOWN {
         let _ = write!(text, "\n  .. and so on, up to {}", run.alive);
     }
@@ -50,7 +57,9 @@ fn reaches(counts: Counts, alive: u64, aim: Aim) -> u64 {
 impl Run<'_> {
     fn counts(&self, actions: &[Action]) -> Counts {
         let counts = actions.iter().map(|action| deep(|| self.counts_of(action)));
-        counts.fold(Counts::default(), |so_far, next| so_far.then(next).unwrap_or(so_far))
+        counts.fold(Counts::default(), |so_far, next| {
+            so_far.then(next).unwrap_or(so_far)
+        })
     }
 
     fn counts_of(&self, action: &Action) -> Counts {
@@ -58,13 +67,22 @@ impl Run<'_> {
             Action::New(kind) | Action::Reuse(kind) => match self.inference.numbers[&kind.name] {
                 number if number == self.kind => {
                     let anew = u64::from(matches!(action, Action::New(_)));
-                    Counts { i: 1, o: 1, j: anew, p: anew }
+                    Counts {
+                        i: 1,
+                        o: 1,
+                        j: anew,
+                        p: anew,
+                    }
                 }
-                number => self.inference.types[number].get(&self.kind).copied().unwrap_or_default(),
+                number => self.inference.types[number]
+                    .get(&self.kind)
+                    .copied()
+                    .unwrap_or_default(),
             },
-            Action::Choice(branches) => {
-                branches.iter().map(|it| self.counts(it)).fold(Counts::default(), Counts::or)
-            }
+            Action::Choice(branches) => branches
+                .iter()
+                .map(|it| self.counts(it))
+                .fold(Counts::default(), Counts::or),
             Action::Scope(inner) => self.counts(inner).scoped(),
         }
     }
@@ -96,7 +114,10 @@ impl Run<'_> {
                     .iter()
                     .position(|it| reaches(self.counts(it), self.alive, aim) == goal)
                     .unwrap_or(0);
-                self.line(depth, format!("choice {} of {}:", taken + 1, branches.len()));
+                self.line(
+                    depth,
+                    format!("choice {} of {}:", taken + 1, branches.len()),
+                );
                 self.sequence(&branches[taken], aim, depth + 1);
             }
             Action::Scope(inner) => {
@@ -112,7 +133,11 @@ impl Run<'_> {
             self.line(depth, format!("{verb} {kind}   ({goal} alive)"));
         } else {
             self.line(depth, format!("{verb} {kind}, whose declaration runs:"));
-            self.sequence(&self.inference.program.declarations[number].1, aim, depth + 1);
+            self.sequence(
+                &self.inference.program.declarations[number].1,
+                aim,
+                depth + 1,
+            );
         }
     }
 

@@ -46,16 +46,33 @@ impl Parser<'_> {
                 self.aliases.bind(&alias.name, ty);
             } else if self.eat(Token::Def) {
                 let variable = self.binder("a variable")?;
-                let definition = Definition { variable, declared: None, value: self.bound_value()? };
-                bindings.push(Binding { form: BindingForm::Def, definition });
+                let definition = Definition {
+                    variable,
+                    declared: None,
+                    value: self.bound_value()?,
+                };
+                bindings.push(Binding {
+                    form: BindingForm::Def,
+                    definition,
+                });
             } else if !self.eat(Token::Let) {
                 break;
             } else if self.eat(Token::Rec) {
-                bindings.push(Binding { form: BindingForm::LetRec, definition: self.recursive_function()? });
+                bindings.push(Binding {
+                    form: BindingForm::LetRec,
+                    definition: self.recursive_function()?,
+                });
             } else {
                 let (variable, declared) = (self.binder("a variable")?, self.optional_type()?);
-                let definition = Definition { variable, declared, value: self.bound_value()? };
-                bindings.push(Binding { form: BindingForm::Let, definition });
+                let definition = Definition {
+                    variable,
+                    declared,
+                    value: self.bound_value()?,
+                };
+                bindings.push(Binding {
+                    form: BindingForm::Let,
+                    definition,
+                });
             }
             if !(may_lack_body && self.at(Token::End)) {
                 self.expect(Token::In)?;
@@ -68,12 +85,17 @@ impl Parser<'_> {
             self.chained(Self::operators)?
         };
         self.aliases.leave(aliases);
-        Ok(if bindings.is_empty() { body } else { self.node(Kind::Block(bindings, body), first) })
+        Ok(if bindings.is_empty() {
+            body
+        } else {
+            self.node(Kind::Block(bindings, body), first)
+        })
     }
 
     fn bound_value(&mut self) -> Parse<NodeId> {
         if self.at(Token::OpenRound) {
-            let hint = "a function is written `let f = fun (x: T) -> ..`, or `let rec f (x: T): T = ..`";
+            let hint =
+                "a function is written `let f = fun (x: T) -> ..`, or `let rec f (x: T): T = ..`";
             return Err(self.report(self.expectation("`=`").hint(hint)));
         }
         self.expect(Token::Is)?;
@@ -94,7 +116,11 @@ impl Parser<'_> {
             ty = Type::function(parameter_type.clone(), ty);
             value = self.node(Kind::Function(parameter, parameter_type, value), first);
         }
-        Ok(Definition { variable, declared: Some(ty), value })
+        Ok(Definition {
+            variable,
+            declared: Some(ty),
+            value,
+        })
     }
 
     fn parameter(&mut self) -> Parse<(Binder, Type)> {
@@ -146,10 +172,17 @@ impl Parser<'_> {
     fn name_parameter(&mut self) -> Parse<NameBinder> {
         let bracketed = self.eat(Token::OpenRound);
         let written = self.name_variable()?;
-        let taken = |candidate: &Symbol| self.name_variables.iter().any(|(_, called)| called == candidate);
-        let renamings = (self.name_variables.len()..).map(|n| smol_str::format_smolstr!("{written}_{n}"));
-        let variable =
-            std::iter::once(written.clone()).chain(renamings).find(|it| !taken(it)).unwrap_or_default();
+        let taken = |candidate: &Symbol| {
+            self.name_variables
+                .iter()
+                .any(|(_, called)| called == candidate)
+        };
+        let renamings =
+            (self.name_variables.len()..).map(|n| smol_str::format_smolstr!("{written}_{n}"));
+        let variable = std::iter::once(written.clone())
+            .chain(renamings)
+            .find(|it| !taken(it))
+            .unwrap_or_default();
         self.name_variables.push((written, variable.clone()));
         let mut distinct = Vec::new();
         if bracketed {
@@ -171,7 +204,9 @@ impl Parser<'_> {
                 (true, false) => return Ok(Some(right)),
                 (false, true) => return Ok(Some(left)),
                 (true, true) => "no name differs from itself",
-                (false, false) => "a constraint must mention the name variable that it is written on",
+                (false, false) => {
+                    "a constraint must mention the name variable that it is written on"
+                }
             };
             parser.report(Diagnostic::new(parser.since(first), problem));
             Ok(None)
@@ -199,15 +234,27 @@ impl Parser<'_> {
         self.expect(Token::Cons)?;
         let tail = self.binder("a variable")?;
         let otherwise = self.expression_after(Token::Arrow)?;
-        Ok(Kind::Case(Box::new(Case { list, empty, head, tail, otherwise })))
+        Ok(Kind::Case(Box::new(Case {
+            list,
+            empty,
+            head,
+            tail,
+            otherwise,
+        })))
     }
 
     fn send(&mut self) -> Parse<Kind<NodeId>> {
-        Ok(Kind::Send(self.expression()?, self.expression_after(Token::To)?))
+        Ok(Kind::Send(
+            self.expression()?,
+            self.expression_after(Token::To)?,
+        ))
     }
 
     fn within(&mut self) -> Parse<Kind<NodeId>> {
-        Ok(Kind::Within(self.expression()?, self.expression_after(Token::Do)?))
+        Ok(Kind::Within(
+            self.expression()?,
+            self.expression_after(Token::Do)?,
+        ))
     }
 
     fn defrost(&mut self) -> Parse<Kind<NodeId>> {
@@ -220,6 +267,9 @@ impl Parser<'_> {
 
     fn frozen(&mut self) -> Parse<Kind<NodeId>> {
         self.expect(Token::OpenRound)?;
-        Ok(Kind::Frozen(self.list_to(Token::CloseRound, Self::typed_variable)?, self.expression()?))
+        Ok(Kind::Frozen(
+            self.list_to(Token::CloseRound, Self::typed_variable)?,
+            self.expression()?,
+        ))
     }
 }

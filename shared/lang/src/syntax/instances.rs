@@ -25,7 +25,12 @@ impl Parser<'_> {
             limits = self.list(&[Token::CloseCurly], Self::limit)?;
         }
         self.expect(Token::CloseCurly)?;
-        Ok(Program { declarations, start, start_at, limits })
+        Ok(Program {
+            declarations,
+            start,
+            start_at,
+            limits,
+        })
     }
 
     /// Reads a word that is only special here.
@@ -44,7 +49,10 @@ impl Parser<'_> {
             return Err(self.expected("a number of instances"));
         }
         match self.text(number).parse::<i64>() {
-            Ok(most) => Ok(Limit { kind, most: most.unsigned_abs() }),
+            Ok(most) => Ok(Limit {
+                kind,
+                most: most.unsigned_abs(),
+            }),
             Err(_) => Err(self.report(Diagnostic::new(
                 number.at,
                 format!("this integer is above the largest, {}", i64::MAX),

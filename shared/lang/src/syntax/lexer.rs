@@ -102,10 +102,18 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
     let mut lexemes = Vec::new();
     let (mut line, mut counted) = (1, 0);
     for (token, range) in Token::lexer(text).spanned() {
-        line += text.as_bytes()[counted..range.start].iter().filter(|byte| **byte == b'\n').count() as u32;
+        line += text.as_bytes()[counted..range.start]
+            .iter()
+            .filter(|byte| **byte == b'\n')
+            .count() as u32;
         counted = range.start;
-        let mut push =
-            |token, range: std::ops::Range<usize>| lexemes.push(Lexeme { token, at: range.into(), line });
+        let mut push = |token, range: std::ops::Range<usize>| {
+            lexemes.push(Lexeme {
+                token,
+                at: range.into(),
+                line,
+            })
+        };
         match token.unwrap_or(Token::Stray) {
             Token::BarClose => {
                 push(Token::Bar, range.start..range.start + 1);
@@ -115,14 +123,21 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
         }
     }
     let end = text.trim_end().len();
-    lexemes.push(Lexeme { token: Token::End, at: (end..end).into(), line });
+    lexemes.push(Lexeme {
+        token: Token::End,
+        at: (end..end).into(),
+        line,
+    });
     lexemes
 }
 
 /// Says why the text of a [`Token::Stray`] is no token.
 pub fn explain_stray(text: &str, at: Extent) -> Diagnostic {
     let first = text.chars().next().unwrap_or(' ');
-    let at = Extent { start: at.start, end: at.start + first.len_utf8() as u32 };
+    let at = Extent {
+        start: at.start,
+        end: at.start + first.len_utf8() as u32,
+    };
     match first {
         '"' => Diagnostic::new(at, "this string has no closing quote"),
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => Diagnostic::new(at, format!("`{first}` is a curly quote"))
@@ -143,22 +158,30 @@ pub fn unescape(literal: &str, start: u32) -> Result<String, Box<Diagnostic>> {
         let error = |length: usize, message: &str| {
             Diagnostic::new((backslash..backslash + 1 + length).into(), message)
         };
-        let unknown =
-            |length| error(length, "unknown escape").hint(r#"strings know \n \t \r \" \\ and \u{..}"#);
+        let unknown = |length| {
+            error(length, "unknown escape").hint(r#"strings know \n \t \r \" \\ and \u{..}"#)
+        };
         let (meaning, length) = match escape.chars().next().unwrap_or('\\') {
             'n' => ('\n', 1),
             't' => ('\t', 1),
             'r' => ('\r', 1),
             c @ ('"' | '\\') => (c, 1),
             'u' => {
-                let digits =
-                    escape.strip_prefix("u{").and_then(|it| it.split_once('}')).map(|(digits, _)| digits);
+                let digits = escape
+                    .strip_prefix("u{")
+                    .and_then(|it| it.split_once('}'))
+                    .map(|(digits, _)| digits);
                 let digits = digits
                     .filter(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()))
                     .ok_or_else(|| unknown(1))?;
-                let scalar = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
+                let scalar = u32::from_str_radix(digits, 16)
+                    .ok()
+                    .and_then(char::from_u32);
                 let length = digits.len() + "u{}".len();
-                (scalar.ok_or_else(|| error(length, "this is no Unicode scalar value"))?, length)
+                (
+                    scalar.ok_or_else(|| error(length, "this is no Unicode scalar value"))?,
+                    length,
+                )
             }
             other => return Err(Box::new(unknown(other.len_utf8()))),
         };

@@ -6,8 +6,14 @@ use crate::diagnostic::Diagnostic;
 use crate::name::Name;
 use crate::term::{Definition, Input, Kind, Module, NodeId, Origin, Output};
 
-const AFTER_ITEM: &[Token] =
-    &[Token::Import, Token::Extern, Token::Export, Token::Local, Token::Main, Token::CloseCurly];
+const AFTER_ITEM: &[Token] = &[
+    Token::Import,
+    Token::Extern,
+    Token::Export,
+    Token::Local,
+    Token::Main,
+    Token::CloseCurly,
+];
 
 impl Parser<'_> {
     pub(super) fn at_atom(&self) -> bool {
@@ -46,12 +52,14 @@ impl Parser<'_> {
                 ));
                 0
             })),
-            Token::String => {
-                Kind::String(unescape(text, first.at.start).map(Into::into).unwrap_or_else(|error| {
-                    self.report(*error);
-                    "".into()
-                }))
-            }
+            Token::String => Kind::String(
+                unescape(text, first.at.start)
+                    .map(Into::into)
+                    .unwrap_or_else(|error| {
+                        self.report(*error);
+                        "".into()
+                    }),
+            ),
             Token::True | Token::False => Kind::Bool(first.token == Token::True),
             Token::Variable => Kind::Variable(text.into()),
             Token::OpenRound if self.eat(Token::CloseRound) => Kind::Unit,
@@ -85,29 +93,55 @@ impl Parser<'_> {
     fn bracket_module(&mut self) -> Parse<Module<NodeId>> {
         let inputs = self.list_to(Token::Semicolon, |parser| {
             let external = parser.eat(Token::Extern);
-            Ok(Input { external, ..parser.input(Self::module_name)? })
+            Ok(Input {
+                external,
+                ..parser.input(Self::module_name)?
+            })
         })?;
-        let outputs = self.list_to(Token::Semicolon, |parser| parser.output(Self::module_name, &[]))?;
-        let locals = self.list(&[Token::Bar, Token::CloseSquare], |parser| parser.local(&[]))?;
-        let program = if self.eat(Token::Bar) { Some(self.expression()?) } else { None };
+        let outputs = self.list_to(Token::Semicolon, |parser| {
+            parser.output(Self::module_name, &[])
+        })?;
+        let locals = self.list(&[Token::Bar, Token::CloseSquare], |parser| {
+            parser.local(&[])
+        })?;
+        let program = if self.eat(Token::Bar) {
+            Some(self.expression()?)
+        } else {
+            None
+        };
         self.expect(Token::CloseSquare)?;
-        Ok(Module { inputs, outputs, locals, program })
+        Ok(Module {
+            inputs,
+            outputs,
+            locals,
+            program,
+        })
     }
 
     fn block_module(&mut self) -> Parse<Module<NodeId>> {
         self.expect(Token::OpenCurly)?;
-        let mut module =
-            Module { inputs: Vec::new(), outputs: Vec::new(), locals: Vec::new(), program: None };
+        let mut module = Module {
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            locals: Vec::new(),
+            program: None,
+        };
         while !self.eat(Token::CloseCurly) {
             if !AFTER_ITEM.contains(&self.peek()) {
                 return Err(self.expected("`import`, `extern`, `export`, `local`, `main` or `}`"));
             }
             let item = self.advance();
             match item.token {
-                Token::Export => module.outputs.push(self.output(Self::module_name, AFTER_ITEM)?),
+                Token::Export => module
+                    .outputs
+                    .push(self.output(Self::module_name, AFTER_ITEM)?),
                 Token::Local => module.locals.push(self.local(AFTER_ITEM)?),
                 Token::Main => {
-                    if module.program.replace(self.expression_before(AFTER_ITEM)?).is_some() {
+                    if module
+                        .program
+                        .replace(self.expression_before(AFTER_ITEM)?)
+                        .is_some()
+                    {
                         self.report(Diagnostic::new(item.at, "this module has a `main` already"));
                     }
                 }
@@ -117,7 +151,12 @@ impl Parser<'_> {
                     let ty = self.core_type()?;
                     self.expect(Token::As)?;
                     let variable = self.binder("a variable")?;
-                    module.inputs.push(Input { variable, ty, name, external: item.token == Token::Extern });
+                    module.inputs.push(Input {
+                        variable,
+                        ty,
+                        name,
+                        external: item.token == Token::Extern,
+                    });
                 }
             }
         }
@@ -132,13 +171,27 @@ impl Parser<'_> {
     fn input(&mut self, name: fn(&mut Self) -> Parse<Name>) -> Parse<Input> {
         let (variable, ty) = self.typed_variable()?;
         self.expect(Token::Is)?;
-        Ok(Input { variable, ty, name: name(self)?, external: false })
+        Ok(Input {
+            variable,
+            ty,
+            name: name(self)?,
+            external: false,
+        })
     }
 
     /// `X [: T] = e`.
-    fn output(&mut self, name: fn(&mut Self) -> Parse<Name>, ends: &[Token]) -> Parse<Output<NodeId>> {
+    fn output(
+        &mut self,
+        name: fn(&mut Self) -> Parse<Name>,
+        ends: &[Token],
+    ) -> Parse<Output<NodeId>> {
         let at = self.ahead(0).at;
-        Ok(Output { name: name(self)?, at, declared: self.optional_type()?, value: self.defined_as(ends)? })
+        Ok(Output {
+            name: name(self)?,
+            at,
+            declared: self.optional_type()?,
+            value: self.defined_as(ends)?,
+        })
     }
 
     /// `x [: T] = e`.
@@ -153,13 +206,21 @@ impl Parser<'_> {
     /// `= e`, going on at one of `ends`, if any are given, when `e` is broken.
     fn defined_as(&mut self, ends: &[Token]) -> Parse<NodeId> {
         self.expect(Token::Is)?;
-        if ends.is_empty() { self.expression() } else { self.expression_before(ends) }
+        if ends.is_empty() {
+            self.expression()
+        } else {
+            self.expression_before(ends)
+        }
     }
 
     fn code_or_rebinding(&mut self) -> Parse<Kind<NodeId>> {
         let inputs = self.list_to(Token::Bar, |parser| parser.input(Self::name))?;
-        if matches!(self.peek(), Token::Name | Token::NameVariable | Token::CloseAngle) {
-            let outputs = self.list_to(Token::CloseAngle, |parser| parser.output(Self::name, &[]))?;
+        if matches!(
+            self.peek(),
+            Token::Name | Token::NameVariable | Token::CloseAngle
+        ) {
+            let outputs =
+                self.list_to(Token::CloseAngle, |parser| parser.output(Self::name, &[]))?;
             return Ok(Kind::Rebinding(inputs, outputs));
         }
         let body = self.expression()?;

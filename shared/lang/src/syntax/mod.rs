@@ -50,7 +50,10 @@ fn parse_with(
     is_entry: bool,
 ) -> Result<ParsedEntry, Vec<Diagnostic>> {
     if source.text().len() > limits::SIZE {
-        return Err(vec![Diagnostic::unplaced(limits::too_large("the file", source.text().len()))]);
+        return Err(vec![Diagnostic::unplaced(limits::too_large(
+            "the file",
+            source.text().len(),
+        ))]);
     }
     let mut lexemes = lexer::lex(source.text());
     lexemes.retain(|lexeme| lexeme.token != Token::Comment);
@@ -72,7 +75,12 @@ fn parse_with(
     };
     match parser.file() {
         Ok((instances, root)) => Ok((
-            Parsed { instances, term: parser.term, root, errors: parser.errors },
+            Parsed {
+                instances,
+                term: parser.term,
+                root,
+                errors: parser.errors,
+            },
             parser.declared_aliases,
         )),
         Err(Reported) => Err(parser.errors),
@@ -106,7 +114,11 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn file(&mut self) -> Parse<(Option<Program>, NodeId)> {
-        let instances = if self.at(Token::Instances) { Some(self.instances()?) } else { None };
+        let instances = if self.at(Token::Instances) {
+            Some(self.instances()?)
+        } else {
+            None
+        };
         let root = self.expression()?;
         if !self.at(Token::End) {
             return Err(self.expected("an operator or the end of the file"));
@@ -147,7 +159,10 @@ impl<'a> Parser<'a> {
     }
 
     fn text(&self, lexeme: Lexeme) -> &'a str {
-        self.source.text().get(lexeme.at.range()).unwrap_or_default()
+        self.source
+            .text()
+            .get(lexeme.at.range())
+            .unwrap_or_default()
     }
 
     /// From the start of `first` to the end of what has been read.
@@ -189,18 +204,29 @@ impl<'a> Parser<'a> {
     fn binder(&mut self, what: &str) -> Parse<Binder> {
         let found = self.ahead(0);
         if self.eat(Token::Variable) {
-            return Ok(Binder { name: self.text(found).into(), at: found.at });
+            return Ok(Binder {
+                name: self.text(found).into(),
+                at: found.at,
+            });
         }
         let hint = match found.token {
-            Token::Name => Some(format!("{what} starts in lower case; names start in upper case")),
-            token if token.is_reserved_word() => Some(format!("`{}` is a reserved word", self.text(found))),
+            Token::Name => Some(format!(
+                "{what} starts in lower case; names start in upper case"
+            )),
+            token if token.is_reserved_word() => {
+                Some(format!("`{}` is a reserved word", self.text(found)))
+            }
             _ => None,
         };
         Err(self.report(self.expectation(what).maybe_hint(hint)))
     }
 
     /// Items with commas between them, and perhaps after them, up to one of `ends`, which is not read.
-    fn list<T>(&mut self, ends: &[Token], mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+    fn list<T>(
+        &mut self,
+        ends: &[Token],
+        mut item: impl FnMut(&mut Self) -> Parse<T>,
+    ) -> Parse<Vec<T>> {
         let mut items = Vec::new();
         while !ends.contains(&self.peek()) {
             items.push(item(self)?);
@@ -269,7 +295,10 @@ impl<'a> Parser<'a> {
         self.name_variables.truncate(names);
         self.forall_variables.clear();
         self.mu_variables.clear();
-        match self.matching(start, ends).filter(|end| *end >= self.next && !self.gave_up) {
+        match self
+            .matching(start, ends)
+            .filter(|end| *end >= self.next && !self.gave_up)
+        {
             Some(end) => self.next = end,
             None => {
                 self.gave_up = true;
@@ -283,11 +312,21 @@ impl<'a> Parser<'a> {
     fn matching(&self, start: usize, ends: &[Token]) -> Option<usize> {
         use Token::*;
         let mut depth = 0_u32;
-        for (index, lexeme) in self.lexemes.iter().enumerate().skip(start).filter(|_| !self.gave_up) {
+        for (index, lexeme) in self
+            .lexemes
+            .iter()
+            .enumerate()
+            .skip(start)
+            .filter(|_| !self.gave_up)
+        {
             match lexeme.token {
                 token if depth == 0 && ends.contains(&token) => return Some(index),
-                OpenRound | OpenSquare | OpenCurly | OpenAngle | Let | Def | Type | Defrost => depth += 1,
-                CloseRound | CloseSquare | CloseCurly | CloseAngle | In => depth = depth.checked_sub(1)?,
+                OpenRound | OpenSquare | OpenCurly | OpenAngle | Let | Def | Type | Defrost => {
+                    depth += 1
+                }
+                CloseRound | CloseSquare | CloseCurly | CloseAngle | In => {
+                    depth = depth.checked_sub(1)?
+                }
                 _ => {}
             }
         }

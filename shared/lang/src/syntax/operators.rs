@@ -46,8 +46,8 @@ impl Parser<'_> {
                 break;
             }
             let line = self.advance().line;
-            let right =
-                self.chained(|it| it.binding_from(tightness + u8::from(grouping != Grouping::Right)))?;
+            let right = self
+                .chained(|it| it.binding_from(tightness + u8::from(grouping != Grouping::Right)))?;
             left = self.node_on_line(Kind::Binary(operator, left, right), first, line);
             if grouping == Grouping::Neither
                 && infix(self.peek()).is_some_and(|next| next.syntax().1 == tightness)
@@ -175,7 +175,10 @@ impl Parser<'_> {
             }
             _ => None,
         };
-        Err(self.report(self.expectation("a name").maybe_hint(hint.map(str::to_owned))))
+        Err(self.report(
+            self.expectation("a name")
+                .maybe_hint(hint.map(str::to_owned)),
+        ))
     }
 
     /// The spelling of `'a`, without the tick.
@@ -192,15 +195,24 @@ impl Parser<'_> {
             return self.constant_name().map(Name::Constant);
         }
         let (at, written) = (self.ahead(0).at, self.name_variable()?);
-        if let Some(index) = self.forall_variables.iter().rev().position(|variable| *variable == written) {
+        if let Some(index) = self
+            .forall_variables
+            .iter()
+            .rev()
+            .position(|variable| *variable == written)
+        {
             return Ok(Name::Bound(index as u32));
         }
-        match self.name_variables.iter().rfind(|(variable, _)| *variable == written) {
+        match self
+            .name_variables
+            .iter()
+            .rfind(|(variable, _)| *variable == written)
+        {
             Some((_, called)) => Ok(Name::Variable(called.clone())),
-            None => {
-                Err(self
-                    .report(Diagnostic::new(at, format!("the name variable `'{written}` is not in scope"))))
-            }
+            None => Err(self.report(Diagnostic::new(
+                at,
+                format!("the name variable `'{written}` is not in scope"),
+            ))),
         }
     }
 }

@@ -10,8 +10,12 @@ use crate::source::Extent;
 use crate::text::{brief, did_you_mean};
 use crate::types::{ComponentType, Field, Import, Interface, Shape, Signature, Type};
 
-const BASE_TYPES: [(&str, Type); 4] =
-    [("int", Type::INT), ("bool", Type::BOOL), ("string", Type::STRING), ("unit", Type::UNIT)];
+const BASE_TYPES: [(&str, Type); 4] = [
+    ("int", Type::INT),
+    ("bool", Type::BOOL),
+    ("string", Type::STRING),
+    ("unit", Type::UNIT),
+];
 
 /// A key, where it is written, and its value.
 type Entry<K, V> = (K, Extent, V);
@@ -19,7 +23,11 @@ type Entry<K, V> = (K, Extent, V);
 impl Parser<'_> {
     /// `: T`, if it is there.
     pub(super) fn optional_type(&mut self) -> Parse<Option<Type>> {
-        if self.eat(Token::Colon) { self.core_type().map(Some) } else { Ok(None) }
+        if self.eat(Token::Colon) {
+            self.core_type().map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
     pub(super) fn core_type(&mut self) -> Parse<Type> {
@@ -28,7 +36,9 @@ impl Parser<'_> {
 
     /// What follows `rcv`.
     pub(super) fn required_type(&mut self) -> Parse<ComponentType> {
-        if self.at_type_operator() || matches!(self.peek(), Token::Frozen | Token::Forall | Token::Mu) {
+        if self.at_type_operator()
+            || matches!(self.peek(), Token::Frozen | Token::Forall | Token::Mu)
+        {
             let error = Diagnostic::new(self.ahead(0).at, "this type needs brackets after `rcv`");
             return Err(self.report(error.hint("write it as in `rcv (list int)`")));
         }
@@ -43,8 +53,15 @@ impl Parser<'_> {
 
     fn only_core(&mut self, ty: ComponentType, first: Extent) -> Type {
         let ComponentType::Core(ty) = ty else {
-            let error = Diagnostic::new(self.since(first), format!("{} is not a core value", ty.kind()));
-            self.report(error.label("expected a core type").hint("only `rcv` takes the type of a module"));
+            let error = Diagnostic::new(
+                self.since(first),
+                format!("{} is not a core value", ty.kind()),
+            );
+            self.report(
+                error
+                    .label("expected a core type")
+                    .hint("only `rcv` takes the type of a module"),
+            );
             return Type::UNKNOWN;
         };
         ty
@@ -64,8 +81,18 @@ impl Parser<'_> {
             let variable = self.name_variable()?;
             self.forall_variables.push(variable);
             // A constraint is read inside the `forall`, but kept outside it.
-            let outside = |name| if let Name::Bound(index) = name { Name::Bound(index - 1) } else { name };
-            let distinct = self.constraints(&Name::Bound(0), Token::Dot)?.into_iter().map(outside).collect();
+            let outside = |name| {
+                if let Name::Bound(index) = name {
+                    Name::Bound(index - 1)
+                } else {
+                    name
+                }
+            };
+            let distinct = self
+                .constraints(&Name::Bound(0), Token::Dot)?
+                .into_iter()
+                .map(outside)
+                .collect();
             let body = self.core_type()?;
             self.forall_variables.pop();
             Shape::Forall(distinct, body)
@@ -93,7 +120,10 @@ impl Parser<'_> {
 
     fn no_environment(&mut self, what: &str, found: &Type, first: Extent) -> ComponentType {
         if !found.is_unknown() {
-            let error = Diagnostic::new(self.since(first), format!("{what} must be an environment type"));
+            let error = Diagnostic::new(
+                self.since(first),
+                format!("{what} must be an environment type"),
+            );
             self.report(error.label(format!("expected `{{..}}`, found `{}`", brief(found))));
         }
         ComponentType::Core(Type::UNKNOWN)
@@ -101,8 +131,15 @@ impl Parser<'_> {
 
     /// The meaning that the program has given to a word, which comes before the built-in one.
     fn declared_type(&self, word: &str) -> Option<ComponentType> {
-        match self.mu_variables.iter().rev().position(|variable| variable == word) {
-            Some(index) => Some(ComponentType::Core(Type::new(Shape::Recursion(index as u32)))),
+        match self
+            .mu_variables
+            .iter()
+            .rev()
+            .position(|variable| variable == word)
+        {
+            Some(index) => Some(ComponentType::Core(Type::new(Shape::Recursion(
+                index as u32,
+            )))),
             None => self.aliases.get(word).cloned(),
         }
     }
@@ -116,15 +153,21 @@ impl Parser<'_> {
         let first = self.ahead(0);
         let shape = if self.eat(Token::Frozen) {
             self.expect(Token::OpenRound)?;
-            let variables =
-                self.list_to(Token::CloseRound, |it| it.typed_variable().map(|(x, ty)| (x.name, x.at, ty)))?;
-            Shape::Frozen(self.each_once(variables, |_, _| false), self.core(Self::type_atom)?)
+            let variables = self.list_to(Token::CloseRound, |it| {
+                it.typed_variable().map(|(x, ty)| (x.name, x.at, ty))
+            })?;
+            Shape::Frozen(
+                self.each_once(variables, |_, _| false),
+                self.core(Self::type_atom)?,
+            )
         } else if self.at_type_operator() {
             self.advance();
             match (self.text(first), self.core(Self::type_atom)?) {
                 ("list", element) => Shape::List(element),
                 (_, fields) if fields.is_environment() => Shape::Ref(fields),
-                (_, other) => return Ok(self.no_environment("what `ref` refers to", &other, first.at)),
+                (_, other) => {
+                    return Ok(self.no_environment("what `ref` refers to", &other, first.at));
+                }
             }
         } else {
             return self.type_atom();
@@ -155,16 +198,25 @@ impl Parser<'_> {
         let lexeme = self.advance();
         let word = self.text(lexeme);
         let base = || {
-            BASE_TYPES.iter().find(|(name, _)| *name == word).map(|(_, ty)| ComponentType::Core(ty.clone()))
+            BASE_TYPES
+                .iter()
+                .find(|(name, _)| *name == word)
+                .map(|(_, ty)| ComponentType::Core(ty.clone()))
         };
         self.declared_type(word).or_else(base).unwrap_or_else(|| {
             let hint = match word {
                 "list" | "ref" => Some(format!("it needs brackets here, as in `({word} t)`")),
                 _ if self.gave_up => None,
-                _ => did_you_mean(word, self.aliases.visible().chain(["int", "bool", "string", "unit"])),
+                _ => did_you_mean(
+                    word,
+                    self.aliases
+                        .visible()
+                        .chain(["int", "bool", "string", "unit"]),
+                ),
             };
             self.report(
-                Diagnostic::new(lexeme.at, format!("there is no type called `{word}`")).maybe_hint(hint),
+                Diagnostic::new(lexeme.at, format!("there is no type called `{word}`"))
+                    .maybe_hint(hint),
             );
             ComponentType::Core(Type::UNKNOWN)
         })
@@ -177,7 +229,11 @@ impl Parser<'_> {
             Ok((field.name, field.at, (optional, parser.core_type()?)))
         })?;
         let fields = self.each_once(fields, |_, _| false).into_iter();
-        Ok(Shape::Environment(fields.map(|(name, (optional, ty))| Field { name, optional, ty }).collect()))
+        Ok(Shape::Environment(
+            fields
+                .map(|(name, (optional, ty))| Field { name, optional, ty })
+                .collect(),
+        ))
     }
 
     /// `X: T`.
@@ -190,33 +246,46 @@ impl Parser<'_> {
     fn code_type(&mut self) -> Parse<Shape> {
         let open = self.list_to(Token::Bar, |parser| parser.typed_name(Self::name))?;
         let open: Signature = self.each_once(open, Type::eq);
-        let shape =
-            if matches!(self.peek(), Token::Name | Token::NameVariable | Token::CloseAngle | Token::Dots) {
-                let defined =
-                    self.list(&[Token::CloseAngle, Token::Dots], |parser| parser.typed_name(Self::name))?;
-                let closed = !self.eat(Token::Dots);
-                self.eat(Token::Comma);
-                Shape::Rebinding { open, defined: self.each_once(defined, |_, _| false), closed }
-            } else {
-                Shape::Code(open, self.core_type()?)
-            };
+        let shape = if matches!(
+            self.peek(),
+            Token::Name | Token::NameVariable | Token::CloseAngle | Token::Dots
+        ) {
+            let defined = self.list(&[Token::CloseAngle, Token::Dots], |parser| {
+                parser.typed_name(Self::name)
+            })?;
+            let closed = !self.eat(Token::Dots);
+            self.eat(Token::Comma);
+            Shape::Rebinding {
+                open,
+                defined: self.each_once(defined, |_, _| false),
+                closed,
+            }
+        } else {
+            Shape::Code(open, self.core_type()?)
+        };
         self.expect(Token::CloseAngle)?;
         Ok(shape)
     }
 
     fn interface(&mut self) -> Parse<Interface> {
         if self.at(Token::Variable) {
-            let hint =
-                "`[` opens a module type, as in `[In: int; Out: int]`; a list type is written `list int`";
+            let hint = "`[` opens a module type, as in `[In: int; Out: int]`; a list type is written `list int`";
             return Err(self.report(self.expectation("a name or `;`").hint(hint)));
         }
         let inputs = self.list_to(Token::Semicolon, |parser| {
             let external = parser.eat(Token::Extern);
-            parser.typed_name(Self::constant_name).map(|(name, at, ty)| (name, at, Import { external, ty }))
+            parser
+                .typed_name(Self::constant_name)
+                .map(|(name, at, ty)| (name, at, Import { external, ty }))
         })?;
-        let outputs =
-            self.list(&[Token::Semicolon, Token::CloseSquare], |it| it.typed_name(Self::constant_name))?;
-        let program = if self.eat(Token::Semicolon) { Some(self.core_type()?) } else { None };
+        let outputs = self.list(&[Token::Semicolon, Token::CloseSquare], |it| {
+            it.typed_name(Self::constant_name)
+        })?;
+        let program = if self.eat(Token::Semicolon) {
+            Some(self.core_type()?)
+        } else {
+            None
+        };
         self.expect(Token::CloseSquare)?;
         Ok(Interface {
             inputs: self.each_once(inputs, Import::eq),
@@ -232,15 +301,20 @@ impl Parser<'_> {
         agree: fn(&V, &V) -> bool,
     ) -> Vec<(K, V)> {
         entries.sort_by(|a, b| a.0.cmp(&b.0));
-        entries.dedup_by(|(key, at, value), (earlier_key, earlier_at, earlier_value)| {
-            if key == earlier_key && !agree(value, earlier_value) {
-                self.report(
-                    Diagnostic::new(*at, format!("`{key}` is given twice"))
-                        .related(*earlier_at, "first here"),
-                );
-            }
-            key == earlier_key
-        });
-        entries.into_iter().map(|(key, _, value)| (key, value)).collect()
+        entries.dedup_by(
+            |(key, at, value), (earlier_key, earlier_at, earlier_value)| {
+                if key == earlier_key && !agree(value, earlier_value) {
+                    self.report(
+                        Diagnostic::new(*at, format!("`{key}` is given twice"))
+                            .related(*earlier_at, "first here"),
+                    );
+                }
+                key == earlier_key
+            },
+        );
+        entries
+            .into_iter()
+            .map(|(key, _, value)| (key, value))
+            .collect()
     }
 }

@@ -19,7 +19,10 @@ pub struct Binder {
 
 impl From<Symbol> for Binder {
     fn from(name: Symbol) -> Self {
-        Binder { name, at: Extent::default() }
+        Binder {
+            name,
+            at: Extent::default(),
+        }
     }
 }
 

@@ -57,7 +57,11 @@ pub enum Typing {
 impl Typing {
     /// The type of a core expression.
     pub fn core(&self) -> Option<&Type> {
-        if let Typing::Core(ty) = self { Some(ty) } else { None }
+        if let Typing::Core(ty) = self {
+            Some(ty)
+        } else {
+            None
+        }
     }
 
     pub fn is_module(&self) -> bool {
@@ -65,15 +69,29 @@ impl Typing {
     }
 
     pub fn is_configuration(&self) -> bool {
-        matches!(self, Typing::Module { configuration: true, .. })
+        matches!(
+            self,
+            Typing::Module {
+                configuration: true,
+                ..
+            }
+        )
     }
 
     pub fn first_row(&self) -> u32 {
-        if let Typing::Module { first_row, .. } = self { *first_row } else { 0 }
+        if let Typing::Module { first_row, .. } = self {
+            *first_row
+        } else {
+            0
+        }
     }
 
     pub fn rows(&self) -> Option<&Arc<Rows>> {
-        if let Typing::Module { rows, .. } = self { rows.as_ref() } else { None }
+        if let Typing::Module { rows, .. } = self {
+            rows.as_ref()
+        } else {
+            None
+        }
     }
 }
 
@@ -123,7 +141,12 @@ impl Term {
 
     /// Adds an expression that has no source text.
     pub fn add(&mut self, kind: Kind<NodeId>, place: &Place) -> NodeId {
-        self.push(Node { kind, typing: Typing::Unchecked, at: Extent::default(), place: place.clone() })
+        self.push(Node {
+            kind,
+            typing: Typing::Unchecked,
+            at: Extent::default(),
+            place: place.clone(),
+        })
     }
 
     /// Puts another form in the place of an expression. Its parts must be earlier than that.
@@ -133,7 +156,10 @@ impl Term {
 
     /// Every expression, parts before wholes.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Node)> + ExactSizeIterator {
-        self.nodes.iter().enumerate().map(|(index, node)| (NodeId(index as u32), node))
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(index, node)| (NodeId(index as u32), node))
     }
 
     /// The first use of each variable that is free in `root`, in the order of the text.
@@ -152,7 +178,12 @@ impl Term {
         self.free_uses(root, &mut Scope::default(), &mut meet);
     }
 
-    fn free_uses<'a>(&'a self, id: NodeId, bound: &mut Scope<()>, meet: &mut impl FnMut(&'a Symbol, NodeId)) {
+    fn free_uses<'a>(
+        &'a self,
+        id: NodeId,
+        bound: &mut Scope<()>,
+        meet: &mut impl FnMut(&'a Symbol, NodeId),
+    ) {
         match &self[id].kind {
             Kind::Variable(variable) if bound.get(variable).is_none() => meet(variable, id),
             Kind::Variable(_) | Kind::Int(_) => {}
@@ -178,12 +209,16 @@ impl Term {
             let (mut nesting, mut chain) = (0, 0);
             node.kind.for_each_child(|child| {
                 let (inner_nesting, inner_chain) = depths[child.index()];
-                nesting = nesting.max(inner_nesting + u32::from(!continues_chain(&node.kind, *child)));
+                nesting =
+                    nesting.max(inner_nesting + u32::from(!continues_chain(&node.kind, *child)));
                 chain = chain.max(inner_chain + 1);
             });
             if let Some(message) = too_deep(nesting, chain) {
                 return Err(Box::new(Diagnostic::new(
-                    Extent { start: node.at.start, end: node.at.start },
+                    Extent {
+                        start: node.at.start,
+                        end: node.at.start,
+                    },
                     message,
                 )));
             }
@@ -196,25 +231,37 @@ impl Term {
 /// Whether `child` is written beside its parent's other parts rather than inside them.
 fn continues_chain(parent: &Kind<NodeId>, child: NodeId) -> bool {
     match parent {
-        Kind::Binary(..) | Kind::Delete(..) | Kind::Select(..) | Kind::NameApply(..) | Kind::Ascribe(..) => {
-            true
-        }
-        Kind::Apply(next, _) | Kind::If(_, _, next) | Kind::Block(_, next) | Kind::Message(next, ..) => {
-            *next == child
-        }
+        Kind::Binary(..)
+        | Kind::Delete(..)
+        | Kind::Select(..)
+        | Kind::NameApply(..)
+        | Kind::Ascribe(..) => true,
+        Kind::Apply(next, _)
+        | Kind::If(_, _, next)
+        | Kind::Block(_, next)
+        | Kind::Message(next, ..) => *next == child,
         _ => false,
     }
 }
 
 pub(crate) fn too_many_nodes() -> String {
-    format!("this program has more than the limit of {} expressions", limits::TERM_NODES)
+    format!(
+        "this program has more than the limit of {} expressions",
+        limits::TERM_NODES
+    )
 }
 
 pub(crate) fn too_deep(nesting: u32, chain: u32) -> Option<String> {
     if nesting > limits::NESTING {
-        Some(format!("this is {nesting} levels deep, over the nesting limit of {}", limits::NESTING))
+        Some(format!(
+            "this is {nesting} levels deep, over the nesting limit of {}",
+            limits::NESTING
+        ))
     } else if chain > limits::CHAIN {
-        Some(format!("this chain has {chain} operators, over the limit of {}", limits::CHAIN))
+        Some(format!(
+            "this chain has {chain} operators, over the limit of {}",
+            limits::CHAIN
+        ))
     } else {
         None
     }

@@ -3,8 +3,8 @@
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::{
-    Binary, Binding, BindingForm, Definition, Grouping, Input, Kind, Module, NodeId, Origin, Output, Term,
-    Unary,
+    Binary, Binding, BindingForm, Definition, Grouping, Input, Kind, Module, NodeId, Origin,
+    Output, Term, Unary,
 };
 use crate::limits::deep;
 use crate::name::NameBinder;
@@ -36,8 +36,18 @@ impl Term {
     /// The text of `root`, in lines of `width` columns where it can be, with [`MARK`] around `marked`.
     pub fn print(&self, root: NodeId, width: usize, marked: Option<NodeId>) -> String {
         let docs = Arena::new();
-        let text = Printer { docs: &docs, term: self, marked }.at(root, OPEN_ENDED).pretty(width).to_string();
-        text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
+        let text = Printer {
+            docs: &docs,
+            term: self,
+            marked,
+        }
+        .at(root, OPEN_ENDED)
+        .pretty(width)
+        .to_string();
+        text.lines()
+            .map(str::trim_end)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
@@ -48,9 +58,8 @@ fn level(kind: &Kind<NodeId>) -> u8 {
         | Frozen(..) | Defrost(..) => OPEN_ENDED,
         Binary(operator, ..) => operator.syntax().1,
         Delete(..) => POSTFIX,
-        Int(..0) | Unary(..) | Link(..) | LazyLink(..) | Rename(..) | Run(..) | Result(_) | Receive(..) => {
-            PREFIX
-        }
+        Int(..0) | Unary(..) | Link(..) | LazyLink(..) | Rename(..) | Run(..) | Result(_)
+        | Receive(..) => PREFIX,
         Apply(..) | NameApply(..) => APPLICATION,
         _ => ATOM,
     }
@@ -65,7 +74,8 @@ fn pairs<N: std::fmt::Display>(map: &[(N, N)]) -> String {
 }
 
 fn declared(ty: Option<&Type>) -> String {
-    ty.map(|ty| format!(": {}", type_text(ty))).unwrap_or_default()
+    ty.map(|ty| format!(": {}", type_text(ty)))
+        .unwrap_or_default()
 }
 
 fn name_parameter(NameBinder { variable, distinct }: &NameBinder) -> String {
@@ -73,7 +83,11 @@ fn name_parameter(NameBinder { variable, distinct }: &NameBinder) -> String {
         0 => format!("'{variable}"),
         _ => format!(
             "('{variable} where {})",
-            commas(distinct.iter().map(|other| format!("'{variable} != {other}")))
+            commas(
+                distinct
+                    .iter()
+                    .map(|other| format!("'{variable} != {other}"))
+            )
         ),
     }
 }
@@ -90,7 +104,11 @@ impl<'a> Printer<'a> {
         if level(kind) < wanted {
             doc = doc.nest(1).parens();
         }
-        if self.marked == Some(id) { doc.nest(1).enclose(MARK[0], MARK[1]) } else { doc }
+        if self.marked == Some(id) {
+            doc.nest(1).enclose(MARK[0], MARK[1])
+        } else {
+            doc
+        }
     }
 
     fn any(&self, id: NodeId) -> Doc<'a> {
@@ -99,7 +117,8 @@ impl<'a> Printer<'a> {
 
     /// `head`, and `body` after it or indented under it.
     fn hang(&self, head: Doc<'a>, body: NodeId) -> Doc<'a> {
-        head.append(self.docs.line().append(self.any(body)).nest(2)).group()
+        head.append(self.docs.line().append(self.any(body)).nest(2))
+            .group()
     }
 
     /// Parts that share a line, or else have one each.
@@ -111,12 +130,16 @@ impl<'a> Printer<'a> {
     fn items(&self, items: impl IntoIterator<Item = Doc<'a>>) -> Doc<'a> {
         let mut items = items.into_iter();
         let first = items.next().unwrap_or_else(|| self.docs.nil());
-        items.fold(first, |all, item| all.append(",").append(self.docs.line().append(item).group()))
+        items.fold(first, |all, item| {
+            all.append(",")
+                .append(self.docs.line().append(item).group())
+        })
     }
 
     fn form(&self, id: NodeId, kind: &Kind<NodeId>) -> Doc<'a> {
-        let prefix =
-            |operator: String, operand: &NodeId| self.text(operator).append(self.at(*operand, PREFIX));
+        let prefix = |operator: String, operand: &NodeId| {
+            self.text(operator).append(self.at(*operand, PREFIX))
+        };
         match kind {
             Kind::Int(i64::MIN) => self.text(format_args!("({} - 1)", -i64::MAX)),
             Kind::Int(n) => self.text(n),
@@ -125,34 +148,53 @@ impl<'a> Printer<'a> {
             Kind::Unit => self.text("()"),
             Kind::Variable(variable) => self.text(variable),
             Kind::Prelude(function) => self.text(function.name()),
-            Kind::Block(bindings, body) => {
-                self.lines(bindings.iter().map(|it| self.binding(it)).chain([self.any(*body)]))
-            }
+            Kind::Block(bindings, body) => self.lines(
+                bindings
+                    .iter()
+                    .map(|it| self.binding(it))
+                    .chain([self.any(*body)]),
+            ),
             Kind::Function(..) | Kind::NameFunction(..) => self.function(id),
-            Kind::Apply(function, argument) => self
-                .at(*function, APPLICATION)
-                .append(self.docs.line().append(self.at(*argument, ATOM)).nest(2).group()),
+            Kind::Apply(function, argument) => self.at(*function, APPLICATION).append(
+                self.docs
+                    .line()
+                    .append(self.at(*argument, ATOM))
+                    .nest(2)
+                    .group(),
+            ),
             Kind::If(condition, then, otherwise) => {
-                let test = self.text("if ").append(self.any(*condition).nest(3)).append(" then");
+                let test = self
+                    .text("if ")
+                    .append(self.any(*condition).nest(3))
+                    .append(" then");
                 let otherwise = match self.term[*otherwise].kind {
                     Kind::If(..) => self.text("else ").append(self.any(*otherwise)),
                     _ => self.hang(self.text("else"), *otherwise),
                 };
                 self.lines([self.hang(test, *then), otherwise])
             }
-            Kind::List(elements) => {
-                self.items(elements.iter().map(|element| self.any(*element))).nest(1).brackets()
-            }
+            Kind::List(elements) => self
+                .items(elements.iter().map(|element| self.any(*element)))
+                .nest(1)
+                .brackets(),
             Kind::Case(case) => self.lines([
-                self.text("case ").append(self.any(case.list).nest(5)).append(" of"),
+                self.text("case ")
+                    .append(self.any(case.list).nest(5))
+                    .append(" of"),
                 self.hang(self.text("[] ->"), case.empty),
                 self.hang(
-                    self.text(format_args!("| {} :: {} ->", case.head.name, case.tail.name)),
+                    self.text(format_args!(
+                        "| {} :: {} ->",
+                        case.head.name, case.tail.name
+                    )),
                     case.otherwise,
                 ),
             ]),
             Kind::Ascribe(value, ty) => self
-                .lines([self.any(*value), self.text(format_args!(": {}", type_text(ty)))])
+                .lines([
+                    self.any(*value),
+                    self.text(format_args!(": {}", type_text(ty))),
+                ])
                 .nest(1)
                 .parens(),
             Kind::Unary(operator @ (Unary::Negate | Unary::RunCode), operand) => {
@@ -168,9 +210,10 @@ impl<'a> Printer<'a> {
                 _ => prefix(format!("link({}) ", pairs(map)), module),
             },
             Kind::LazyLink(map, module) => prefix(format!("lazy link({}) ", pairs(map)), module),
-            Kind::Rename(maps, operand) => {
-                prefix(format!("rename({}; {}) ", pairs(&maps.inputs), pairs(&maps.outputs)), operand)
-            }
+            Kind::Rename(maps, operand) => prefix(
+                format!("rename({}; {}) ", pairs(&maps.inputs), pairs(&maps.outputs)),
+                operand,
+            ),
             Kind::Run(name, module) => prefix(format!("run {name} "), module),
             Kind::Result(configuration) => prefix("result ".to_owned(), configuration),
             Kind::Receive(required, origin) => {
@@ -179,40 +222,60 @@ impl<'a> Printer<'a> {
                 } else {
                     type_text(required)
                 };
-                let from = if matches!(origin, Origin::Catalog(_)) { " from catalog " } else { " from " };
-                self.text(format_args!("rcv {required}"))
-                    .append(origin.operand().map(|name| self.text(from).append(self.atom(*name))))
+                let from = if matches!(origin, Origin::Catalog(_)) {
+                    " from catalog "
+                } else {
+                    " from "
+                };
+                self.text(format_args!("rcv {required}")).append(
+                    origin
+                        .operand()
+                        .map(|name| self.text(from).append(self.atom(*name))),
+                )
             }
-            Kind::Send(component, queue) => self
-                .lines([self.hang(self.text("send"), *component), self.text("to ").append(self.any(*queue))]),
+            Kind::Send(component, queue) => self.lines([
+                self.hang(self.text("send"), *component),
+                self.text("to ").append(self.any(*queue)),
+            ]),
 
             Kind::Code(open, body) => self.open_code(open, Some(self.any(*body))),
             Kind::Rebinding(open, outputs) => {
                 self.open_code(open, (!outputs.is_empty()).then(|| self.outputs(outputs)))
             }
-            Kind::NameApply(function, name) => self.at(*function, APPLICATION).append(format!(" {name}")),
+            Kind::NameApply(function, name) => {
+                self.at(*function, APPLICATION).append(format!(" {name}"))
+            }
 
             Kind::Environment(fields) => self
-                .items(
-                    fields
-                        .iter()
-                        .map(|(field, value)| self.hang(self.text(format_args!("{} =", field.name)), *value)),
-                )
+                .items(fields.iter().map(|(field, value)| {
+                    self.hang(self.text(format_args!("{} =", field.name)), *value)
+                }))
                 .nest(1)
                 .braces(),
-            Kind::Select(environment, field) => self.at(*environment, ATOM).append(format!(".{field}")),
-            Kind::Within(environment, body) => {
-                self.hang(self.text("within ").append(self.any(*environment)).append(" do"), *body)
+            Kind::Select(environment, field) => {
+                self.at(*environment, ATOM).append(format!(".{field}"))
             }
+            Kind::Within(environment, body) => self.hang(
+                self.text("within ")
+                    .append(self.any(*environment))
+                    .append(" do"),
+                *body,
+            ),
             Kind::Frozen(variables, body) => {
                 let variables = commas(
-                    variables.iter().map(|(variable, ty)| format!("{}: {}", variable.name, type_text(ty))),
+                    variables
+                        .iter()
+                        .map(|(variable, ty)| format!("{}: {}", variable.name, type_text(ty))),
                 );
                 self.hang(self.text(format_args!("frozen({variables})")), *body)
             }
             Kind::Defrost(frozen, environment, otherwise) => self.lines(
-                [("defrost", frozen), ("in", environment), ("else", otherwise)]
-                    .map(|(word, part)| self.hang(self.text(word), *part)),
+                [
+                    ("defrost", frozen),
+                    ("in", environment),
+                    ("else", otherwise),
+                ]
+                .map(|(word, part)| self.hang(self.text(word), *part)),
             ),
             Kind::Message(object, method, argument) => self
                 .at(*object, ATOM)
@@ -224,17 +287,33 @@ impl<'a> Printer<'a> {
 
     /// After `from`, where even a selection needs brackets.
     fn atom(&self, id: NodeId) -> Doc<'a> {
-        self.at(id, ATOM + u8::from(matches!(self.term[id].kind, Kind::Select(..) | Kind::Message(..))))
+        self.at(
+            id,
+            ATOM + u8::from(matches!(
+                self.term[id].kind,
+                Kind::Select(..) | Kind::Message(..)
+            )),
+        )
     }
 
     fn binding(
         &self,
-        Binding { form, definition: Definition { variable, declared: ty, value } }: &Binding<NodeId>,
+        Binding {
+            form,
+            definition:
+                Definition {
+                    variable,
+                    declared: ty,
+                    value,
+                },
+        }: &Binding<NodeId>,
     ) -> Doc<'a> {
         let (mut head, mut ty, mut value) = (variable.name.to_string(), ty.as_ref(), *value);
         while *form == BindingForm::LetRec
-            && let (Kind::Function(parameter, written, body), Some(Shape::Function(argument, result))) =
-                (&self.term[value].kind, ty.map(Type::shape))
+            && let (
+                Kind::Function(parameter, written, body),
+                Some(Shape::Function(argument, result)),
+            ) = (&self.term[value].kind, ty.map(Type::shape))
             && written == argument
         {
             head.push_str(&format!(" ({}: {})", parameter.name, type_text(written)));
@@ -245,7 +324,11 @@ impl<'a> Printer<'a> {
             BindingForm::LetRec => "let rec",
             BindingForm::Def => "def",
         };
-        self.hang(self.text(format_args!("{word} {head}{} =", declared(ty))), value).append(" in")
+        self.hang(
+            self.text(format_args!("{word} {head}{} =", declared(ty))),
+            value,
+        )
+        .append(" in")
     }
 
     fn function(&self, mut id: NodeId) -> Doc<'a> {
@@ -258,7 +341,10 @@ impl<'a> Printer<'a> {
                 Kind::NameFunction(binder, body) => (name_parameter(binder), body),
                 _ => return self.hang(head.append(" ->"), id),
             };
-            (head, id) = (head.append(self.docs.line().append(parameter).nest(4).group()), *body);
+            (head, id) = (
+                head.append(self.docs.line().append(parameter).nest(4).group()),
+                *body,
+            );
         }
     }
 
@@ -266,14 +352,17 @@ impl<'a> Printer<'a> {
     fn binary(&self, operator: Binary, mut left: NodeId, right: NodeId) -> Doc<'a> {
         let (_, tightness, grouping) = operator.syntax();
         let operand = |operator: Binary, id| {
-            self.text(operator.symbol()).append(" ").append(match grouping {
-                Grouping::Right => self.at(id, tightness),
-                _ => self.at(id, tightness + 1).nest(2),
-            })
+            self.text(operator.symbol())
+                .append(" ")
+                .append(match grouping {
+                    Grouping::Right => self.at(id, tightness),
+                    _ => self.at(id, tightness + 1).nest(2),
+                })
         };
         let mut parts = vec![operand(operator, right)];
         while let Kind::Binary(earlier, before, after) = self.term[left].kind
-            && (grouping, earlier.syntax().1, self.marked == Some(left)) == (Grouping::Left, tightness, false)
+            && (grouping, earlier.syntax().1, self.marked == Some(left))
+                == (Grouping::Left, tightness, false)
         {
             parts.push(operand(earlier, after));
             left = before;
@@ -283,26 +372,52 @@ impl<'a> Printer<'a> {
     }
 
     fn inputs(&self, inputs: &[Input]) -> Doc<'a> {
-        self.items(inputs.iter().map(|Input { variable, ty, name, external }| {
-            self.text(format_args!(
-                "{}{}: {} = {name}",
-                if *external { "extern " } else { "" },
-                variable.name,
-                type_text(ty)
-            ))
-        }))
+        self.items(inputs.iter().map(
+            |Input {
+                 variable,
+                 ty,
+                 name,
+                 external,
+             }| {
+                self.text(format_args!(
+                    "{}{}: {} = {name}",
+                    if *external { "extern " } else { "" },
+                    variable.name,
+                    type_text(ty)
+                ))
+            },
+        ))
     }
 
     fn outputs(&self, outputs: &[Output<NodeId>]) -> Doc<'a> {
         self.items(outputs.iter().map(|it| {
-            self.hang(self.text(format_args!("{}{} =", it.name, declared(it.declared.as_ref()))), it.value)
+            self.hang(
+                self.text(format_args!(
+                    "{}{} =",
+                    it.name,
+                    declared(it.declared.as_ref())
+                )),
+                it.value,
+            )
         }))
     }
 
-    fn module(&self, Module { inputs, outputs, locals, program }: &Module<NodeId>) -> Doc<'a> {
+    fn module(
+        &self,
+        Module {
+            inputs,
+            outputs,
+            locals,
+            program,
+        }: &Module<NodeId>,
+    ) -> Doc<'a> {
         let local = |it: &Definition<NodeId>| {
             self.hang(
-                self.text(format_args!("{}{} =", it.variable.name, declared(it.declared.as_ref()))),
+                self.text(format_args!(
+                    "{}{} =",
+                    it.variable.name,
+                    declared(it.declared.as_ref())
+                )),
                 it.value,
             )
         };
@@ -310,13 +425,26 @@ impl<'a> Printer<'a> {
         let parts = (self.inputs(inputs).append(";"))
             .append(part(!outputs.is_empty(), self.outputs(outputs)))
             .append(";")
-            .append(part(!locals.is_empty(), self.items(locals.iter().map(local))))
-            .append(program.map(|program| self.docs.line().append("| ").append(self.any(program).nest(2))));
+            .append(part(
+                !locals.is_empty(),
+                self.items(locals.iter().map(local)),
+            ))
+            .append(program.map(|program| {
+                self.docs
+                    .line()
+                    .append("| ")
+                    .append(self.any(program).nest(2))
+            }));
         parts.nest(1).brackets().group()
     }
 
     fn open_code(&self, open: &[Input], inside: Option<Doc<'a>>) -> Doc<'a> {
-        let bar = self.inputs(open).append(if open.is_empty() { "|" } else { " |" });
-        bar.append(inside.map(|inside| self.docs.line().append(inside))).nest(2).enclose("<<", ">>").group()
+        let bar = self
+            .inputs(open)
+            .append(if open.is_empty() { "|" } else { " |" });
+        bar.append(inside.map(|inside| self.docs.line().append(inside)))
+            .nest(2)
+            .enclose("<<", ">>")
+            .group()
     }
 }

@@ -31,13 +31,20 @@ impl<E, T> Kind<E, T> {
             Kind::Prelude(function) => Kind::Prelude(*function),
             Kind::Block(bindings, body) => Kind::Block(
                 all(bindings, |it| {
-                    Ok(Binding { form: it.form, definition: it.definition.try_map(&mut e, &mut t)? })
+                    Ok(Binding {
+                        form: it.form,
+                        definition: it.definition.try_map(&mut e, &mut t)?,
+                    })
                 })?,
                 e(body)?,
             ),
-            Kind::Function(parameter, ty, body) => Kind::Function(parameter.clone(), t(ty)?, e(body)?),
+            Kind::Function(parameter, ty, body) => {
+                Kind::Function(parameter.clone(), t(ty)?, e(body)?)
+            }
             Kind::Apply(function, argument) => Kind::Apply(e(function)?, e(argument)?),
-            Kind::If(condition, then, otherwise) => Kind::If(e(condition)?, e(then)?, e(otherwise)?),
+            Kind::If(condition, then, otherwise) => {
+                Kind::If(e(condition)?, e(then)?, e(otherwise)?)
+            }
             Kind::List(elements) => Kind::List(all(elements, e)?),
             Kind::Case(case) => Kind::Case(Box::new(Case {
                 list: e(&case.list)?,
@@ -105,43 +112,75 @@ impl<E, T> Kind<E, T> {
             Kind::Variable(_) | Kind::Prelude(_) | Kind::Invalid => {}
             Kind::Block(bindings, body) => {
                 for Binding { form, definition } in bindings {
-                    let (variable, value) = (Binds(&definition.variable.name), Child(&definition.value));
-                    let parts =
-                        if *form == BindingForm::LetRec { [variable, value] } else { [value, variable] };
+                    let (variable, value) =
+                        (Binds(&definition.variable.name), Child(&definition.value));
+                    let parts = if *form == BindingForm::LetRec {
+                        [variable, value]
+                    } else {
+                        [value, variable]
+                    };
                     parts.into_iter().for_each(&mut meet);
                 }
                 meet(Child(body));
             }
-            Kind::Function(parameter, _, body) => {
-                [Binds(&parameter.name), Child(body)].into_iter().for_each(meet)
-            }
+            Kind::Function(parameter, _, body) => [Binds(&parameter.name), Child(body)]
+                .into_iter()
+                .for_each(meet),
             Kind::List(elements) => elements.iter().map(Child).for_each(meet),
             Kind::Case(case) => {
-                let Case { list, empty, head, tail, otherwise } = &**case;
-                [Child(list), Child(empty), Binds(&head.name), Binds(&tail.name), Child(otherwise)]
-                    .into_iter()
-                    .for_each(meet);
+                let Case {
+                    list,
+                    empty,
+                    head,
+                    tail,
+                    otherwise,
+                } = &**case;
+                [
+                    Child(list),
+                    Child(empty),
+                    Binds(&head.name),
+                    Binds(&tail.name),
+                    Child(otherwise),
+                ]
+                .into_iter()
+                .for_each(meet);
             }
             Kind::Module(module) => {
-                module.inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
-                module.locals.iter().for_each(|local| meet(Binds(&local.variable.name)));
-                module.outputs.iter().for_each(|output| meet(Child(&output.value)));
-                module.locals.iter().for_each(|local| meet(Child(&local.value)));
+                module
+                    .inputs
+                    .iter()
+                    .for_each(|input| meet(Binds(&input.variable.name)));
+                module
+                    .locals
+                    .iter()
+                    .for_each(|local| meet(Binds(&local.variable.name)));
+                module
+                    .outputs
+                    .iter()
+                    .for_each(|output| meet(Child(&output.value)));
+                module
+                    .locals
+                    .iter()
+                    .for_each(|local| meet(Child(&local.value)));
                 module.program.iter().map(Child).for_each(meet);
             }
             Kind::Code(inputs, body) => {
-                inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
+                inputs
+                    .iter()
+                    .for_each(|input| meet(Binds(&input.variable.name)));
                 meet(Child(body));
             }
             Kind::Rebinding(inputs, outputs) => {
-                inputs.iter().for_each(|input| meet(Binds(&input.variable.name)));
+                inputs
+                    .iter()
+                    .for_each(|input| meet(Binds(&input.variable.name)));
                 outputs.iter().for_each(|output| meet(Child(&output.value)));
             }
             Kind::Receive(_, origin) => origin.operand().into_iter().map(Child).for_each(meet),
             Kind::Environment(fields) => fields.iter().for_each(|(_, value)| meet(Child(value))),
-            Kind::Within(environment, body) => {
-                [Child(environment), Sandboxed(body)].into_iter().for_each(meet)
-            }
+            Kind::Within(environment, body) => [Child(environment), Sandboxed(body)]
+                .into_iter()
+                .for_each(meet),
             Kind::Frozen(_, body) => meet(Sandboxed(body)),
             Kind::Ascribe(only, _)
             | Kind::Unary(_, only)
@@ -154,10 +193,15 @@ impl<E, T> Kind<E, T> {
             | Kind::NameFunction(_, only)
             | Kind::NameApply(only, _)
             | Kind::Select(only, _) => meet(Child(only)),
-            Kind::Apply(a, b) | Kind::Binary(_, a, b) | Kind::Send(a, b) | Kind::Message(a, _, b) => {
+            Kind::Apply(a, b)
+            | Kind::Binary(_, a, b)
+            | Kind::Send(a, b)
+            | Kind::Message(a, _, b) => {
                 [a, b].into_iter().map(Child).for_each(meet);
             }
-            Kind::If(a, b, c) | Kind::Defrost(a, b, c) => [a, b, c].into_iter().map(Child).for_each(meet),
+            Kind::If(a, b, c) | Kind::Defrost(a, b, c) => {
+                [a, b, c].into_iter().map(Child).for_each(meet)
+            }
         }
     }
 
@@ -180,7 +224,9 @@ impl<E, T> Kind<E, T> {
             }
             Kind::Rename(renaming, _) => {
                 for map in [&mut renaming.inputs, &mut renaming.outputs] {
-                    map.iter_mut().flat_map(|(key, target)| [key, target]).for_each(&mut fill);
+                    map.iter_mut()
+                        .flat_map(|(key, target)| [key, target])
+                        .for_each(&mut fill);
                     // Keys that could be equal have one target, so a key that now stands twice may go.
                     let mut keys = foldhash::HashSet::default();
                     map.retain(|(key, _)| keys.insert(key.clone()));
@@ -212,7 +258,11 @@ impl<E, T> Definition<E, T> {
         t: impl FnOnce(&T) -> Result<U, X>,
     ) -> Result<Definition<F, U>, X> {
         let declared = self.declared.as_ref().map(t).transpose()?;
-        Ok(Definition { variable: self.variable.clone(), declared, value: e(&self.value)? })
+        Ok(Definition {
+            variable: self.variable.clone(),
+            declared,
+            value: e(&self.value)?,
+        })
     }
 }
 
@@ -234,6 +284,11 @@ impl<E, T> Output<E, T> {
         t: impl FnOnce(&T) -> Result<U, X>,
     ) -> Result<Output<F, U>, X> {
         let declared = self.declared.as_ref().map(t).transpose()?;
-        Ok(Output { name: self.name.clone(), at: self.at, declared, value: e(&self.value)? })
+        Ok(Output {
+            name: self.name.clone(),
+            at: self.at,
+            declared,
+            value: e(&self.value)?,
+        })
     }
 }

@@ -18,7 +18,11 @@ pub enum Bound {
 
 impl Bound {
     fn opposite(self) -> Bound {
-        if self == Bound::Lower { Bound::Upper } else { Bound::Lower }
+        if self == Bound::Lower {
+            Bound::Upper
+        } else {
+            Bound::Lower
+        }
     }
 }
 
@@ -28,14 +32,29 @@ pub struct NoBound(Type, Type, Bound);
 
 impl std::fmt::Display for NoBound {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let kind = if self.2 == Bound::Upper { "supertype" } else { "subtype" };
-        write!(f, "`{}` and `{}` have no common {kind}", brief(&self.0), brief(&self.1))
+        let kind = if self.2 == Bound::Upper {
+            "supertype"
+        } else {
+            "subtype"
+        };
+        write!(
+            f,
+            "`{}` and `{}` have no common {kind}",
+            brief(&self.0),
+            brief(&self.1)
+        )
     }
 }
 
 impl Relations {
     /// The bound of two types.
-    pub fn bound(&mut self, bound: Bound, a: &Type, b: &Type, names: &NameScope) -> Result<Type, NoBound> {
+    pub fn bound(
+        &mut self,
+        bound: Bound,
+        a: &Type,
+        b: &Type,
+        names: &NameScope,
+    ) -> Result<Type, NoBound> {
         Search::new(self, names).types(bound, a, b)
     }
 
@@ -59,7 +78,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(relations: &'a mut Relations, names: &'a NameScope) -> Self {
-        Self { relations, names, seen: HashMap::default() }
+        Self {
+            relations,
+            names,
+            seen: HashMap::default(),
+        }
     }
 
     fn types(&mut self, bound: Bound, a: &Type, b: &Type) -> Result<Type, NoBound> {
@@ -81,7 +104,8 @@ impl<'a> Search<'a> {
         }
         self.seen.insert(key.clone(), None);
         let (left, right) = (self.relations.unfold(a), self.relations.unfold(b));
-        let ty = Type::new(deep(|| self.shapes(bound, left.shape(), right.shape()))?.ok_or_else(none)?);
+        let ty =
+            Type::new(deep(|| self.shapes(bound, left.shape(), right.shape()))?.ok_or_else(none)?);
         self.seen.insert(key, Some(ty.clone()));
         Ok(ty)
     }
@@ -90,55 +114,85 @@ impl<'a> Search<'a> {
     fn shapes(&mut self, bound: Bound, a: &Shape, b: &Shape) -> Result<Option<Shape>, NoBound> {
         let against = bound.opposite();
         Ok(match (a, b) {
-            (Shape::Function(a_in, a_out), Shape::Function(b_in, b_out)) => {
-                Some(Shape::Function(self.types(against, a_in, b_in)?, self.types(bound, a_out, b_out)?))
-            }
+            (Shape::Function(a_in, a_out), Shape::Function(b_in, b_out)) => Some(Shape::Function(
+                self.types(against, a_in, b_in)?,
+                self.types(bound, a_out, b_out)?,
+            )),
             (Shape::List(a), Shape::List(b)) => Some(Shape::List(self.types(bound, a, b)?)),
             (Shape::Environment(a), Shape::Environment(b)) => {
                 self.fields(bound, a, b)?.map(Shape::Environment)
             }
-            (Shape::Frozen(a_in, a_out), Shape::Frozen(b_in, b_out)) => {
-                Some(Shape::Frozen(self.contexts(against, a_in, b_in)?, self.types(bound, a_out, b_out)?))
-            }
-            (Shape::Code(a_in, a_out), Shape::Code(b_in, b_out)) => {
-                Some(Shape::Code(self.signatures(against, a_in, b_in)?, self.types(bound, a_out, b_out)?))
-            }
+            (Shape::Frozen(a_in, a_out), Shape::Frozen(b_in, b_out)) => Some(Shape::Frozen(
+                self.contexts(against, a_in, b_in)?,
+                self.types(bound, a_out, b_out)?,
+            )),
+            (Shape::Code(a_in, a_out), Shape::Code(b_in, b_out)) => Some(Shape::Code(
+                self.signatures(against, a_in, b_in)?,
+                self.types(bound, a_out, b_out)?,
+            )),
             (
-                Shape::Rebinding { open: a_in, defined: a_out, closed: a_closed },
-                Shape::Rebinding { open: b_in, defined: b_out, closed: b_closed },
+                Shape::Rebinding {
+                    open: a_in,
+                    defined: a_out,
+                    closed: a_closed,
+                },
+                Shape::Rebinding {
+                    open: b_in,
+                    defined: b_out,
+                    closed: b_closed,
+                },
             ) => {
-                let (open, defined) =
-                    (self.signatures(against, a_in, b_in)?, self.signatures(bound, a_out, b_out)?);
+                let (open, defined) = (
+                    self.signatures(against, a_in, b_in)?,
+                    self.signatures(bound, a_out, b_out)?,
+                );
                 let (is_a, is_b) = (defined.len() == a_out.len(), defined.len() == b_out.len());
                 match bound {
                     Bound::Upper => Some(*a_closed && *b_closed && is_a && is_b),
-                    Bound::Lower => {
-                        ((is_a || !a_closed) && (is_b || !b_closed)).then_some(*a_closed || *b_closed)
-                    }
+                    Bound::Lower => ((is_a || !a_closed) && (is_b || !b_closed))
+                        .then_some(*a_closed || *b_closed),
                 }
-                .map(|closed| Shape::Rebinding { open, defined, closed })
+                .map(|closed| Shape::Rebinding {
+                    open,
+                    defined,
+                    closed,
+                })
             }
             _ => None,
         })
     }
 
-    fn fields(&mut self, bound: Bound, a: &[Field], b: &[Field]) -> Result<Option<Vec<Field>>, NoBound> {
+    fn fields(
+        &mut self,
+        bound: Bound,
+        a: &[Field],
+        b: &[Field],
+    ) -> Result<Option<Vec<Field>>, NoBound> {
         self.relations.spend(a.len() + b.len());
         let mut fields = Vec::new();
-        let only_in_b = b.iter().filter(|it| field(a, &it.name).is_none()).map(|it| (it, None));
+        let only_in_b = b
+            .iter()
+            .filter(|it| field(a, &it.name).is_none())
+            .map(|it| (it, None));
         for (one, other) in a.iter().map(|it| (it, field(b, &it.name))).chain(only_in_b) {
             let (optional, ty) = match (other, bound) {
-                (Some(other), Bound::Upper) => {
-                    (one.optional || other.optional, self.types(bound, &one.ty, &other.ty)?)
-                }
-                (Some(other), Bound::Lower) => {
-                    (one.optional && other.optional, self.types(bound, &one.ty, &other.ty)?)
-                }
+                (Some(other), Bound::Upper) => (
+                    one.optional || other.optional,
+                    self.types(bound, &one.ty, &other.ty)?,
+                ),
+                (Some(other), Bound::Lower) => (
+                    one.optional && other.optional,
+                    self.types(bound, &one.ty, &other.ty)?,
+                ),
                 (None, Bound::Upper) => (true, one.ty.clone()),
                 (None, Bound::Lower) if one.optional => continue,
                 (None, Bound::Lower) => return Ok(None),
             };
-            fields.push(Field { name: one.name.clone(), optional, ty });
+            fields.push(Field {
+                name: one.name.clone(),
+                optional,
+                ty,
+            });
         }
         Ok(Some(fields))
     }
@@ -160,12 +214,21 @@ impl<'a> Search<'a> {
             }
         }
         if bound == Bound::Lower {
-            entries.extend(b.iter().filter(|(key, _)| lookup(a, key).is_none()).cloned());
+            entries.extend(
+                b.iter()
+                    .filter(|(key, _)| lookup(a, key).is_none())
+                    .cloned(),
+            );
         }
         Ok(entries)
     }
 
-    fn signatures(&mut self, bound: Bound, a: &Signature, b: &Signature) -> Result<Signature, NoBound> {
+    fn signatures(
+        &mut self,
+        bound: Bound,
+        a: &Signature,
+        b: &Signature,
+    ) -> Result<Signature, NoBound> {
         let entries = self.contexts(bound, a, b)?;
         self.unify(bound, entries)
     }
@@ -175,7 +238,9 @@ impl<'a> Search<'a> {
         let mut unique: Signature = Vec::with_capacity(entries.len());
         for (name, ty) in entries {
             match unique.last_mut() {
-                Some((last, so_far)) if *last == name => *so_far = self.types(bound, so_far, &ty)?,
+                Some((last, so_far)) if *last == name => {
+                    *so_far = self.types(bound, so_far, &ty)?
+                }
                 _ => unique.push((name, ty)),
             }
         }
@@ -185,7 +250,11 @@ impl<'a> Search<'a> {
         while std::mem::take(&mut changed) {
             for variable in first_variable..unique.len() {
                 if !self.relations.spend(variable) {
-                    return Err(NoBound(unique[0].1.clone(), unique[variable].1.clone(), bound));
+                    return Err(NoBound(
+                        unique[0].1.clone(),
+                        unique[variable].1.clone(),
+                        bound,
+                    ));
                 }
                 for other in 0..variable {
                     let ((a, a_type), (b, b_type)) = (&unique[other], &unique[variable]);

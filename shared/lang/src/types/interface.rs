@@ -40,12 +40,18 @@ pub enum ComponentType<T = Type> {
 
 impl<T> ComponentType<T> {
     /// The same type over other core types.
-    pub fn try_map<U, X>(&self, mut f: impl FnMut(&T) -> Result<U, X>) -> Result<ComponentType<U>, X> {
+    pub fn try_map<U, X>(
+        &self,
+        mut f: impl FnMut(&T) -> Result<U, X>,
+    ) -> Result<ComponentType<U>, X> {
         Ok(match self {
             ComponentType::Core(ty) => ComponentType::Core(f(ty)?),
             ComponentType::Module(module) => ComponentType::Module(Interface {
                 inputs: try_map_values(&module.inputs, |it| {
-                    Ok(Import { external: it.external, ty: f(&it.ty)? })
+                    Ok(Import {
+                        external: it.external,
+                        ty: f(&it.ty)?,
+                    })
                 })?,
                 outputs: try_map_values(&module.outputs, &mut f)?,
                 program: module.program.as_ref().map(f).transpose()?,
@@ -82,7 +88,12 @@ impl Interface {
         fmt::from_fn(move |f| {
             let inputs = self.inputs.iter().map(|(name, input)| {
                 fmt::from_fn(move |f| {
-                    write!(f, "{}{name}: {}", if input.external { "extern " } else { "" }, input.ty)
+                    write!(
+                        f,
+                        "{}{name}: {}",
+                        if input.external { "extern " } else { "" },
+                        input.ty
+                    )
                 })
             });
             write!(f, "[{};", commas(inputs))?;
@@ -90,7 +101,11 @@ impl Interface {
                 write!(f, "{} {name}: {ty}", if index == 0 { "" } else { "," })?;
             }
             if !rows.is_empty() {
-                write!(f, "{} {rows}", if self.outputs.is_empty() { "" } else { "," })?;
+                write!(
+                    f,
+                    "{} {rows}",
+                    if self.outputs.is_empty() { "" } else { "," }
+                )?;
             }
             match &self.program {
                 Some(program) => write!(f, "; {program}]"),

@@ -66,7 +66,10 @@ impl Step {
     }
 
     fn flips_variance(&self) -> bool {
-        matches!(self, Step::Input(_) | Step::Argument | Step::Variable(_) | Step::OpenName(_))
+        matches!(
+            self,
+            Step::Input(_) | Step::Argument | Step::Variable(_) | Step::OpenName(_)
+        )
     }
 }
 
@@ -105,12 +108,21 @@ impl Mismatch {
 
     /// The same difference with the sides exchanged.
     pub(crate) fn flipped(self) -> Self {
-        Self { path: self.path, expected: self.found, found: self.expected }
+        Self {
+            path: self.path,
+            expected: self.found,
+            found: self.expected,
+        }
     }
 
     /// Whether values flow into the found side here, so that it must take at least what is expected.
     pub fn is_contravariant(&self) -> bool {
-        self.path.iter().filter(|step| step.flips_variance()).count() % 2 == 1
+        self.path
+            .iter()
+            .filter(|step| step.flips_variance())
+            .count()
+            % 2
+            == 1
     }
 }
 
@@ -119,9 +131,16 @@ impl fmt::Display for Mismatch {
         if !self.path.is_empty() {
             write!(f, "{}: ", commas(&self.path))?;
         }
-        let side =
-            |part: &Option<String>| part.as_ref().map_or_else(|| "none".to_owned(), |it| format!("`{it}`"));
-        write!(f, "expected {}, found {}", side(&self.expected), side(&self.found))?;
+        let side = |part: &Option<String>| {
+            part.as_ref()
+                .map_or_else(|| "none".to_owned(), |it| format!("`{it}`"))
+        };
+        write!(
+            f,
+            "expected {}, found {}",
+            side(&self.expected),
+            side(&self.found)
+        )?;
         if self.is_contravariant() {
             f.write_str(match self.expected {
                 None => " (it needs this, but is not given it)",

@@ -99,12 +99,24 @@ impl<T> Shape<T> {
             Shape::Environment(fields) => Shape::Environment(
                 fields
                     .iter()
-                    .map(|it| Ok(Field { name: it.name.clone(), optional: it.optional, ty: f(&it.ty)? }))
+                    .map(|it| {
+                        Ok(Field {
+                            name: it.name.clone(),
+                            optional: it.optional,
+                            ty: f(&it.ty)?,
+                        })
+                    })
                     .collect::<Result<_, X>>()?,
             ),
-            Shape::Frozen(variables, result) => Shape::Frozen(try_map_values(variables, &mut f)?, f(result)?),
+            Shape::Frozen(variables, result) => {
+                Shape::Frozen(try_map_values(variables, &mut f)?, f(result)?)
+            }
             Shape::Code(open, result) => Shape::Code(try_map_values(open, &mut f)?, f(result)?),
-            Shape::Rebinding { open, defined, closed } => Shape::Rebinding {
+            Shape::Rebinding {
+                open,
+                defined,
+                closed,
+            } => Shape::Rebinding {
                 open: try_map_values(open, &mut f)?,
                 defined: try_map_values(defined, &mut f)?,
                 closed: *closed,
@@ -133,7 +145,11 @@ impl<T> Shape<T> {
             Shape::Forall(distinct, _) => (&[], &[], distinct),
             _ => (&[], &[], &[]),
         };
-        first.iter().chain(second).map(|(name, _)| name).chain(distinct)
+        first
+            .iter()
+            .chain(second)
+            .map(|(name, _)| name)
+            .chain(distinct)
     }
 
     fn normalise(&mut self) {
@@ -161,7 +177,10 @@ pub(crate) fn try_map_values<K: Clone, T, U, X>(
     pairs: &[(K, T)],
     mut f: impl FnMut(&T) -> Result<U, X>,
 ) -> Result<Vec<(K, U)>, X> {
-    pairs.iter().map(|(key, value)| Ok((key.clone(), f(value)?))).collect()
+    pairs
+        .iter()
+        .map(|(key, value)| Ok((key.clone(), f(value)?)))
+        .collect()
 }
 
 /// Sorts by key, and keeps the first pair of each.
@@ -172,12 +191,18 @@ pub fn sort_keys<K: Ord, V>(pairs: &mut Vec<(K, V)>) {
 
 /// The value for `key` in pairs that are sorted by key.
 pub fn lookup<'a, K: Ord, V>(pairs: &'a [(K, V)], key: &K) -> Option<&'a V> {
-    pairs.binary_search_by(|(other, _)| other.cmp(key)).ok().map(|index| &pairs[index].1)
+    pairs
+        .binary_search_by(|(other, _)| other.cmp(key))
+        .ok()
+        .map(|index| &pairs[index].1)
 }
 
 /// The field called `name` among sorted fields.
 pub fn field<'a>(fields: &'a [Field], name: &str) -> Option<&'a Field> {
-    fields.binary_search_by(|field| field.name.as_str().cmp(name)).ok().map(|index| &fields[index])
+    fields
+        .binary_search_by(|field| field.name.as_str().cmp(name))
+        .ok()
+        .map(|index| &fields[index])
 }
 
 /// A core type. Two types are equal if they are spelled alike, up to the names of bound variables.
@@ -229,7 +254,9 @@ impl Summary {
             all.loose_recursions = all.loose_recursions.max(part.loose_recursions);
             all.loose_names = all.loose_names.max(part.loose_names);
             all.has_forall |= part.has_forall;
-            part.variables.iter().for_each(|variable| all.add_variable(variable));
+            part.variables
+                .iter()
+                .for_each(|variable| all.add_variable(variable));
         });
         match shape {
             Shape::Recursion(index) => all.loose_recursions = index.saturating_add(1),
@@ -243,7 +270,9 @@ impl Summary {
             match name {
                 Name::Constant(_) => {}
                 Name::Variable(variable) => all.add_variable(variable),
-                Name::Bound(index) => all.loose_names = all.loose_names.max(index.saturating_add(1)),
+                Name::Bound(index) => {
+                    all.loose_names = all.loose_names.max(index.saturating_add(1))
+                }
             }
         }
         all
@@ -297,7 +326,11 @@ impl Type {
             _ => {
                 shape.normalise();
                 let (fingerprint, summary) = (fingerprint(&shape), Summary::of(&shape));
-                Type(Handle::Compound(Arc::new(Node { shape, fingerprint, summary })))
+                Type(Handle::Compound(Arc::new(Node {
+                    shape,
+                    fingerprint,
+                    summary,
+                })))
             }
         }
     }
@@ -340,12 +373,19 @@ impl Type {
 
     /// Whether it is `int`, `bool`, `string` or `unit`.
     pub fn is_scalar(&self) -> bool {
-        matches!(self.shape(), Shape::Int | Shape::Bool | Shape::String | Shape::Unit)
+        matches!(
+            self.shape(),
+            Shape::Int | Shape::Bool | Shape::String | Shape::Unit
+        )
     }
 
     /// The fields of an environment type that has been unfolded; none for any other type.
     pub fn fields(&self) -> &[Field] {
-        if let Shape::Environment(fields) = self.shape() { fields } else { &[] }
+        if let Shape::Environment(fields) = self.shape() {
+            fields
+        } else {
+            &[]
+        }
     }
 
     /// The type of one of [`Type::fields`].
@@ -355,7 +395,11 @@ impl Type {
 
     /// The unfolded environment type that an object of this type holds.
     pub fn referent(&self) -> Type {
-        if let Shape::Ref(fields) = self.shape() { fields.unfolded() } else { Type::UNKNOWN }
+        if let Shape::Ref(fields) = self.shape() {
+            fields.unfolded()
+        } else {
+            Type::UNKNOWN
+        }
     }
 
     /// Its free name variables.
@@ -370,16 +414,25 @@ impl Type {
 
     /// Whether it may stand under `ref`.
     pub(crate) fn is_environment(&self) -> bool {
-        matches!(self.shape(), Shape::Environment(_) | Shape::Mu(_) | Shape::Recursion(_) | Shape::Unknown)
+        matches!(
+            self.shape(),
+            Shape::Environment(_) | Shape::Mu(_) | Shape::Recursion(_) | Shape::Unknown
+        )
     }
 
     /// The limit that it is over, as a message.
     pub(crate) fn over_limit(&self) -> Option<String> {
         let Summary { size, depth, .. } = *self.summary();
         if size > limits::TYPE_SIZE {
-            Some(format!("this type has {size} parts, over the type size limit of {}", limits::TYPE_SIZE))
+            Some(format!(
+                "this type has {size} parts, over the type size limit of {}",
+                limits::TYPE_SIZE
+            ))
         } else if depth > limits::NESTING {
-            Some(format!("this type is {depth} levels deep, over the nesting limit of {}", limits::NESTING))
+            Some(format!(
+                "this type is {depth} levels deep, over the nesting limit of {}",
+                limits::NESTING
+            ))
         } else {
             None
         }

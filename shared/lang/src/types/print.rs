@@ -69,9 +69,14 @@ impl Printer<'_, '_> {
                 self.after(" ", result, Level::Any)?;
                 self.f.write_str(">>")
             }
-            Shape::Rebinding { open, defined, closed } => {
+            Shape::Rebinding {
+                open,
+                defined,
+                closed,
+            } => {
                 self.open_names(open)?;
-                self.f.write_str(if defined.is_empty() { "" } else { " " })?;
+                self.f
+                    .write_str(if defined.is_empty() { "" } else { " " })?;
                 self.signature(defined)?;
                 self.f.write_str(match (closed, defined.is_empty()) {
                     (true, _) => ">>",
@@ -88,18 +93,26 @@ impl Printer<'_, '_> {
                 Ok(())
             }
             Shape::Recursion(index) => {
-                recursion_variable(self.recursions.saturating_sub(index.saturating_add(1))).fmt(self.f)
+                recursion_variable(self.recursions.saturating_sub(index.saturating_add(1)))
+                    .fmt(self.f)
             }
         }
     }
 
     fn forall(&mut self, distinct: &[Name], body: &Type) -> fmt::Result {
         let unused = |it: &Symbol| !self.free.contains(it) && !self.bound.contains(it);
-        let variable = (self.bound.len()..).map(nth_letter).find(unused).unwrap_or_default();
+        let variable = (self.bound.len()..)
+            .map(nth_letter)
+            .find(unused)
+            .unwrap_or_default();
         write!(self.f, "forall '{variable}")?;
         for (index, name) in distinct.iter().enumerate() {
             let name = self.spelled(name);
-            write!(self.f, "{} '{variable} != {name}", if index == 0 { " where" } else { "," })?;
+            write!(
+                self.f,
+                "{} '{variable} != {name}",
+                if index == 0 { " where" } else { "," }
+            )?;
         }
         self.bound.push(variable);
         self.after(" . ", body, Level::Any)?;
@@ -108,7 +121,9 @@ impl Printer<'_, '_> {
     }
 
     fn spelled(&self, name: &Name) -> Name {
-        let Name::Bound(index) = name else { return name.clone() };
+        let Name::Bound(index) = name else {
+            return name.clone();
+        };
         self.bound
             .iter()
             .rev()
@@ -123,11 +138,17 @@ impl Printer<'_, '_> {
     }
 
     fn signature(&mut self, signature: &Signature) -> fmt::Result {
-        let spelled: Vec<_> = signature.iter().map(|(name, ty)| (self.spelled(name), ty)).collect();
+        let spelled: Vec<_> = signature
+            .iter()
+            .map(|(name, ty)| (self.spelled(name), ty))
+            .collect();
         self.entries(spelled.into_iter())
     }
 
-    fn entries<'t>(&mut self, entries: impl Iterator<Item = (impl Display, &'t Type)>) -> fmt::Result {
+    fn entries<'t>(
+        &mut self,
+        entries: impl Iterator<Item = (impl Display, &'t Type)>,
+    ) -> fmt::Result {
         for (index, (key, ty)) in entries.enumerate() {
             write!(self.f, "{}{key}", if index == 0 { "" } else { ", " })?;
             self.after(": ", ty, Level::Any)?;
@@ -137,12 +158,22 @@ impl Printer<'_, '_> {
 }
 
 fn recursion_variable(depth: u32) -> String {
-    if depth == 0 { "t".to_owned() } else { format!("t{depth}") }
+    if depth == 0 {
+        "t".to_owned()
+    } else {
+        format!("t{depth}")
+    }
 }
 
 impl Type {
     fn at_level(&self, f: &mut Formatter<'_>, level: Level) -> fmt::Result {
-        Printer { f, free: self.name_variables(), bound: Vec::new(), recursions: 0 }.ty(self, level)
+        Printer {
+            f,
+            free: self.name_variables(),
+            bound: Vec::new(),
+            recursions: 0,
+        }
+        .ty(self, level)
     }
 
     /// Shows the type as `rcv` takes it: in brackets unless it is an atom.

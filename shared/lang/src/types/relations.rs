@@ -31,7 +31,10 @@ impl Relations {
 
     /// What to tell the user when it is.
     pub fn exhausted_message() -> String {
-        format!("these types take more than the limit of {} steps to check", limits::TYPE_STEPS)
+        format!(
+            "these types take more than the limit of {} steps to check",
+            limits::TYPE_STEPS
+        )
     }
 
     fn substitute(&mut self, ty: &Type, change: Change<'_>) -> Type {

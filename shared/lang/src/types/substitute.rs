@@ -27,7 +27,11 @@ pub(super) struct Substitution<'a> {
 
 impl<'a> Substitution<'a> {
     pub fn new(change: Change<'a>) -> Self {
-        Self { change, done: HashMap::default(), steps: 0 }
+        Self {
+            change,
+            done: HashMap::default(),
+            steps: 0,
+        }
     }
 
     /// `depth` counts the binders passed, of the kind that the change is about.
@@ -38,7 +42,10 @@ impl<'a> Substitution<'a> {
             Change::Unfold(_) => summary.loose_recursions > depth,
             Change::Open(_) => summary.loose_names > depth,
             Change::Close(variable) => summary.variables.contains(variable),
-            Change::Fill(arguments) => summary.variables.iter().any(|it| arguments.get(it).is_some()),
+            Change::Fill(arguments) => summary
+                .variables
+                .iter()
+                .any(|it| arguments.get(it).is_some()),
         };
         if !touched {
             return ty.clone();
@@ -48,18 +55,22 @@ impl<'a> Substitution<'a> {
         }
         let inner = match (ty.shape(), self.change) {
             (Shape::Recursion(_), Change::Unfold(whole)) => return whole.clone(),
-            (Shape::Mu(_), Change::Unfold(_)) | (Shape::Forall(..), Change::Open(_) | Change::Close(_)) => {
-                depth + 1
-            }
+            (Shape::Mu(_), Change::Unfold(_))
+            | (Shape::Forall(..), Change::Open(_) | Change::Close(_)) => depth + 1,
             _ => depth,
         };
         let mut shape = deep(|| ty.shape().map(|part| self.apply(part, inner)));
-        let rename =
-            |signature: &mut Signature| signature.iter_mut().for_each(|(name, _)| self.rename(name, depth));
+        let rename = |signature: &mut Signature| {
+            signature
+                .iter_mut()
+                .for_each(|(name, _)| self.rename(name, depth))
+        };
         match &mut shape {
             Shape::Code(open, _) => rename(open),
             Shape::Rebinding { open, defined, .. } => [open, defined].into_iter().for_each(rename),
-            Shape::Forall(distinct, _) => distinct.iter_mut().for_each(|name| self.rename(name, depth)),
+            Shape::Forall(distinct, _) => distinct
+                .iter_mut()
+                .for_each(|name| self.rename(name, depth)),
             _ => {}
         }
         let changed = Type::new(shape);
@@ -69,7 +80,9 @@ impl<'a> Substitution<'a> {
 
     fn rename(&self, name: &mut Name, depth: u32) {
         match (self.change, &*name) {
-            (Change::Open(argument), Name::Bound(index)) if *index == depth => *name = argument.clone(),
+            (Change::Open(argument), Name::Bound(index)) if *index == depth => {
+                *name = argument.clone()
+            }
             (Change::Close(closed), Name::Variable(variable)) if variable == closed => {
                 *name = Name::Bound(depth)
             }
@@ -91,8 +104,10 @@ impl Type {
 
     /// The type with `name` for the name variable `variable`.
     pub fn with_name(&self, variable: &Symbol, name: &Name) -> Type {
-        Substitution::new(Change::Open(name))
-            .apply(&Substitution::new(Change::Close(variable)).apply(self, 0), 0)
+        Substitution::new(Change::Open(name)).apply(
+            &Substitution::new(Change::Close(variable)).apply(self, 0),
+            0,
+        )
     }
 
     /// The type with constants for its name variables.

@@ -15,7 +15,10 @@ impl Relations {
         if found == expected {
             return Ok(());
         }
-        let mut proof = Proof { relations: self, assumed: Vec::new() };
+        let mut proof = Proof {
+            relations: self,
+            assumed: Vec::new(),
+        };
         let fit = proof.types(found, expected);
         // Every rule is a conjunction, so the assumptions all hold if the whole does, and not otherwise.
         if fit.is_err() {
@@ -48,7 +51,11 @@ struct Proof<'a> {
 }
 
 fn differ(found: Option<impl Display>, expected: Option<impl Display>) -> Box<Mismatch> {
-    Box::new(Mismatch { path: Vec::new(), expected: expected.map(brief), found: found.map(brief) })
+    Box::new(Mismatch {
+        path: Vec::new(),
+        expected: expected.map(brief),
+        found: found.map(brief),
+    })
 }
 
 fn under(step: impl FnOnce() -> Step, fit: Fit) -> Fit {
@@ -75,7 +82,10 @@ impl Proof<'_> {
             return Ok(());
         }
         self.assumed.push(pair);
-        let (found, expected) = (self.relations.unfold(found), self.relations.unfold(expected));
+        let (found, expected) = (
+            self.relations.unfold(found),
+            self.relations.unfold(expected),
+        );
         deep(|| self.shapes(&found, &expected))
     }
 
@@ -87,12 +97,18 @@ impl Proof<'_> {
                 under(|| Step::Argument, flipped(self.types(given, takes)))?;
                 under(|| Step::Result, self.types(gives, wanted))
             }
-            (Shape::List(has), Shape::List(wanted)) => under(|| Step::Element, self.types(has, wanted)),
-            (Shape::Environment(has), Shape::Environment(listed)) => self.fields(has, listed, false),
+            (Shape::List(has), Shape::List(wanted)) => {
+                under(|| Step::Element, self.types(has, wanted))
+            }
+            (Shape::Environment(has), Shape::Environment(listed)) => {
+                self.fields(has, listed, false)
+            }
             (Shape::Ref(has), Shape::Ref(listed)) => {
                 let (has, listed) = (self.relations.unfold(has), self.relations.unfold(listed));
                 match (has.shape(), listed.shape()) {
-                    (Shape::Environment(has), Shape::Environment(listed)) => self.fields(has, listed, true),
+                    (Shape::Environment(has), Shape::Environment(listed)) => {
+                        self.fields(has, listed, true)
+                    }
                     _ => self.types(&has, &listed),
                 }
             }
@@ -107,8 +123,16 @@ impl Proof<'_> {
             }
             // Sub-Open-Reb, Sub-Closed-Reb
             (
-                Shape::Rebinding { open: needs, defined: has, closed: is_closed },
-                Shape::Rebinding { open: given, defined: wanted, closed: must_be_closed },
+                Shape::Rebinding {
+                    open: needs,
+                    defined: has,
+                    closed: is_closed,
+                },
+                Shape::Rebinding {
+                    open: given,
+                    defined: wanted,
+                    closed: must_be_closed,
+                },
             ) => {
                 flipped(self.covers(given, needs, Step::OpenName))?;
                 self.covers(has, wanted, Step::Definition)?;
@@ -116,24 +140,36 @@ impl Proof<'_> {
                     return Ok(());
                 }
                 match has.iter().find(|(name, _)| lookup(wanted, name).is_none()) {
-                    Some((name, ty)) => {
-                        under(|| Step::Definition(brief(name)), Err(differ(Some(ty), None::<&Type>)))
-                    }
+                    Some((name, ty)) => under(
+                        || Step::Definition(brief(name)),
+                        Err(differ(Some(ty), None::<&Type>)),
+                    ),
                     None if *is_closed => Ok(()),
                     None => whole(),
                 }
             }
             // Sub-Name-Arr
             (Shape::Forall(demands, gives), Shape::Forall(promised, wanted)) => {
-                if demands.iter().any(|name| promised.binary_search(name).is_err()) {
+                if demands
+                    .iter()
+                    .any(|name| promised.binary_search(name).is_err())
+                {
                     return whole();
                 }
                 // The first unused variable, so that a pair that comes round again is spelled the same.
-                let is_free =
-                    |it: &_| found.name_variables().contains(it) || expected.name_variables().contains(it);
-                let fresh = Name::Variable((0..).map(nth_letter).find(|it| !is_free(it)).unwrap_or_default());
-                let (gives, wanted) =
-                    (self.relations.open(gives, &fresh), self.relations.open(wanted, &fresh));
+                let is_free = |it: &_| {
+                    found.name_variables().contains(it) || expected.name_variables().contains(it)
+                };
+                let fresh = Name::Variable(
+                    (0..)
+                        .map(nth_letter)
+                        .find(|it| !is_free(it))
+                        .unwrap_or_default(),
+                );
+                let (gives, wanted) = (
+                    self.relations.open(gives, &fresh),
+                    self.relations.open(wanted, &fresh),
+                );
                 self.types(&gives, &wanted)
             }
             _ => whole(),

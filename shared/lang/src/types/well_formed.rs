@@ -13,7 +13,11 @@ impl Relations {
         if !ty.is_self_contained() {
             return Err("this type refers to a `mu` or `forall` that is not there".to_owned());
         }
-        match ty.name_variables().iter().find(|variable| !names.binds(variable)) {
+        match ty
+            .name_variables()
+            .iter()
+            .find(|variable| !names.binds(variable))
+        {
             Some(variable) => Err(format!("the name variable `'{variable}` is not in scope")),
             None => self.parts_well_formed(ty, names, &mut HashSet::default()),
         }
@@ -39,8 +43,12 @@ impl Relations {
             Shape::Forall(distinct, body) => {
                 let variable = names.fresh();
                 let body = self.open(body, &Name::Variable(variable.clone()));
-                names.0.push(NameBinder { variable, distinct: distinct.clone() });
-                let verdict = deep(|| self.parts_well_formed(&body, names, &mut HashSet::default()));
+                names.0.push(NameBinder {
+                    variable,
+                    distinct: distinct.clone(),
+                });
+                let verdict =
+                    deep(|| self.parts_well_formed(&body, names, &mut HashSet::default()));
                 names.0.pop();
                 return verdict;
             }
@@ -51,7 +59,11 @@ impl Relations {
             }
             _ => {}
         }
-        deep(|| ty.shape().try_map(|part| self.parts_well_formed(part, names, seen)).map(drop))
+        deep(|| {
+            ty.shape()
+                .try_map(|part| self.parts_well_formed(part, names, seen))
+                .map(drop)
+        })
     }
 
     /// WF-Name-Ctx, on entries that are sorted by name.
@@ -60,7 +72,9 @@ impl Relations {
         entries: &[(Name, Type)],
         names: &NameScope,
     ) -> Result<(), String> {
-        match self.possible_duplicate(entries, names, |relations, a, b| relations.equivalent(a, b))? {
+        match self
+            .possible_duplicate(entries, names, |relations, a, b| relations.equivalent(a, b))?
+        {
             None => Ok(()),
             Some([(a, a_type), (b, b_type)]) => {
                 let (a_type, b_type) = (brief(a_type), brief(b_type));
@@ -84,7 +98,11 @@ impl Relations {
     ) -> Result<Option<[&'a (Name, V); 2]>, String> {
         for (index, entry) in entries.iter().enumerate() {
             // A constant can only equal its neighbour; the variables, which sort last, anything.
-            let rivals = &entries[if entry.0.is_constant() { index.saturating_sub(1) } else { 0 }..index];
+            let rivals = &entries[if entry.0.is_constant() {
+                index.saturating_sub(1)
+            } else {
+                0
+            }..index];
             if !self.spend(rivals.len().saturating_sub(1)) {
                 return Err(Relations::exhausted_message());
             }

@@ -12,11 +12,23 @@ use crate::vm::program::Mode;
 impl Compiler<'_> {
     /// Calls the function in `at` on the argument after it.
     pub(super) fn call(&mut self, id: NodeId, at: Register, target: Target) {
-        self.finish_call(id, at, target, Instruction::Call { at }, Instruction::TailCall { at });
+        self.finish_call(
+            id,
+            at,
+            target,
+            Instruction::Call { at },
+            Instruction::TailCall { at },
+        );
     }
 
     pub(super) fn force(&mut self, id: NodeId, at: Register, target: Target) {
-        self.finish_call(id, at, target, Instruction::Force { at }, Instruction::TailForce { at });
+        self.finish_call(
+            id,
+            at,
+            target,
+            Instruction::Force { at },
+            Instruction::TailForce { at },
+        );
     }
 
     /// A tail call comes back after all if there was no code to run, so it too is followed by a return.
@@ -28,7 +40,14 @@ impl Compiler<'_> {
         call: Instruction,
         tail_call: Instruction,
     ) {
-        self.emit(id, if target == Target::Tail { tail_call } else { call });
+        self.emit(
+            id,
+            if target == Target::Tail {
+                tail_call
+            } else {
+                call
+            },
+        );
         self.deliver(id, at, target);
     }
 
@@ -45,15 +64,22 @@ impl Compiler<'_> {
                 return self.operation(id, Operation::ApplyPrelude, &[steps[0].1], target);
             }
             Kind::Variable(variable) => match self.scope.get(variable) {
-                Some(Variable { mode: Mode::Function(count), home: Home::At(location) }) => {
-                    Some((*count, *location))
-                }
+                Some(Variable {
+                    mode: Mode::Function(count),
+                    home: Home::At(location),
+                }) => Some((*count, *location)),
                 _ => None,
             },
             _ => None,
         };
         let at = self.workspace(target);
-        let target_after = |done: usize| if done == steps.len() { target } else { Target::Register(at) };
+        let target_after = |done: usize| {
+            if done == steps.len() {
+                target
+            } else {
+                Target::Register(at)
+            }
+        };
         let mut done = 0;
         match known.filter(|(count, _)| (1..=steps.len()).contains(&(*count as usize))) {
             Some((count, location)) => {
@@ -65,9 +91,9 @@ impl Compiler<'_> {
         while let Some(&(id, argument)) = steps.get(done) {
             self.top = at + 1;
             self.push(argument);
-            let pair = steps
-                .get(done + 1)
-                .filter(|(_, second)| self.is_inert(*second) && target_after(done + 2) != Target::Tail);
+            let pair = steps.get(done + 1).filter(|(_, second)| {
+                self.is_inert(*second) && target_after(done + 2) != Target::Tail
+            });
             match pair {
                 Some(&(outer, second)) => {
                     done += 2;
@@ -86,9 +112,10 @@ impl Compiler<'_> {
     fn is_inert(&self, id: NodeId) -> bool {
         match &self.term[id].kind {
             Kind::Int(_) | Kind::Bool(_) | Kind::Unit => true,
-            Kind::Variable(variable) => {
-                self.scope.get(variable).is_some_and(|it| matches!(it.mode, Mode::Value | Mode::Function(_)))
-            }
+            Kind::Variable(variable) => self
+                .scope
+                .get(variable)
+                .is_some_and(|it| matches!(it.mode, Mode::Value | Mode::Function(_))),
             _ => false,
         }
     }
@@ -105,15 +132,22 @@ impl Compiler<'_> {
 
     /// Calls a function on exactly as many arguments as it has parameters.
     fn known_call(&mut self, steps: &[(NodeId, NodeId)], location: Location, target: Target) {
-        let Some(&(id, last)) = steps.last() else { return };
+        let Some(&(id, last)) = steps.last() else {
+            return;
+        };
         let arguments = steps.len() as u32;
         let is_own = location == Location::Register(0) && self.own_arguments == Some(arguments);
         if is_own && target == Target::Tail {
             // Nothing reads the last parameter after the last argument, so that goes straight to its place.
-            let earlier: Vec<_> =
-                steps[..steps.len() - 1].iter().map(|(_, argument)| self.push(*argument)).collect();
+            let earlier: Vec<_> = steps[..steps.len() - 1]
+                .iter()
+                .map(|(_, argument)| self.push(*argument))
+                .collect();
             self.expression(last, Target::Register(arguments));
-            earlier.into_iter().zip(1..).for_each(|(from, to)| self.deliver(id, from, Target::Register(to)));
+            earlier
+                .into_iter()
+                .zip(1..)
+                .for_each(|(from, to)| self.deliver(id, from, Target::Register(to)));
             self.emit(id, Instruction::Loop);
             return;
         }
@@ -121,11 +155,17 @@ impl Compiler<'_> {
         if !is_own {
             self.load(id, location, Target::Register(at));
         }
-        steps.iter().for_each(|(_, argument)| _ = self.push(*argument));
+        steps
+            .iter()
+            .for_each(|(_, argument)| _ = self.push(*argument));
         match arguments {
-            _ if is_own => {
-                self.finish_call(id, at, target, Instruction::CallSelf { at }, Instruction::CallSelf { at })
-            }
+            _ if is_own => self.finish_call(
+                id,
+                at,
+                target,
+                Instruction::CallSelf { at },
+                Instruction::CallSelf { at },
+            ),
             1 => self.call(id, at, target),
             _ => self.finish_call(
                 id,
@@ -147,8 +187,12 @@ impl Compiler<'_> {
     /// `(deref o).lkp sender o (frozen(m: M) m) o v`, with a new sender for the last two applications.
     pub(super) fn message(&mut self, id: NodeId, object: NodeId, argument: NodeId, target: Target) {
         self.workspace(target);
-        let (receiver, argument, sender, at) =
-            (self.push(object), self.push(argument), self.reserve(1), self.reserve(2));
+        let (receiver, argument, sender, at) = (
+            self.push(object),
+            self.push(argument),
+            self.reserve(1),
+            self.reserve(2),
+        );
         let pass = |it: &mut Self, from| it.emit(id, Instruction::Move { to: at + 1, from });
         self.operate(id, Operation::Lookup, receiver);
         self.emit(id, Instruction::Call { at });

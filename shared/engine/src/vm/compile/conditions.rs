@@ -17,8 +17,12 @@ enum Against {
 impl Compiler<'_> {
     /// An integer literal that fits an instruction, with room to be negated or to have 1 added.
     pub(super) fn small_constant(&self, id: NodeId) -> Option<i32> {
-        let Kind::Int(n) = self.term[id].kind else { return None };
-        i32::try_from(n).ok().filter(|n| n.unsigned_abs() < i32::MAX.unsigned_abs())
+        let Kind::Int(n) = self.term[id].kind else {
+            return None;
+        };
+        i32::try_from(n)
+            .ok()
+            .filter(|n| n.unsigned_abs() < i32::MAX.unsigned_abs())
     }
 
     /// Emits code that jumps if the condition is `wanted`, and gives the jumps for the caller to land.
@@ -79,10 +83,19 @@ impl Compiler<'_> {
     }
 
     /// Ends a path that has reached the target, and starts one from `jumps` that gives `value`.
-    pub(super) fn or_constant(&mut self, id: NodeId, target: Target, jumps: Vec<Label>, value: bool) {
+    pub(super) fn or_constant(
+        &mut self,
+        id: NodeId,
+        target: Target,
+        jumps: Vec<Label>,
+        value: bool,
+    ) {
         let past = (target != Target::Tail).then(|| self.emit(id, Instruction::Jump { target: 0 }));
         self.land(jumps);
-        self.produce(id, target, |to| Instruction::Constant { to, value: value.into() });
+        self.produce(id, target, |to| Instruction::Constant {
+            to,
+            value: value.into(),
+        });
         self.land(past);
     }
 }
@@ -102,7 +115,11 @@ fn comparison(operator: Binary, a: Register, b: Against, wanted: bool) -> Instru
         }
         (Equal | NotEqual, Against::Constant(b)) => JumpUnlessIs { a, b, target },
         (_, Against::Register(b)) => {
-            let (a, b) = if matches!(operator, Less | GreaterOrEqual) { (a, b) } else { (b, a) };
+            let (a, b) = if matches!(operator, Less | GreaterOrEqual) {
+                (a, b)
+            } else {
+                (b, a)
+            };
             if wanted == matches!(operator, Less | Greater) {
                 JumpIfLess { a, b, target }
             } else {

@@ -34,7 +34,13 @@ impl Compiler<'_> {
             Kind::Apply(..) => self.application(id, target),
             Kind::If(condition, then, otherwise) => {
                 let if_false = self.jump_when(*condition, false);
-                self.branches(id, target, |it| it.expression(*then, target), if_false, *otherwise);
+                self.branches(
+                    id,
+                    target,
+                    |it| it.expression(*then, target),
+                    if_false,
+                    *otherwise,
+                );
             }
             Kind::List(elements) => self.list(id, elements, target),
             Kind::Case(case) => self.case(id, case, target),
@@ -43,21 +49,25 @@ impl Compiler<'_> {
             Kind::Binary(Binary::Add, left, right) if term[id].typing.is_module() => {
                 self.sum(id, *left, *right, target)
             }
-            Kind::Binary(operator, left, right) => self.binary(id, *operator, *left, *right, target),
+            Kind::Binary(operator, left, right) => {
+                self.binary(id, *operator, *left, *right, target)
+            }
 
             Kind::Module(literal) => self.module_literal(id, literal, target),
             Kind::Delete(module, _) | Kind::Link(_, module) | Kind::LazyLink(_, module) => {
                 self.operation(id, Operation::ModuleOperator, &[*module], target);
             }
-            Kind::Rename(_, module) if term[id].typing.is_module() => self.rename_module(id, *module, target),
+            Kind::Rename(_, module) if term[id].typing.is_module() => {
+                self.rename_module(id, *module, target)
+            }
             Kind::Run(_, module) => self.operation(id, Operation::Run, &[*module], target),
             Kind::Result(configuration) => self.result(id, *configuration, target),
             Kind::Receive(required, origin) => self.receive(id, required, origin, target),
             Kind::Send(component, queue) => self.send(id, *component, *queue, target),
 
-            Kind::Code(open, body) => {
-                self.gathered(id, Operation::Code, target, |it| it.push_pieces(open, [*body].into_iter()))
-            }
+            Kind::Code(open, body) => self.gathered(id, Operation::Code, target, |it| {
+                it.push_pieces(open, [*body].into_iter())
+            }),
             Kind::Rebinding(open, outputs) => {
                 self.gathered(id, Operation::Rebinding, target, |it| {
                     it.push_pieces(open, outputs.iter().map(|output| output.value))
@@ -73,12 +83,20 @@ impl Compiler<'_> {
                     fields.iter().for_each(|(_, value)| _ = it.push(*value))
                 });
             }
-            Kind::Select(environment, _) => self.operation(id, Operation::Select, &[*environment], target),
+            Kind::Select(environment, _) => {
+                self.operation(id, Operation::Select, &[*environment], target)
+            }
             Kind::Within(environment, body) => self.within(id, *environment, *body, target),
             Kind::Frozen(variables, body) => {
                 self.scope.sandbox();
                 variables.iter().for_each(|(it, _)| {
-                    self.scope.bind(&it.name, Variable { mode: Mode::Value, home: Home::Hole(None) })
+                    self.scope.bind(
+                        &it.name,
+                        Variable {
+                            mode: Mode::Value,
+                            home: Home::Hole(None),
+                        },
+                    )
                 });
                 self.closure(*body, None, target);
             }
@@ -111,11 +129,17 @@ impl Compiler<'_> {
         operands: &[NodeId],
         target: Target,
     ) {
-        self.gathered(id, operation, target, |it| operands.iter().for_each(|operand| _ = it.push(*operand)));
+        self.gathered(id, operation, target, |it| {
+            operands.iter().for_each(|operand| _ = it.push(*operand))
+        });
     }
 
     fn variable(&mut self, id: NodeId, variable: &str, target: Target) {
-        let Some(&Variable { mode, home: Home::At(location) }) = self.scope.get(variable) else {
+        let Some(&Variable {
+            mode,
+            home: Home::At(location),
+        }) = self.scope.get(variable)
+        else {
             return self.ill_typed(id, target);
         };
         if matches!(mode, Mode::Value | Mode::Function(_)) {
@@ -123,7 +147,9 @@ impl Compiler<'_> {
         }
         self.workspace(target);
         let at = self.reserve(1);
-        if let (Mode::ByName, Location::Captured(index), false) = (mode, location, target == Target::Tail) {
+        if let (Mode::ByName, Location::Captured(index), false) =
+            (mode, location, target == Target::Tail)
+        {
             self.emit(id, Instruction::ForceCaptured { at, index });
             return self.deliver(id, at, target);
         }
@@ -138,7 +164,12 @@ impl Compiler<'_> {
 
     fn binding(
         &mut self,
-        Binding { form, definition: Definition { variable, value, .. } }: &Binding<NodeId>,
+        Binding {
+            form,
+            definition: Definition {
+                variable, value, ..
+            },
+        }: &Binding<NodeId>,
     ) {
         let parameters = self.program.parameters(*value);
         let register = match form {
@@ -180,14 +211,28 @@ impl Compiler<'_> {
         let list = self.reserve(1);
         self.emit(id, Instruction::Constant { to: list, value: 0 });
         for head in (first..list).rev() {
-            self.emit(id, Instruction::Cons { to: list, head, tail: list });
+            self.emit(
+                id,
+                Instruction::Cons {
+                    to: list,
+                    head,
+                    tail: list,
+                },
+            );
         }
         self.deliver(id, list, target);
     }
 
     fn case(&mut self, id: NodeId, case: &Case<NodeId>, target: Target) {
         let (list, head) = (self.operand(case.list), self.reserve(2));
-        let if_empty = self.emit(id, Instruction::Uncons { to: head, list, target: 0 });
+        let if_empty = self.emit(
+            id,
+            Instruction::Uncons {
+                to: head,
+                list,
+                target: 0,
+            },
+        );
         let otherwise = |it: &mut Self| {
             let mark = it.scope.mark();
             it.bind(&case.head.name, Mode::Value, head);
@@ -217,7 +262,14 @@ impl Compiler<'_> {
         }
     }
 
-    fn binary(&mut self, id: NodeId, operator: Binary, left: NodeId, right: NodeId, target: Target) {
+    fn binary(
+        &mut self,
+        id: NodeId,
+        operator: Binary,
+        left: NodeId,
+        right: NodeId,
+        target: Target,
+    ) {
         use Binary::*;
         let operation = match operator {
             Add | Subtract | Multiply | Divide | Remainder | Cons => {
@@ -242,7 +294,14 @@ impl Compiler<'_> {
         self.operation(id, operation, &[left, right], target);
     }
 
-    fn arithmetic(&mut self, id: NodeId, operator: Binary, left: NodeId, right: NodeId, target: Target) {
+    fn arithmetic(
+        &mut self,
+        id: NodeId,
+        operator: Binary,
+        left: NodeId,
+        right: NodeId,
+        target: Target,
+    ) {
         self.workspace(target);
         let a = self.operand(left);
         let addend = match operator {
@@ -260,12 +319,19 @@ impl Compiler<'_> {
             Binary::Multiply => Instruction::Multiply { to, a, b },
             Binary::Divide => Instruction::Divide { to, a, b },
             Binary::Remainder => Instruction::Remainder { to, a, b },
-            _ => Instruction::Cons { to, head: a, tail: b },
+            _ => Instruction::Cons {
+                to,
+                head: a,
+                tail: b,
+            },
         });
     }
 
     fn within(&mut self, id: NodeId, environment: NodeId, body: NodeId, target: Target) {
-        let (at, ty) = (self.push(environment), self.term[environment].ty().unfolded());
+        let (at, ty) = (
+            self.push(environment),
+            self.term[environment].ty().unfolded(),
+        );
         self.scope.sandbox();
         for present in ty.fields().iter().filter(|field| !field.optional) {
             let register = self.reserve(1);
@@ -275,10 +341,28 @@ impl Compiler<'_> {
         self.expression(body, target);
     }
 
-    fn defrost(&mut self, id: NodeId, [frozen, environment, otherwise]: [NodeId; 3], target: Target) {
+    fn defrost(
+        &mut self,
+        id: NodeId,
+        [frozen, environment, otherwise]: [NodeId; 3],
+        target: Target,
+    ) {
         let (at, closure) = (self.push(environment), self.push(frozen));
         self.operate(id, Operation::Defrost, at);
-        let if_missing = self.emit(id, Instruction::JumpIfIs { a: at, b: 0, target: 0 });
-        self.branches(id, target, |it| it.force(id, closure, target), vec![if_missing], otherwise);
+        let if_missing = self.emit(
+            id,
+            Instruction::JumpIfIs {
+                a: at,
+                b: 0,
+                target: 0,
+            },
+        );
+        self.branches(
+            id,
+            target,
+            |it| it.force(id, closure, target),
+            vec![if_missing],
+            otherwise,
+        );
     }
 }

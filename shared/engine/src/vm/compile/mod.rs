@@ -61,7 +61,11 @@ struct Compiler<'a> {
 }
 
 pub(super) fn compile(program: &Program, function: &Function, entry: Entry) -> Code {
-    let taken = if entry == Entry::AllArguments { function.parameters } else { function.parameters.min(1) };
+    let taken = if entry == Entry::AllArguments {
+        function.parameters
+    } else {
+        function.parameters.min(1)
+    };
     let first_local = 1 + taken.max(1);
     let mut compiler = Compiler {
         program,
@@ -94,12 +98,21 @@ impl Compiler<'_> {
         let mut body = function.text;
         if function.under_names {
             self.names = self.reserve(1);
-            self.emit(body, Instruction::Captured { to: self.names, index: 0 });
+            self.emit(
+                body,
+                Instruction::Captured {
+                    to: self.names,
+                    index: 0,
+                },
+            );
         }
         for (capture, index) in function.captures.iter().zip(function.under_names.into()..) {
             self.scope.bind(
                 &capture.variable,
-                Variable { mode: capture.mode, home: Home::At(Location::Captured(index)) },
+                Variable {
+                    mode: capture.mode,
+                    home: Home::At(Location::Captured(index)),
+                },
             );
         }
         if let Some(own_name) = &function.own_name {
@@ -124,7 +137,13 @@ impl Compiler<'_> {
     }
 
     fn bind(&mut self, variable: &Symbol, mode: Mode, register: Register) {
-        self.scope.bind(variable, Variable { mode, home: Home::At(Location::Register(register)) });
+        self.scope.bind(
+            variable,
+            Variable {
+                mode,
+                home: Home::At(Location::Register(register)),
+            },
+        );
     }
 
     /// Takes `count` registers from the top, and gives the first.
@@ -151,14 +170,24 @@ impl Compiler<'_> {
 
     fn operate(&mut self, origin: NodeId, operation: Operation, at: Register) {
         self.registers = self.registers.max(at + 1);
-        self.emit(origin, Instruction::Operate { operation, at, names: self.names });
+        self.emit(
+            origin,
+            Instruction::Operate {
+                operation,
+                at,
+                names: self.names,
+            },
+        );
     }
 
     /// Makes the jumps at `jumps` go to the next instruction.
     fn land(&mut self, jumps: impl IntoIterator<Item = Label>) {
         let here = self.instructions.len() as Label;
         for jump in jumps {
-            self.instructions[jump as usize].target_mut().into_iter().for_each(|target| *target = here);
+            self.instructions[jump as usize]
+                .target_mut()
+                .into_iter()
+                .for_each(|target| *target = here);
         }
     }
 
@@ -172,7 +201,12 @@ impl Compiler<'_> {
     }
 
     /// Emits an instruction that writes one register, and sees its value to the target.
-    fn produce(&mut self, origin: NodeId, target: Target, instruction: impl FnOnce(Register) -> Instruction) {
+    fn produce(
+        &mut self,
+        origin: NodeId,
+        target: Target,
+        instruction: impl FnOnce(Register) -> Instruction,
+    ) {
         let to = match target {
             Target::Register(to) => to,
             Target::Tail => self.reserve(1),
@@ -233,17 +267,28 @@ impl Compiler<'_> {
     /// Makes a closure of `text`, which captures the variables free in it and no others.
     fn closure(&mut self, text: NodeId, own_name: Option<&Symbol>, target: Target) {
         let (mut captures, mut holes, mut refers_to_itself) = (Vec::new(), Vec::new(), false);
-        let mut locations = Vec::from_iter((self.names != ABSENT).then_some(Location::Register(self.names)));
+        let mut locations =
+            Vec::from_iter((self.names != ABSENT).then_some(Location::Register(self.names)));
         for (variable, usage) in self.term.free_variables(text) {
-            let capture =
-                |mode: &Mode, open_as| Capture { variable: variable.clone(), mode: *mode, usage, open_as };
+            let capture = |mode: &Mode, open_as| Capture {
+                variable: variable.clone(),
+                mode: *mode,
+                usage,
+                open_as,
+            };
             match self.scope.get(variable) {
                 _ if own_name == Some(variable) => refers_to_itself = true,
-                Some(Variable { mode, home: Home::At(location) }) => {
+                Some(Variable {
+                    mode,
+                    home: Home::At(location),
+                }) => {
                     captures.push(capture(mode, None));
                     locations.push(*location);
                 }
-                Some(Variable { mode, home: Home::Hole(name) }) => holes.push(capture(mode, name.clone())),
+                Some(Variable {
+                    mode,
+                    home: Home::Hole(name),
+                }) => holes.push(capture(mode, name.clone())),
                 None => {}
             }
         }
@@ -277,7 +322,10 @@ impl Compiler<'_> {
         for input in open {
             self.scope.bind(
                 &input.variable.name,
-                Variable { mode: Mode::ByName, home: Home::Hole(Some(input.name.clone())) },
+                Variable {
+                    mode: Mode::ByName,
+                    home: Home::Hole(Some(input.name.clone())),
+                },
             );
         }
         texts.for_each(|text| _ = self.push_closure(text));

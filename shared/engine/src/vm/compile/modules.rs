@@ -9,28 +9,41 @@ use crate::vm::program::Mode;
 
 impl Compiler<'_> {
     pub(super) fn module_literal(&mut self, id: NodeId, literal: &Module<NodeId>, target: Target) {
-        let Module { inputs, outputs, locals, program } = literal;
+        let Module {
+            inputs,
+            outputs,
+            locals,
+            program,
+        } = literal;
         self.gathered(id, Operation::Module, target, |it| {
-            for variable in
-                inputs.iter().map(|input| &input.variable).chain(locals.iter().map(|local| &local.variable))
+            for variable in inputs
+                .iter()
+                .map(|input| &input.variable)
+                .chain(locals.iter().map(|local| &local.variable))
             {
                 let register = it.reserve(1);
                 it.operate(id, Operation::NewVariable, register);
                 it.bind(&variable.name, Mode::ByName, register);
             }
-            let texts =
-                outputs.iter().map(|output| output.value).chain(locals.iter().map(|local| local.value));
-            texts.chain(*program).for_each(|text| _ = it.push_closure(text));
+            let texts = outputs
+                .iter()
+                .map(|output| output.value)
+                .chain(locals.iter().map(|local| local.value));
+            texts
+                .chain(*program)
+                .for_each(|text| _ = it.push_closure(text));
         });
     }
 
     pub(super) fn sum(&mut self, id: NodeId, left: NodeId, right: NodeId, target: Target) {
-        let (configuration, module) =
-            match (self.term[left].typing.is_configuration(), self.term[right].typing.is_configuration()) {
-                (true, _) => (left, right),
-                (_, true) => (right, left),
-                _ => return self.operation(id, Operation::Sum, &[left, right], target),
-            };
+        let (configuration, module) = match (
+            self.term[left].typing.is_configuration(),
+            self.term[right].typing.is_configuration(),
+        ) {
+            (true, _) => (left, right),
+            (_, true) => (right, left),
+            _ => return self.operation(id, Operation::Sum, &[left, right], target),
+        };
         self.gathered(id, Operation::SumLater, target, |it| {
             it.push(configuration);
             it.push_closure(module);
@@ -56,7 +69,9 @@ impl Compiler<'_> {
     }
 
     pub(super) fn rename_module(&mut self, id: NodeId, module: NodeId, target: Target) {
-        self.gathered(id, Operation::ModuleOperator, target, |it| _ = it.push_whole(module));
+        self.gathered(id, Operation::ModuleOperator, target, |it| {
+            _ = it.push_whole(module)
+        });
     }
 
     pub(super) fn result(&mut self, id: NodeId, configuration: NodeId, target: Target) {

@@ -21,8 +21,10 @@ impl Reader<'_> {
         via: Option<&Symbol>,
         depth: u32,
     ) -> Result<NodeId, Failure> {
-        let is_plain =
-            matches!(ty.shape(), Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_));
+        let is_plain = matches!(
+            ty.shape(),
+            Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_)
+        );
         if is_plain && depth < INLINE_DEPTH && !self.shared.contains(&value) {
             return self.spell_out(value, ty, via, depth + 1);
         }
@@ -30,7 +32,12 @@ impl Reader<'_> {
     }
 
     /// A constant, or a use of the value's item. Either may stand for a variable.
-    pub(super) fn value(&mut self, value: Value, ty: &Type, via: Option<&Symbol>) -> Result<NodeId, Failure> {
+    pub(super) fn value(
+        &mut self,
+        value: Value,
+        ty: &Type,
+        via: Option<&Symbol>,
+    ) -> Result<NodeId, Failure> {
         self.check_size()?;
         let source = match (ty.shape(), self.machine.heap.get(value)) {
             (Shape::Int, _) => return Ok(self.add(Kind::Int(value.0))),
@@ -75,11 +82,19 @@ impl Reader<'_> {
                 let mut spelled = Vec::with_capacity(fields.len());
                 for (name, field) in fields {
                     let field_type = unfolded.field_type(name).ok_or(Failure::IllTyped)?;
-                    spelled.push((name.clone().into(), self.data(*field, &field_type, via, depth)?));
+                    spelled.push((
+                        name.clone().into(),
+                        self.data(*field, &field_type, via, depth)?,
+                    ));
                 }
-                (Kind::Environment(spelled), unfolded == *ty && listed.iter().all(|field| !field.optional))
+                (
+                    Kind::Environment(spelled),
+                    unfolded == *ty && listed.iter().all(|field| !field.optional),
+                )
             }
-            (Shape::Function(..), Some(Object::Prelude(function))) => (Kind::Prelude(*function), false),
+            (Shape::Function(..), Some(Object::Prelude(function))) => {
+                (Kind::Prelude(*function), false)
+            }
             (Shape::Frozen(..), Some(Object::Selector(selector))) => {
                 let (method, method_type) = (**selector).clone();
                 (
@@ -100,7 +115,11 @@ impl Reader<'_> {
             _ => return Err(Failure::IllTyped),
         };
         let node = self.add(kind);
-        Ok(if is_exact { node } else { self.add(Kind::Ascribe(node, ty.clone())) })
+        Ok(if is_exact {
+            node
+        } else {
+            self.add(Kind::Ascribe(node, ty.clone()))
+        })
     }
 
     /// `[a, b]`, or `[a, b] ++ rest` if the rest is shared.
@@ -148,7 +167,11 @@ impl Reader<'_> {
             given.push((Name::Constant(name.clone()), ty));
         }
         let inner = self.value(*inner, &Type::new(Shape::Code(given, result.clone())), via)?;
-        Ok(Kind::Binary(Binary::Rebind, self.rebinding(definitions, open, via)?, inner))
+        Ok(Kind::Binary(
+            Binary::Rebind,
+            self.rebinding(definitions, open, via)?,
+            inner,
+        ))
     }
 
     /// The definitions, joined by `<|` in a balanced tree so that checking it is not quadratic.
@@ -191,14 +214,26 @@ impl Reader<'_> {
         sort_keys(&mut inputs);
         let defined = vec![(PIECE_NAME, self.type_of_text(piece.closure, Role::ByName)?)];
         let item = self.item(Source::Text(piece.closure, Role::Piece), via)?;
-        let literal = self.refer(item, &Type::new(Shape::Rebinding { open: given, defined, closed: true }));
+        let literal = self.refer(
+            item,
+            &Type::new(Shape::Rebinding {
+                open: given,
+                defined,
+                closed: true,
+            }),
+        );
         Ok(Kind::Rename(
-            Box::new(Renaming { inputs, outputs: vec![(Name::Constant(name.clone()), PIECE_NAME)] }),
+            Box::new(Renaming {
+                inputs,
+                outputs: vec![(Name::Constant(name.clone()), PIECE_NAME)],
+            }),
             literal,
         ))
     }
 }
 
 fn open_type(open: &Signature, name: &Symbol) -> Result<Type, Failure> {
-    lookup(open, &Name::Constant(name.clone())).cloned().ok_or(Failure::IllTyped)
+    lookup(open, &Name::Constant(name.clone()))
+        .cloned()
+        .ok_or(Failure::IllTyped)
 }

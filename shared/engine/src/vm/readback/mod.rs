@@ -110,8 +110,14 @@ pub(super) fn component(
             helpers: 0,
             text_bytes: 0,
         };
-        let root = reader
-            .cargo(cargo, if let Kind::Variable(variable) = &operand.kind { Some(variable) } else { None })?;
+        let root = reader.cargo(
+            cargo,
+            if let Kind::Variable(variable) = &operand.kind {
+                Some(variable)
+            } else {
+                None
+            },
+        )?;
         if reader.underscores_needed <= underscores {
             return Component::from_term(reader.term, root, Instances::default())
                 .map_err(Failure::Unsendable);
@@ -161,7 +167,11 @@ impl Reader<'_> {
         self.build_items()?;
 
         // Values are made before the module, so what they reach is too. The other by-name items are its locals.
-        let is_value = |index: &NodeIndex| self.items[*index].as_ref().is_some_and(|item| !item.is_by_name());
+        let is_value = |index: &NodeIndex| {
+            self.items[*index]
+                .as_ref()
+                .is_some_and(|item| !item.is_by_name())
+        };
         let mut due: Vec<_> = self.items.node_indices().filter(is_value).collect();
         let mut own: HashSet<_> = self.items.node_indices().collect();
         while let Some(index) = due.pop() {
@@ -170,9 +180,22 @@ impl Reader<'_> {
             }
         }
         let chain = self.chain(&own)?;
-        let members: Vec<_> = self.items.node_indices().skip(1).filter(|index| own.contains(index)).collect();
-        let locals = members.into_iter().map(|index| self.definition(index)).collect::<Result<_, _>>()?;
-        let literal = self.add(Kind::Module(Box::new(Module { inputs, outputs, locals, program: None })));
+        let members: Vec<_> = self
+            .items
+            .node_indices()
+            .skip(1)
+            .filter(|index| own.contains(index))
+            .collect();
+        let locals = members
+            .into_iter()
+            .map(|index| self.definition(index))
+            .collect::<Result<_, _>>()?;
+        let literal = self.add(Kind::Module(Box::new(Module {
+            inputs,
+            outputs,
+            locals,
+            program: None,
+        })));
         Ok(self.block(chain, literal))
     }
 
@@ -201,21 +224,30 @@ impl Reader<'_> {
     /// Builds the expression of each item, which may add more. No item's waits on another's, so nothing recurses.
     fn build_items(&mut self) -> Result<(), Failure> {
         let mut next = 1;
-        while let Some(Some(Item { source, via, .. })) = self.items.node_weight(NodeIndex::new(next)) {
+        while let Some(Some(Item { source, via, .. })) =
+            self.items.node_weight(NodeIndex::new(next))
+        {
             let (source, via) = (source.clone(), via.clone());
             (self.current, next) = (NodeIndex::new(next), next + 1);
             let value = match source {
                 Source::Data(value, ty) => self.spell_out(value, &ty, via.as_ref(), 0)?,
                 Source::Text(closure, role) => self.text(closure, role)?,
             };
-            self.items[self.current].iter_mut().for_each(|item| item.value = Some(value));
+            self.items[self.current]
+                .iter_mut()
+                .for_each(|item| item.value = Some(value));
         }
         Ok(())
     }
 
     fn check_size(&self) -> Result<(), Failure> {
-        let is_over = self.term.nodes().len() > limits::TERM_NODES || self.text_bytes > limits::SIZE;
-        if is_over { Err(Failure::too_large_to_send()) } else { Ok(()) }
+        let is_over =
+            self.term.nodes().len() > limits::TERM_NODES || self.text_bytes > limits::SIZE;
+        if is_over {
+            Err(Failure::too_large_to_send())
+        } else {
+            Ok(())
+        }
     }
 
     /// The `let`s for all items but `own`, each after those that it refers to.
@@ -227,14 +259,25 @@ impl Reader<'_> {
             match group[..] {
                 [first, ..] if first.index() == 0 || own.contains(&first) => {}
                 [only] if !self.items.contains_edge(only, only) => {
-                    let Definition { variable, declared, value } = self.definition(only)?;
+                    let Definition {
+                        variable,
+                        declared,
+                        value,
+                    } = self.definition(only)?;
                     let (declared, value) = match self.is_by_name(only) {
-                        true => (declared.map(Type::closed_code), self.add(Kind::Code(Vec::new(), value))),
+                        true => (
+                            declared.map(Type::closed_code),
+                            self.add(Kind::Code(Vec::new(), value)),
+                        ),
                         false => (declared, value),
                     };
                     chain.push(Binding {
                         form: BindingForm::Let,
-                        definition: Definition { variable, declared, value },
+                        definition: Definition {
+                            variable,
+                            declared,
+                            value,
+                        },
                     });
                 }
                 _ => {
@@ -244,21 +287,35 @@ impl Reader<'_> {
             }
         }
         for ForcedUse { node, user, item } in std::mem::take(&mut self.forced) {
-            if homes.get(&user).is_some_and(|home| homes.get(&item) == Some(home)) {
-                self.term.replace(node, Kind::Variable(self.item_name(item)));
+            if homes
+                .get(&user)
+                .is_some_and(|home| homes.get(&item) == Some(home))
+            {
+                self.term
+                    .replace(node, Kind::Variable(self.item_name(item)));
             }
         }
         Ok(chain)
     }
 
     /// `let knot = result [;; a = .., b = .. | {a = <<| a>>, b = <<| b>>}] in let a = knot.a in let b = knot.b`.
-    fn tie_knot(&mut self, group: &[NodeIndex], chain: &mut Vec<Binding<NodeId>>) -> Result<(), Failure> {
-        let locals = group.iter().map(|index| self.definition(*index)).collect::<Result<_, _>>()?;
+    fn tie_knot(
+        &mut self,
+        group: &[NodeIndex],
+        chain: &mut Vec<Binding<NodeId>>,
+    ) -> Result<(), Failure> {
+        let locals = group
+            .iter()
+            .map(|index| self.definition(*index))
+            .collect::<Result<_, _>>()?;
         let mut fields = Vec::new();
         for index in group {
             let local = self.add(Kind::Variable(self.item_name(*index)));
-            let exported =
-                if self.is_by_name(*index) { self.add(Kind::Code(Vec::new(), local)) } else { local };
+            let exported = if self.is_by_name(*index) {
+                self.add(Kind::Code(Vec::new(), local))
+            } else {
+                local
+            };
             fields.push((self.item_name(*index).into(), exported));
         }
         let program = Some(self.add(Kind::Environment(fields)));
@@ -273,7 +330,12 @@ impl Reader<'_> {
         for index in group {
             let environment = self.add(Kind::Variable(knot.clone()));
             let value = self.add(Kind::Select(environment, self.item_name(*index)));
-            chain.push(binding(BindingForm::Let, self.item_name(*index), None, value));
+            chain.push(binding(
+                BindingForm::Let,
+                self.item_name(*index),
+                None,
+                value,
+            ));
         }
         Ok(())
     }
@@ -283,10 +345,19 @@ impl Reader<'_> {
     }
 
     fn definition(&self, index: NodeIndex) -> Result<Definition<NodeId>, Failure> {
-        let Some(Item { ty, value: Some(value), .. }) = &self.items[index] else {
+        let Some(Item {
+            ty,
+            value: Some(value),
+            ..
+        }) = &self.items[index]
+        else {
             return Err(Failure::IllTyped);
         };
-        Ok(Definition { variable: self.item_name(index).into(), declared: Some(ty.clone()), value: *value })
+        Ok(Definition {
+            variable: self.item_name(index).into(),
+            declared: Some(ty.clone()),
+            value: *value,
+        })
     }
 
     /// A use of an item, at exactly the type `wanted`.
@@ -294,20 +365,40 @@ impl Reader<'_> {
         let mut node = self.add(Kind::Variable(self.item_name(index)));
         if self.is_by_name(index) {
             node = self.add(Kind::Unary(Unary::RunCode, node));
-            self.forced.push(ForcedUse { node, user: self.current, item: index });
+            self.forced.push(ForcedUse {
+                node,
+                user: self.current,
+                item: index,
+            });
         }
-        let is_exact = self.items[index].as_ref().is_some_and(|item| item.ty == *wanted);
-        if is_exact { node } else { self.add(Kind::Ascribe(node, wanted.clone())) }
+        let is_exact = self.items[index]
+            .as_ref()
+            .is_some_and(|item| item.ty == *wanted);
+        if is_exact {
+            node
+        } else {
+            self.add(Kind::Ascribe(node, wanted.clone()))
+        }
     }
 
     fn item_name(&self, index: NodeIndex) -> Symbol {
-        smol_str::format_smolstr!("_v{:_<width$}{}", "", index.index(), width = self.underscores)
+        smol_str::format_smolstr!(
+            "_v{:_<width$}{}",
+            "",
+            index.index(),
+            width = self.underscores
+        )
     }
 
     /// A fresh variable that is no item.
     fn helper_name(&mut self) -> Symbol {
         self.helpers += 1;
-        smol_str::format_smolstr!("_v{:_<width$}0{}", "", self.helpers, width = self.underscores)
+        smol_str::format_smolstr!(
+            "_v{:_<width$}0{}",
+            "",
+            self.helpers,
+            width = self.underscores
+        )
     }
 
     /// Notes a binder of a copied text, which must not capture a fresh variable.
@@ -323,10 +414,26 @@ impl Reader<'_> {
     }
 
     fn block(&mut self, bindings: Vec<Binding<NodeId>>, body: NodeId) -> NodeId {
-        if bindings.is_empty() { body } else { self.add(Kind::Block(bindings, body)) }
+        if bindings.is_empty() {
+            body
+        } else {
+            self.add(Kind::Block(bindings, body))
+        }
     }
 }
 
-fn binding(form: BindingForm, variable: Symbol, declared: Option<Type>, value: NodeId) -> Binding<NodeId> {
-    Binding { form, definition: Definition { variable: variable.into(), declared, value } }
+fn binding(
+    form: BindingForm,
+    variable: Symbol,
+    declared: Option<Type>,
+    value: NodeId,
+) -> Binding<NodeId> {
+    Binding {
+        form,
+        definition: Definition {
+            variable: variable.into(),
+            declared,
+            value,
+        },
+    }
 }

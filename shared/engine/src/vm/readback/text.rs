@@ -64,8 +64,10 @@ impl<'a> Reader<'a> {
         let (heap, programs) = (&self.machine.heap, &self.machine.programs);
         let closure = heap.closure(closure)?;
         let (program, function) = programs.of(closure)?;
-        let (names, captured) =
-            closure.captures.split_at_checked(function.under_names.into()).ok_or(Failure::IllTyped)?;
+        let (names, captured) = closure
+            .captures
+            .split_at_checked(function.under_names.into())
+            .ok_or(Failure::IllTyped)?;
         Ok(Opened {
             program,
             function,
@@ -76,15 +78,33 @@ impl<'a> Reader<'a> {
 
     /// The name that each hole of open code was written with, and its type.
     pub(super) fn holes(&self, closure: Value) -> Result<Signature, Failure> {
-        let Opened { program, function, names, .. } = self.open(closure)?;
+        let Opened {
+            program,
+            function,
+            names,
+            ..
+        } = self.open(closure)?;
         let hole = |it: &Capture| {
-            Some((names.fill(it.open_as.as_ref()?), program.term[it.usage].ty().filled(names)))
+            Some((
+                names.fill(it.open_as.as_ref()?),
+                program.term[it.usage].ty().filled(names),
+            ))
         };
-        Ok(function.split_captures().1.iter().filter_map(hole).collect())
+        Ok(function
+            .split_captures()
+            .1
+            .iter()
+            .filter_map(hole)
+            .collect())
     }
 
     pub(super) fn type_of_text(&self, closure: Value, role: Role) -> Result<Type, Failure> {
-        let Opened { program, function, names, .. } = self.open(closure)?;
+        let Opened {
+            program,
+            function,
+            names,
+            ..
+        } = self.open(closure)?;
         let type_of = |id: NodeId| program.term[id].ty().filled(names);
         let ty = type_of(function.text);
         Ok(Type::new(match role {
@@ -99,9 +119,11 @@ impl<'a> Reader<'a> {
                 ty,
             ),
             Role::Code => Shape::Code(self.holes(closure)?, ty),
-            Role::Piece => {
-                Shape::Rebinding { open: self.holes(closure)?, defined: vec![(PIECE_NAME, ty)], closed: true }
-            }
+            Role::Piece => Shape::Rebinding {
+                open: self.holes(closure)?,
+                defined: vec![(PIECE_NAME, ty)],
+                closed: true,
+            },
         }))
     }
 
@@ -125,13 +147,27 @@ impl<'a> Reader<'a> {
 
     pub(super) fn text(&mut self, closure: Value, role: Role) -> Result<NodeId, Failure> {
         let opened = self.open(closure)?;
-        let Opened { program, function, names, .. } = opened;
-        let mut around =
-            Surroundings { substitutes_names: role == Role::Configuration, ..Surroundings::default() };
+        let Opened {
+            program,
+            function,
+            names,
+            ..
+        } = opened;
+        let mut around = Surroundings {
+            substitutes_names: role == Role::Configuration,
+            ..Surroundings::default()
+        };
         let text = self.copy_closure(opened, &mut around)?;
 
-        let (type_of, holes) = (|id: NodeId| program.term[id].ty(), function.split_captures().1);
-        holes.iter().map(|it| &it.variable).chain(&function.own_name).for_each(|binder| self.avoid(binder));
+        let (type_of, holes) = (
+            |id: NodeId| program.term[id].ty(),
+            function.split_captures().1,
+        );
+        holes
+            .iter()
+            .map(|it| &it.variable)
+            .chain(&function.own_name)
+            .for_each(|binder| self.avoid(binder));
         let input = |it: &Capture| {
             Some(Input {
                 variable: it.variable.clone().into(),
@@ -142,7 +178,10 @@ impl<'a> Reader<'a> {
         };
         let mut node = match (role, &function.own_name) {
             (Role::Frozen, _) => self.add(Kind::Frozen(
-                holes.iter().map(|it| (it.variable.clone().into(), type_of(it.usage))).collect(),
+                holes
+                    .iter()
+                    .map(|it| (it.variable.clone().into(), type_of(it.usage)))
+                    .collect(),
                 text,
             )),
             (Role::Code, _) => self.add(Kind::Code(holes.iter().filter_map(input).collect(), text)),
@@ -153,7 +192,10 @@ impl<'a> Reader<'a> {
                     declared: Some(type_of(function.text)),
                     value: text,
                 };
-                self.add(Kind::Rebinding(holes.iter().filter_map(input).collect(), vec![output]))
+                self.add(Kind::Rebinding(
+                    holes.iter().filter_map(input).collect(),
+                    vec![output],
+                ))
             }
             (_, Some(own_name)) => {
                 around.defs.push(binding(
@@ -173,30 +215,46 @@ impl<'a> Reader<'a> {
         for (parameter, ty, _) in around.parameters.iter().rev() {
             node = self.add(Kind::Function(parameter.clone().into(), ty.clone(), node));
         }
-        node = names
-            .0
-            .iter()
-            .rev()
-            .fold(node, |body, (binder, _)| self.add(Kind::NameFunction(binder.clone(), body)));
+        node = names.0.iter().rev().fold(node, |body, (binder, _)| {
+            self.add(Kind::NameFunction(binder.clone(), body))
+        });
         node = names.0.iter().fold(node, |function, (_, name)| {
             self.add(Kind::NameApply(function, Name::Constant(name.clone())))
         });
         Ok(around
             .parameters
             .iter()
-            .fold(node, |function, (.., argument)| self.add(Kind::Apply(function, *argument))))
+            .fold(node, |function, (.., argument)| {
+                self.add(Kind::Apply(function, *argument))
+            }))
     }
 
     /// Holes that have not been filled stay the variables that they are.
-    fn copy_closure(&mut self, closure: Opened<'a>, around: &mut Surroundings) -> Result<NodeId, Failure> {
+    fn copy_closure(
+        &mut self,
+        closure: Opened<'a>,
+        around: &mut Surroundings,
+    ) -> Result<NodeId, Failure> {
         let captured = closure.function.captures.iter().zip(closure.captured);
-        let captures: HashMap<_, _> =
-            captured.map(|(capture, value)| (&capture.variable, (capture, *value))).collect();
+        let captures: HashMap<_, _> = captured
+            .map(|(capture, value)| (&capture.variable, (capture, *value)))
+            .collect();
         let mut free_uses = HashSet::default();
         if !captures.is_empty() {
-            closure.program.term.for_each_free_use(closure.function.text, |_, id| _ = free_uses.insert(id));
+            closure
+                .program
+                .term
+                .for_each_free_use(closure.function.text, |_, id| _ = free_uses.insert(id));
         }
-        self.copy(&Original { closure, free_uses, captures }, closure.function.text, around)
+        self.copy(
+            &Original {
+                closure,
+                free_uses,
+                captures,
+            },
+            closure.function.text,
+            around,
+        )
     }
 
     fn copy(
@@ -222,17 +280,31 @@ impl<'a> Reader<'a> {
             }),
         }
         let substitutes = around.substitutes_names && !names.0.is_empty();
-        let fill = |ty: &Type| if substitutes { ty.filled(names) } else { ty.clone() };
-        let mut kind =
-            node.kind.try_map(|child| deep(|| self.copy(original, *child, around)), |ty| Ok(fill(ty)))?;
+        let fill = |ty: &Type| {
+            if substitutes {
+                ty.filled(names)
+            } else {
+                ty.clone()
+            }
+        };
+        let mut kind = node.kind.try_map(
+            |child| deep(|| self.copy(original, *child, around)),
+            |ty| Ok(fill(ty)),
+        )?;
         if !substitutes {
             return Ok(self.term.add(kind, &node.place));
         }
         kind.replace_names(|name| names.fill(name));
         // A function's type follows from its body's, and `let rec` needs to see the `fun`.
-        let may_sharpen = !matches!(kind, Kind::Function(..)) && !node.ty().name_variables().is_empty();
+        let may_sharpen =
+            !matches!(kind, Kind::Function(..)) && !node.ty().name_variables().is_empty();
         let copy = self.term.add(kind, &node.place);
-        Ok(if may_sharpen { self.term.add(Kind::Ascribe(copy, fill(&node.ty())), &node.place) } else { copy })
+        Ok(if may_sharpen {
+            self.term
+                .add(Kind::Ascribe(copy, fill(&node.ty())), &node.place)
+        } else {
+            copy
+        })
     }
 
     /// What stands for one use of a captured variable, whose static type is `ty`.
@@ -245,7 +317,9 @@ impl<'a> Reader<'a> {
         around: &mut Surroundings,
     ) -> Result<NodeId, Failure> {
         if capture.mode == Mode::Def {
-            return self.def(value, around).map(|called| self.add(Kind::Variable(called)));
+            return self
+                .def(value, around)
+                .map(|called| self.add(Kind::Variable(called)));
         }
         let (via, by_name) = (Some(&capture.variable), capture.mode == Mode::ByName);
         let reference = |reader: &mut Self| match by_name {
@@ -255,16 +329,30 @@ impl<'a> Reader<'a> {
         if around.substitutes_names || ty.name_variables().is_empty() {
             return reference(self);
         }
-        let declared = if by_name { Type::closed_code(ty.clone()) } else { ty.clone() };
+        let declared = if by_name {
+            Type::closed_code(ty.clone())
+        } else {
+            ty.clone()
+        };
         let key = (value, declared.clone());
         if !around.parameter_of.contains_key(&key) {
             let (parameter, argument) = (self.helper_name(), reference(self)?);
-            let argument = if by_name { self.add(Kind::Code(Vec::new(), argument)) } else { argument };
-            around.parameters.push((parameter.clone(), declared, argument));
+            let argument = if by_name {
+                self.add(Kind::Code(Vec::new(), argument))
+            } else {
+                argument
+            };
+            around
+                .parameters
+                .push((parameter.clone(), declared, argument));
             around.parameter_of.insert(key.clone(), parameter);
         }
         let parameter = self.add(Kind::Variable(around.parameter_of[&key].clone()));
-        Ok(if by_name { self.add(Kind::Unary(Unary::RunCode, parameter)) } else { parameter })
+        Ok(if by_name {
+            self.add(Kind::Unary(Unary::RunCode, parameter))
+        } else {
+            parameter
+        })
     }
 
     /// What the copy calls a `def`. It was in scope where the text is, so its name arguments are the text's.
@@ -275,7 +363,9 @@ impl<'a> Reader<'a> {
         let called = self.helper_name();
         around.def_of.insert(closure, called.clone());
         let module = self.copy_closure(self.open(closure)?, around)?;
-        around.defs.push(binding(BindingForm::Def, called.clone(), None, module));
+        around
+            .defs
+            .push(binding(BindingForm::Def, called.clone(), None, module));
         Ok(called)
     }
 }
