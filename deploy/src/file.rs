@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use tenon_lang::diagnostic::Diagnostic;
 use tenon_lang::instances::PerKind;
-use tenon_lang::source::Extent;
+use tenon_lang::source::Span;
 use tenon_lang::text::did_you_mean;
 use toml::Spanned;
 
@@ -116,7 +116,7 @@ pub fn parse(text: &str) -> Result<File, Box<Diagnostic>> {
         };
         Box::new(
             Diagnostic::new(
-                Extent::from(range),
+                Span::from(range),
                 message.replace("unknown field", "unknown key"),
             )
             .maybe_hint(hint),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tenon_lang::diagnostic::Diagnostic;
 use tenon_lang::report::Channel;
-use tenon_lang::source::Extent;
+use tenon_lang::source::Span;
 use tenon_lang::text::did_you_mean;
 use tenon_lang::{Component, JobOptions, Source, StaticError};
 use tenon_proto::model::Settings;
@@ -127,7 +127,7 @@ impl Scenario {
 impl Loader<'_> {
     fn error<T>(&mut self, value: &Spanned<T>, message: impl Into<String>, hint: Option<String>) {
         self.errors
-            .push(Diagnostic::new(Extent::from(value.span()), message).maybe_hint(hint));
+            .push(Diagnostic::new(Span::from(value.span()), message).maybe_hint(hint));
     }
 
     fn word<T: FromStr<Err = String>>(&mut self, word: Option<&Spanned<String>>) -> Option<T> {

@@ -30,9 +30,9 @@ pub enum NodeError {
 }
 
 impl NodeError {
-    fn is_passing(&self) -> bool {
+    fn is_transient(&self) -> bool {
         match self {
-            NodeError::Client(error) => error.is_passing(),
+            NodeError::Client(error) => error.is_transient(),
             NodeError::Trouble(trouble) => *trouble == Trouble::Silent,
         }
     }
@@ -58,7 +58,7 @@ pub async fn run(
             on_welcome(address);
         };
         let error = match shell.attach(dialer, welcomed, shutdown.as_mut()).await {
-            Err(error) if error.is_passing() => error,
+            Err(error) if error.is_transient() => error,
             ended => return ended,
         };
         if !std::mem::replace(&mut has_complained, true) {

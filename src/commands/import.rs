@@ -79,7 +79,7 @@ fn lead(mut store: Box<dyn Store>) -> anyhow::Result<Box<dyn Store>> {
     loop {
         match store.take_lead() {
             Ok(()) => return Ok(store),
-            Err(error) if error.is_passing() && began.elapsed() < PATIENCE => {
+            Err(error) if error.is_transient() && began.elapsed() < PATIENCE => {
                 std::thread::sleep(Duration::from_millis(100))
             }
             Err(error) => return Err(error.into()),

@@ -91,7 +91,7 @@ impl OwnJob<'_> {
     async fn see_through(&mut self, dialer: &Dialer) -> Result<(), ClientError> {
         loop {
             match async { self.follow(&mut Client::connect(dialer).await?).await }.await {
-                Err(error) if error.is_passing() => {
+                Err(error) if error.is_transient() => {
                     tokio::time::sleep(Duration::from_millis(200)).await
                 }
                 // It has ended and been pruned.

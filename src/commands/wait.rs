@@ -42,7 +42,7 @@ pub async fn report(
     format: Format,
 ) -> Done {
     let name = job.name.clone();
-    let unknown = |error: ClientError| match error.is_passing() {
+    let unknown = |error: ClientError| match error.is_transient() {
         true => anyhow!(
             "{error}; the outcome is unknown. The job is stored, and `tenon wait {name}` goes on waiting for it"
         ),

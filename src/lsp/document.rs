@@ -5,7 +5,7 @@ use lsp_types::{
 };
 use tenon_lang::Source;
 use tenon_lang::component::check_source;
-use tenon_lang::source::Extent;
+use tenon_lang::source::Span;
 
 pub struct Document {
     pub source: Source,
@@ -60,7 +60,7 @@ impl Document {
         )
     }
 
-    pub fn range(&self, at: Extent) -> Range {
+    pub fn range(&self, at: Span) -> Range {
         Range::new(
             self.position(at.range().start),
             self.position(at.range().end),

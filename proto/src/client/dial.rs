@@ -73,7 +73,7 @@ pub enum ClientError {
 
 impl ClientError {
     /// Whether the same call may succeed later.
-    pub fn is_passing(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         match self {
             ClientError::Unreachable { .. } | ClientError::Lost { .. } => true,
             ClientError::Refused(refusal) => refusal.kind == RefusalKind::Unavailable,
@@ -173,7 +173,7 @@ impl Dialer {
         // A registry that answers knows more about what is wrong than one that does not.
         let telling = errors
             .into_iter()
-            .min_by_key(|it| (it.is_passing(), !matches!(it, ClientError::Refused(_))));
+            .min_by_key(|it| (it.is_transient(), !matches!(it, ClientError::Refused(_))));
         Err(telling
             .unwrap_or_else(|| ClientError::Misconfigured("no registry is named".to_owned())))
     }

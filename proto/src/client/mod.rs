@@ -47,7 +47,7 @@ macro_rules! call {
             // That a later attempt was not carried out does not settle an earlier one.
             doubt = doubt.or_else(|| matches!(error, ClientError::Lost { .. }).then(|| error.clone()));
             if let Err(error) = $client.fail_over(error, $repeatable, *first_failure.get_or_insert_with(Instant::now)).await {
-                return Err(doubt.filter(|_| error.is_passing()).unwrap_or(error).into());
+                return Err(doubt.filter(|_| error.is_transient()).unwrap_or(error).into());
             }
         }
     }};
@@ -94,7 +94,9 @@ impl Client {
                     });
                 }
                 Err(error)
-                    if error.is_passing() && dialer.has_standbys() && Instant::now() < deadline =>
+                    if error.is_transient()
+                        && dialer.has_standbys()
+                        && Instant::now() < deadline =>
                 {
                     tokio::time::sleep(Duration::from_millis(100)).await;
                 }
@@ -111,7 +113,7 @@ impl Client {
         since: Instant,
     ) -> Answer<()> {
         let is_safe = is_repeatable || matches!(error, ClientError::Refused(_));
-        if !(error.is_passing()
+        if !(error.is_transient()
             && is_safe
             && self.dialer.has_standbys()
             && since.elapsed() < FAILOVER_LIMIT)

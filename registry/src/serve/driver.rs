@@ -134,7 +134,7 @@ impl Driver {
             self.calls
                 .drain()
                 .for_each(|(_, respond)| respond(Err(RefusalKind::InDoubt.because(&error))));
-            return if flow.is_break() && error.is_passing() {
+            return if flow.is_break() && error.is_transient() {
                 Ok(flow)
             } else {
                 Err(error)

@@ -135,7 +135,7 @@ impl Office {
         let founder = self.founder.clone();
         let attempt = spawn_blocking(move || match store.take_lead() {
             Ok(()) => founder.lead(store).map(|leader| (leader, None)),
-            Err(error) if error.is_passing() => Ok((Role::Standby(store), Some(error))),
+            Err(error) if error.is_transient() => Ok((Role::Standby(store), Some(error))),
             Err(error) => Err(error),
         });
         let (role, reason) = tokio::select! {
@@ -183,7 +183,7 @@ impl Office {
                         .map_err(failed)?;
                     return Ok(Role::Stopped);
                 }
-                Err(error) if error.is_passing() && driver.registry.store().is_shared() => {
+                Err(error) if error.is_transient() && driver.registry.store().is_shared() => {
                     self.step_aside(&error);
                     return Ok(Role::Standby(driver.registry.into_store()));
                 }

@@ -94,7 +94,7 @@ pub enum Fault {
 
 impl StoreError {
     /// Whether [`Store::take_lead`] may succeed later.
-    pub fn is_passing(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         matches!(
             self.fault,
             Fault::Locked | Fault::Unreachable(_) | Fault::Deposed(_)

@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
 use crate::limits;
-use crate::source::{Extent, Source};
+use crate::source::{Source, Span};
 use crate::text::{abridged, one_line};
 
 /// One error in a source.
@@ -15,18 +15,18 @@ pub struct Diagnostic {
     /// What is wrong.
     pub message: String,
     /// Where, unless it is the file as a whole.
-    pub at: Option<Extent>,
+    pub at: Option<Span>,
     /// What to write at that place: usually expected against found.
     pub label: Option<String>,
     /// Another place that takes part.
-    pub related: Option<(Extent, String)>,
+    pub related: Option<(Span, String)>,
     /// What to do about it, or how it came about.
     pub hint: Option<String>,
 }
 
 impl Diagnostic {
     /// An error at a place.
-    pub fn new(at: Extent, message: impl Into<String>) -> Self {
+    pub fn new(at: Span, message: impl Into<String>) -> Self {
         Self {
             at: Some(at),
             ..Self::unplaced(message)
@@ -53,7 +53,7 @@ impl Diagnostic {
     }
 
     /// Marks a second place.
-    pub fn related(self, at: Extent, label: impl Into<String>) -> Self {
+    pub fn related(self, at: Span, label: impl Into<String>) -> Self {
         Self {
             related: Some((at, label.into())),
             ..self
@@ -196,7 +196,7 @@ struct Excerpt {
 impl Excerpt {
     const REACH: usize = 20_000;
 
-    fn around(source: &Source, at: Extent) -> Self {
+    fn around(source: &Source, at: Span) -> Self {
         let (all, start) = (source.text(), at.start as usize);
         let offset = all.floor_char_boundary(start.saturating_sub(Self::REACH));
         let text = all[offset..all.floor_char_boundary(start + Self::REACH)]
@@ -209,11 +209,11 @@ impl Excerpt {
         }
     }
 
-    fn holds(&self, at: Extent) -> bool {
+    fn holds(&self, at: Span) -> bool {
         (self.offset..self.offset + self.text.len()).contains(&(at.start as usize))
     }
 
-    fn clamp(&self, at: Extent) -> std::ops::Range<usize> {
+    fn clamp(&self, at: Span) -> std::ops::Range<usize> {
         let inside = |byte: u32| {
             self.text
                 .floor_char_boundary((byte as usize).saturating_sub(self.offset))

@@ -58,7 +58,7 @@ impl Source {
             Err((readable, cause)) => {
                 let source = Self::new(name, &format!("{readable}\u{fffd}"));
                 let end = source.text.len();
-                let error = Diagnostic::new(Extent::from(end - '\u{fffd}'.len_utf8()..end), cause)
+                let error = Diagnostic::new(Span::from(end - '\u{fffd}'.len_utf8()..end), cause)
                     .label("the first byte that cannot be read")
                     .hint("save the file as UTF-8");
                 Err(StaticError::new(source, vec![error]))
@@ -114,17 +114,17 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, (String, &'st
 
 /// A range of bytes in a source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Extent {
+pub struct Span {
     /// The first byte.
     pub start: u32,
     /// The byte after the last.
     pub end: u32,
 }
 
-impl Extent {
+impl Span {
     /// From the start of `self` to the end of `last`.
-    pub fn to(self, last: Extent) -> Extent {
-        Extent {
+    pub fn to(self, last: Span) -> Span {
+        Span {
             start: self.start,
             end: last.end.max(self.start),
         }
@@ -136,9 +136,9 @@ impl Extent {
     }
 }
 
-impl From<Range<usize>> for Extent {
+impl From<Range<usize>> for Span {
     fn from(range: Range<usize>) -> Self {
-        Extent {
+        Span {
             start: range.start as u32,
             end: range.end as u32,
         }

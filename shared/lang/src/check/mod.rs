@@ -18,7 +18,7 @@ use crate::limits::{self, deep};
 use crate::name::{NameScope, Symbol};
 use crate::rows::Rows;
 use crate::scope::Scope;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::{Binary, Kind, NodeId, Prelude, Term, Typing};
 use crate::text::{brief, did_you_mean};
 use crate::types::{Bound, ComponentType, Interface, Relations, Shape, Type};
@@ -282,7 +282,7 @@ impl Checker<'_> {
         Sort::Core(self.report(error))
     }
 
-    fn at(&self, id: NodeId) -> Extent {
+    fn at(&self, id: NodeId) -> Span {
         self.term[id].at
     }
 
@@ -300,7 +300,7 @@ impl Checker<'_> {
         Type::UNKNOWN
     }
 
-    fn give_up(&mut self, at: Extent, message: String) {
+    fn give_up(&mut self, at: Span, message: String) {
         if !std::mem::replace(&mut self.gave_up, true) {
             self.errors.push(Diagnostic::new(at, message));
         }
@@ -335,7 +335,7 @@ impl Checker<'_> {
         self.require(self.at(id), &found, expected, message);
     }
 
-    fn require(&mut self, at: Extent, found: &Type, expected: &Type, message: impl Display) {
+    fn require(&mut self, at: Span, found: &Type, expected: &Type, message: impl Display) {
         if let Some(error) = self.misfit(at, found, expected, message) {
             self.report(error);
         }
@@ -343,7 +343,7 @@ impl Checker<'_> {
 
     fn misfit(
         &mut self,
-        at: Extent,
+        at: Span,
         found: &Type,
         expected: &Type,
         message: impl Display,
@@ -387,7 +387,7 @@ impl Checker<'_> {
     }
 
     /// A type that the program spells out.
-    fn written(&mut self, ty: &Type, at: Extent) -> Type {
+    fn written(&mut self, ty: &Type, at: Span) -> Type {
         match self.relations.well_formed(ty, &mut self.names) {
             Ok(()) => ty.clone(),
             Err(message) => self.report(Diagnostic::new(at, message)),
@@ -395,7 +395,7 @@ impl Checker<'_> {
     }
 
     /// The type of a definition: the one declared at `at`, if there is one.
-    fn declared(&mut self, value: NodeId, declared: Option<&Type>, at: Extent) -> Type {
+    fn declared(&mut self, value: NodeId, declared: Option<&Type>, at: Span) -> Type {
         let Some(declared) = declared else {
             return self.core(value);
         };
@@ -407,7 +407,7 @@ impl Checker<'_> {
     fn bound(
         &mut self,
         bound: Bound,
-        at: Extent,
+        at: Span,
         (a, b): (&Type, &Type),
         message: impl Display,
     ) -> Type {
@@ -420,7 +420,7 @@ impl Checker<'_> {
 
     fn each_once<K: Display + Eq + std::hash::Hash>(
         &mut self,
-        keys: impl Iterator<Item = (K, Extent)>,
+        keys: impl Iterator<Item = (K, Span)>,
     ) {
         for error in given_twice(keys) {
             self.report(error);
@@ -429,7 +429,7 @@ impl Checker<'_> {
 }
 
 /// An error for each key that an earlier one equals.
-pub(crate) fn given_twice<K>(keys: impl Iterator<Item = (K, Extent)>) -> Vec<Diagnostic>
+pub(crate) fn given_twice<K>(keys: impl Iterator<Item = (K, Span)>) -> Vec<Diagnostic>
 where
     K: Display + Eq + std::hash::Hash,
 {

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::name::Symbol;
 use crate::rows::{Constraint, Demand, Rows};
-use crate::source::{Extent, Place};
+use crate::source::{Place, Span};
 use crate::types::{Import, Interface, Type};
 
 pub(super) struct ModuleType {
@@ -30,14 +30,14 @@ pub(super) struct Input {
 #[derive(Clone)]
 pub(super) struct Mention {
     pub ty: Type,
-    pub at: Extent,
+    pub at: Span,
     pub place: Place,
     /// The rows that came with it, which it does not constrain.
     pub own_rows: Range<u32>,
 }
 
 impl Input {
-    pub fn at(&self) -> Extent {
+    pub fn at(&self) -> Span {
         self.importers
             .first()
             .map(|importer| importer.at)
@@ -57,7 +57,7 @@ impl ModuleType {
 
     pub fn from_interface(
         interface: &Interface,
-        at: Extent,
+        at: Span,
         place: &Place,
         rows: Range<u32>,
     ) -> Self {

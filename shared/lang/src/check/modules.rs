@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::name::{Name, Symbol};
 use crate::rows::Rows;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::{Module, NodeId, Origin, Renaming};
 use crate::text::{brief, commas, did_you_mean};
 use crate::types::{Bound, ComponentType, Interface, Type};
@@ -88,7 +88,7 @@ impl Checker<'_> {
         Sort::Module(Box::new(module))
     }
 
-    fn constant(&mut self, name: &Name, at: Extent) -> Symbol {
+    fn constant(&mut self, name: &Name, at: Span) -> Symbol {
         if let Name::Constant(symbol) = name {
             return symbol.clone();
         }
@@ -197,7 +197,7 @@ impl Checker<'_> {
         Sort::Module(module)
     }
 
-    fn known_output(&mut self, at: Extent, module: &ModuleType, name: &Symbol) -> Type {
+    fn known_output(&mut self, at: Span, module: &ModuleType, name: &Symbol) -> Type {
         if let Some(output) = module.outputs.get(name) {
             return output.ty.clone();
         }
@@ -257,7 +257,7 @@ impl Checker<'_> {
     }
 
     // (del)
-    pub(super) fn delete(&mut self, at: Extent, operand: NodeId, name: &Symbol) -> Sort {
+    pub(super) fn delete(&mut self, at: Span, operand: NodeId, name: &Symbol) -> Sort {
         self.operate("\\", operand, |checker, module| {
             checker.known_output(at, module, name);
             if let Some(output) = module.outputs.remove(name) {
@@ -267,7 +267,7 @@ impl Checker<'_> {
     }
 
     // (freeze), (link)
-    pub(super) fn link(&mut self, at: Extent, map: &[(Symbol, Symbol)], operand: NodeId) -> Sort {
+    pub(super) fn link(&mut self, at: Span, map: &[(Symbol, Symbol)], operand: NodeId) -> Sort {
         self.each_once(map.iter().map(|(input, _)| (input, at)));
         let operator = if matches!(map, [(input, output)] if input == output) {
             "freeze"
@@ -293,7 +293,7 @@ impl Checker<'_> {
 
     pub(super) fn lazy_link(
         &mut self,
-        at: Extent,
+        at: Span,
         map: &[(Symbol, Symbol)],
         operand: NodeId,
     ) -> Sort {
@@ -366,7 +366,7 @@ impl Checker<'_> {
     }
 
     // (run)
-    pub(super) fn run(&mut self, at: Extent, name: &Symbol, operand: NodeId) -> Sort {
+    pub(super) fn run(&mut self, at: Span, name: &Symbol, operand: NodeId) -> Sort {
         self.operate("run", operand, |checker, module| {
             let program = checker.known_output(at, module, name);
             if module.program.replace(program).is_some() {

@@ -3,7 +3,7 @@
 use super::{Checker, Meaning};
 use crate::diagnostic::Diagnostic;
 use crate::name::Symbol;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::{Binder, NodeId};
 use crate::text::{brief, commas, did_you_mean};
 use crate::types::{Bound, Field, Shape, Type, field, lookup};
@@ -75,7 +75,7 @@ impl Checker<'_> {
 
     fn listed<'e>(
         &mut self,
-        at: Extent,
+        at: Span,
         environment: &'e Environment,
         name: &str,
     ) -> Option<&'e Field> {
@@ -98,7 +98,7 @@ impl Checker<'_> {
         found
     }
 
-    fn present(&mut self, at: Extent, environment: &Environment, name: &str) -> Type {
+    fn present(&mut self, at: Span, environment: &Environment, name: &str) -> Type {
         match self.listed(at, environment, name) {
             None => Type::UNKNOWN,
             Some(Field {
@@ -118,7 +118,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn select(&mut self, at: Extent, environment: NodeId, name: &Symbol) -> Type {
+    pub(super) fn select(&mut self, at: Span, environment: NodeId, name: &Symbol) -> Type {
         self.environment_operand(environment, ".")
             .map_or(Type::UNKNOWN, |it| self.present(at, &it, name))
     }
@@ -272,7 +272,7 @@ impl Checker<'_> {
     /// (Tmes): `o#m(v)` is `(deref o).lkp sender o (frozen(m: M) m) o v`.
     pub(super) fn message(
         &mut self,
-        at: Extent,
+        at: Span,
         object: NodeId,
         method: &Symbol,
         argument: NodeId,

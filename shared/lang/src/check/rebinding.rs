@@ -3,7 +3,7 @@
 use super::{Checker, Meaning};
 use crate::diagnostic::Diagnostic;
 use crate::name::{Name, NameBinder};
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::{Input, NodeId, Output, Renaming};
 use crate::text::{brief, commas, did_you_mean};
 use crate::types::{Bound, Shape, Signature, Type, lookup};
@@ -25,7 +25,7 @@ fn without(signature: &Signature, others: &Signature) -> Signature {
 }
 
 impl Checker<'_> {
-    fn in_scope(&mut self, name: &Name, at: Extent) {
+    fn in_scope(&mut self, name: &Name, at: Span) {
         let known = match name {
             Name::Constant(_) => true,
             Name::Variable(variable) => self.names.binds(variable),
@@ -40,7 +40,7 @@ impl Checker<'_> {
     }
 
     /// Brings the variables of an unbinding map into scope, and gives the names that it leaves open.
-    fn unbind(&mut self, at: Extent, inputs: &[Input]) -> Signature {
+    fn unbind(&mut self, at: Span, inputs: &[Input]) -> Signature {
         self.each_once(
             inputs
                 .iter()
@@ -77,7 +77,7 @@ impl Checker<'_> {
     }
 
     // T-Unb
-    pub(super) fn code(&mut self, at: Extent, inputs: &[Input], body: NodeId) -> Type {
+    pub(super) fn code(&mut self, at: Span, inputs: &[Input], body: NodeId) -> Type {
         let mark = self.scope.mark();
         let shape = Shape::Code(self.unbind(at, inputs), self.core(body));
         self.scope.leave(mark);
@@ -87,7 +87,7 @@ impl Checker<'_> {
     // T-Reb
     pub(super) fn rebinding(
         &mut self,
-        at: Extent,
+        at: Span,
         inputs: &[Input],
         outputs: &[Output<NodeId>],
     ) -> Type {
@@ -126,7 +126,7 @@ impl Checker<'_> {
     }
 
     // T-Name-Abs
-    pub(super) fn name_function(&mut self, at: Extent, binder: &NameBinder, body: NodeId) -> Type {
+    pub(super) fn name_function(&mut self, at: Span, binder: &NameBinder, body: NodeId) -> Type {
         if self.names.binds(&binder.variable) || !binder.distinct.is_sorted() {
             return self.report(Diagnostic::new(
                 at,
@@ -147,7 +147,7 @@ impl Checker<'_> {
     }
 
     // T-Name-App
-    pub(super) fn name_apply(&mut self, at: Extent, function: NodeId, name: &Name) -> Type {
+    pub(super) fn name_apply(&mut self, at: Span, function: NodeId, name: &Name) -> Type {
         self.in_scope(name, at);
         let ty = self.core(function);
         let Shape::Forall(distinct, body) = ty.shape() else {
@@ -202,7 +202,7 @@ impl Checker<'_> {
         result.clone()
     }
 
-    fn one_type_each(&mut self, bound: Bound, at: Extent, entries: Signature) -> Option<Signature> {
+    fn one_type_each(&mut self, bound: Bound, at: Span, entries: Signature) -> Option<Signature> {
         self.relations.spend(entries.len());
         let unified = self.relations.unify(bound, entries, &self.names);
         let message = "names that are or could be equal have no type in common";
@@ -330,7 +330,7 @@ impl Checker<'_> {
     // NT-Rename
     pub(super) fn rename_rebinding(
         &mut self,
-        at: Extent,
+        at: Span,
         renaming: &Renaming,
         operand: NodeId,
         ty: &Type,
@@ -397,7 +397,7 @@ impl Checker<'_> {
         })
     }
 
-    fn name_map(&mut self, at: Extent, mut map: Vec<(Name, Name)>) -> Vec<(Name, Name)> {
+    fn name_map(&mut self, at: Span, mut map: Vec<(Name, Name)>) -> Vec<(Name, Name)> {
         map.iter()
             .flat_map(|(key, target)| [key, target])
             .for_each(|name| self.in_scope(name, at));

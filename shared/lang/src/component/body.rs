@@ -10,7 +10,7 @@ use super::type_table::{TypeTable, TypeWriter};
 use crate::binary;
 use crate::limits::{self, deep};
 use crate::rows::Rows;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::{Kind, Node, NodeId, Term, Typing, too_many_nodes};
 use crate::types::{ComponentType, Type};
 
@@ -178,7 +178,7 @@ pub(super) fn read(mut bytes: &[u8], places: &[u8]) -> Result<Body, String> {
         term.nodes.push(Node {
             kind,
             typing,
-            at: Extent::default(),
+            at: Span::default(),
             place,
         });
         has_parent.push(false);

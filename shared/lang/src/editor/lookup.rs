@@ -2,7 +2,7 @@
 
 use crate::check::probe;
 use crate::limits::deep;
-use crate::source::{Extent, Source};
+use crate::source::{Source, Span};
 use crate::syntax::lexer::{Lexeme, Token, lex};
 use crate::syntax::{Parsed, parse};
 use crate::term::{Binder, Definition, Input, Kind, NodeId, Part, Term};
@@ -11,7 +11,7 @@ use crate::types::{ComponentType, Type};
 
 const SHOWN: usize = 4_000;
 
-fn covers(at: Extent, offset: u32) -> bool {
+fn covers(at: Span, offset: u32) -> bool {
     (at.start..at.end).contains(&offset)
 }
 
@@ -87,7 +87,7 @@ fn binders(kind: &Kind<NodeId>) -> Vec<(&Binder, Typed)> {
 }
 
 /// The text that is described, and its type. At an `rcv` the constraints on its extras follow.
-pub fn hover(source: &Source, offset: u32) -> Option<(Extent, String)> {
+pub fn hover(source: &Source, offset: u32) -> Option<(Span, String)> {
     let lexeme = lexeme_at(&lex(source.text()), offset)?;
     let Parsed { mut term, root, .. } = parse(source).ok()?;
     let around = node_at(&term, root, lexeme.at.start);
@@ -140,10 +140,10 @@ pub fn hover(source: &Source, offset: u32) -> Option<(Extent, String)> {
 }
 
 /// For a variable its binder, for a type alias its `type`, and for a name the output that bears it.
-pub fn definition(source: &Source, offset: u32) -> Option<Extent> {
+pub fn definition(source: &Source, offset: u32) -> Option<Span> {
     let lexemes = lex(source.text());
     let (lexeme, Parsed { term, root, .. }) = (lexeme_at(&lexemes, offset)?, parse(source).ok()?);
-    let spelling = |at: Extent| source.text().get(at.range());
+    let spelling = |at: Span| source.text().get(at.range());
     match (
         lexeme.token,
         &term[node_at(&term, root, lexeme.at.start)].kind,
@@ -184,8 +184,8 @@ fn binder_of(
     id: NodeId,
     variable: &str,
     offset: u32,
-    mut found: Option<Extent>,
-) -> Option<Extent> {
+    mut found: Option<Span>,
+) -> Option<Span> {
     let (kind, mut inner) = (&term[id].kind, None);
     let mut namesakes = binders(kind)
         .into_iter()

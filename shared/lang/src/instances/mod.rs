@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::name::Symbol;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::term::Binder;
 use crate::text::commas;
 
@@ -20,7 +20,7 @@ pub type PerKind = BTreeMap<String, u64>;
 pub struct Program {
     pub(crate) declarations: Vec<(Binder, Vec<Action>)>,
     pub(crate) start: Vec<Action>,
-    pub(crate) start_at: Extent,
+    pub(crate) start_at: Span,
     pub(crate) limits: Vec<Limit>,
 }
 

@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use crate::diagnostic::Diagnostic;
-use crate::source::Extent;
+use crate::source::Span;
 
 macro_rules! tokens {
     (words { $($word:ident $spelling:literal $($other:literal)*,)* } signs { $($sign:ident $text:literal $($alias:literal)*,)* }) => {
@@ -93,7 +93,7 @@ fn rest_of_string(lexer: &mut logos::Lexer<Token>) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
     pub token: Token,
-    pub at: Extent,
+    pub at: Span,
     pub line: u32,
 }
 
@@ -132,9 +132,9 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
 }
 
 /// Says why the text of a [`Token::Stray`] is no token.
-pub fn explain_stray(text: &str, at: Extent) -> Diagnostic {
+pub fn explain_stray(text: &str, at: Span) -> Diagnostic {
     let first = text.chars().next().unwrap_or(' ');
-    let at = Extent {
+    let at = Span {
         start: at.start,
         end: at.start + first.len_utf8() as u32,
     };

@@ -15,7 +15,7 @@ use crate::instances::Program;
 use crate::limits::{self, deep};
 use crate::name::Symbol;
 use crate::scope::Scope;
-use crate::source::{Extent, Source};
+use crate::source::{Source, Span};
 use crate::term::{Binder, Kind, Node, NodeId, Term, Typing, too_deep, too_many_nodes};
 use crate::text::abridged;
 use crate::types::ComponentType;
@@ -166,7 +166,7 @@ impl<'a> Parser<'a> {
     }
 
     /// From the start of `first` to the end of what has been read.
-    fn since(&self, first: Extent) -> Extent {
+    fn since(&self, first: Span) -> Span {
         first.to(self.lexemes[self.next.saturating_sub(1)].at)
     }
 
@@ -179,7 +179,7 @@ impl<'a> Parser<'a> {
         Reported
     }
 
-    fn over_limit(&mut self, at: Extent, message: String) -> Reported {
+    fn over_limit(&mut self, at: Span, message: String) -> Reported {
         self.gave_up = true;
         self.report(Diagnostic::new(at, message))
     }
@@ -273,7 +273,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The same, for one whose run-time errors belong to a later line: its operator's.
-    fn node_on_line(&mut self, kind: Kind<NodeId>, first: Extent, line: u32) -> NodeId {
+    fn node_on_line(&mut self, kind: Kind<NodeId>, first: Span, line: u32) -> NodeId {
         self.term.push(Node {
             kind,
             typing: Typing::Unchecked,

@@ -6,7 +6,7 @@ use super::lexer::Token;
 use super::{Parse, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::name::Name;
-use crate::source::Extent;
+use crate::source::Span;
 use crate::text::{brief, did_you_mean};
 use crate::types::{ComponentType, Field, Import, Interface, Shape, Signature, Type};
 
@@ -18,7 +18,7 @@ const BASE_TYPES: [(&str, Type); 4] = [
 ];
 
 /// A key, where it is written, and its value.
-type Entry<K, V> = (K, Extent, V);
+type Entry<K, V> = (K, Span, V);
 
 impl Parser<'_> {
     /// `: T`, if it is there.
@@ -51,7 +51,7 @@ impl Parser<'_> {
         Ok(self.only_core(ty, first))
     }
 
-    fn only_core(&mut self, ty: ComponentType, first: Extent) -> Type {
+    fn only_core(&mut self, ty: ComponentType, first: Span) -> Type {
         let ComponentType::Core(ty) = ty else {
             let error = Diagnostic::new(
                 self.since(first),
@@ -67,7 +67,7 @@ impl Parser<'_> {
         ty
     }
 
-    fn finish(&mut self, shape: Shape, first: Extent) -> Parse<ComponentType> {
+    fn finish(&mut self, shape: Shape, first: Span) -> Parse<ComponentType> {
         let ty = Type::new(shape);
         match ty.over_limit() {
             Some(message) => Err(self.over_limit(self.since(first), message)),
@@ -118,7 +118,7 @@ impl Parser<'_> {
         self.finish(shape, first)
     }
 
-    fn no_environment(&mut self, what: &str, found: &Type, first: Extent) -> ComponentType {
+    fn no_environment(&mut self, what: &str, found: &Type, first: Span) -> ComponentType {
         if !found.is_unknown() {
             let error = Diagnostic::new(
                 self.since(first),

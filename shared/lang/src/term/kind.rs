@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::name::{Name, NameBinder, Symbol};
-use crate::source::Extent;
+use crate::source::Span;
 use crate::types::{ComponentType, Type};
 
 /// A variable or a field where it is introduced.
@@ -14,14 +14,14 @@ use crate::types::{ComponentType, Type};
 pub struct Binder {
     pub name: Symbol,
     #[serde(skip)]
-    pub at: Extent,
+    pub at: Span,
 }
 
 impl From<Symbol> for Binder {
     fn from(name: Symbol) -> Self {
         Binder {
             name,
-            at: Extent::default(),
+            at: Span::default(),
         }
     }
 }
@@ -253,7 +253,7 @@ pub struct Input<T = Type> {
 pub struct Output<E, T = Type> {
     pub name: Name,
     #[serde(skip)]
-    pub at: Extent,
+    pub at: Span,
     pub declared: Option<T>,
     pub value: E,
 }

@@ -16,7 +16,7 @@ use crate::limits::{self, deep};
 use crate::name::Symbol;
 use crate::rows::Rows;
 use crate::scope::Scope;
-use crate::source::{Extent, Place};
+use crate::source::{Place, Span};
 use crate::types::Type;
 
 /// An expression of a [`Term`].
@@ -100,7 +100,7 @@ pub struct Node {
     pub kind: Kind<NodeId>,
     pub typing: Typing,
     /// Its text, while the source is at hand.
-    pub at: Extent,
+    pub at: Span,
     pub place: Place,
 }
 
@@ -144,7 +144,7 @@ impl Term {
         self.push(Node {
             kind,
             typing: Typing::Unchecked,
-            at: Extent::default(),
+            at: Span::default(),
             place: place.clone(),
         })
     }
@@ -215,7 +215,7 @@ impl Term {
             });
             if let Some(message) = too_deep(nesting, chain) {
                 return Err(Box::new(Diagnostic::new(
-                    Extent {
+                    Span {
                         start: node.at.start,
                         end: node.at.start,
                     },
