@@ -7,7 +7,9 @@ use std::path::Path;
 use anyhow::Context;
 use serde_json::Value;
 use tenon_lang::diagnostic::Diagnostic;
-use tenon_lang::{Component, Outcome, Report, Source, StaticError, limits};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
+use tenon_lang::{Component, Source, StaticError, limits};
 
 /// The errors of one file or more. They make the exit status 3.
 #[derive(Debug)]

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use tenon_lang::report::Channel;
-use tenon_lang::{OnReject, Policy};
+use tenon_lang::channel::Channel;
+use tenon_lang::verdict::{OnReject, Policy};
 use tenon_proto::DEFAULT_ADDRESS;
 use tenon_proto::client::{Client, Dialer};
 use tenon_proto::model::Settings;

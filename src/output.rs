@@ -7,8 +7,9 @@ use std::io::{self, ErrorKind, Write};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tenon_lang::text::{one_line, printable};
-use tenon_lang::{Outcome, Report};
 use tenon_views::timeline::Tone;
 
 use crate::files::StaticErrors;
@@ -135,14 +136,14 @@ pub fn outcome(outcome: &Outcome) -> u8 {
     } else {
         note(printable(&text))
     }
-    outcome.exit_status()
+    tenon_deploy::exit::status(outcome)
 }
 
 /// Prints a whole report.
 pub fn report(report: &Report, format: Format) -> u8 {
     if format == Format::Json {
         json(&report.to_json());
-        return report.outcome.exit_status();
+        return tenon_deploy::exit::status(&report.outcome);
     }
     report.printed.iter().for_each(|line| say(printable(line)));
     outcome(&report.outcome)

@@ -1,11 +1,13 @@
 //! The dashboard's playground: a comparison of the policies and a trace, in tight bounds.
 
 use maud::{Markup, html};
-use tenon_engine::LocalRun;
 use tenon_engine::compare::compare;
+use tenon_engine::local::LocalRun;
 use tenon_engine::step::Reducer;
+use tenon_lang::options::JobOptions;
 use tenon_lang::text::{abridged, printable};
-use tenon_lang::{Component, JobOptions, Policy, Source};
+use tenon_lang::verdict::Policy;
+use tenon_lang::{Component, Source};
 use tenon_registry::serve::{Example, Playground};
 
 use crate::commands::comparison_table;

@@ -2,13 +2,16 @@
 
 use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
-use tenon_engine::LocalRun;
 use tenon_engine::job::Job;
+use tenon_engine::local::LocalRun;
 use tenon_engine::local::{Observer, Offer};
 use tenon_engine::step::{Reducer, Snapshot, TraceItem, Tracing};
+use tenon_lang::Component;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tenon_lang::term::MARK;
 use tenon_lang::text::{Quoted, brief, one_line};
-use tenon_lang::{Component, Outcome, Report, Verdict};
+use tenon_lang::verdict::Verdict;
 
 /// The width of the column of rule names.
 const GUTTER: usize = 11;

@@ -3,11 +3,13 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use tenon_engine::LocalRun;
 use tenon_engine::job::Job;
+use tenon_engine::local::LocalRun;
 use tenon_engine::vm::{Machine, Program};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::commas;
-use tenon_lang::{JobOptions, Outcome, Policy};
+use tenon_lang::verdict::Policy;
 
 use crate::exchange::compile;
 use crate::{Figure, compared, median, timed};

@@ -3,6 +3,7 @@
 //! These items serve the other crates of Tenon, and may change in any release.
 
 pub mod demo;
+pub mod exit;
 mod file;
 pub mod launch;
 pub mod run;

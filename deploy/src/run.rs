@@ -1,7 +1,9 @@
 //! What a scenario came to, on processes or in a simulation.
 
 use serde_json::{Value, json};
-use tenon_lang::{Outcome, Policy, Report};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
+use tenon_lang::verdict::Policy;
 use tenon_proto::model::{Judged, Time};
 use tenon_views::timeline::Moment;
 
@@ -57,7 +59,7 @@ impl Run {
             if job.missed().is_some() {
                 1
             } else {
-                job.report.outcome.exit_status()
+                crate::exit::status(&job.report.outcome)
             }
         });
         let has_expectations = self.jobs.iter().any(|job| job.expect.is_some());

@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 use std::time::Duration;
 
+use tenon_lang::channel::Channel;
 use tenon_lang::diagnostic::Diagnostic;
-use tenon_lang::report::Channel;
+use tenon_lang::options::JobOptions;
 use tenon_lang::source::Span;
 use tenon_lang::text::did_you_mean;
-use tenon_lang::{Component, JobOptions, Source, StaticError};
+use tenon_lang::{Component, Source, StaticError};
 use tenon_proto::model::Settings;
 use tenon_views::timeline::FaultKind;
 use toml::Spanned;

@@ -2,8 +2,9 @@
 
 #![no_main]
 
-use tenon_engine::LocalRun;
-use tenon_lang::{Component, JobOptions};
+use tenon_engine::local::LocalRun;
+use tenon_lang::{Component};
+use tenon_lang::options::{JobOptions};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let unchecked = Component::from_parts(bytes.to_vec().into(), Default::default());

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tenon_lang::JobOptions;
+use tenon_lang::options::JobOptions;
 use tenon_lang::text::one_line;
 use tenon_proto::MESSAGE_LIMIT;
 use tenon_proto::client::{ClientError, Dialer};

@@ -4,7 +4,8 @@
 
 use std::time::Duration;
 
-use tenon_lang::{Component, Digest, JobOptions, Source};
+use tenon_lang::options::JobOptions;
+use tenon_lang::{Component, Digest, Source};
 use tenon_node::machine::{Node, Trouble};
 use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::stream::*;

@@ -1,8 +1,9 @@
 //! The JSON that commands print for the registry's data. Scripts rely on these keys.
 
 use serde_json::{Value, json};
-use tenon_lang::report::Channel;
-use tenon_lang::{Outcome, Report};
+use tenon_lang::channel::Channel;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 
 use crate::model::*;
 

@@ -5,10 +5,13 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
-use tenon_lang::report::Channel;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::abridged;
-use tenon_lang::{Digest, Instances, JobOptions, OnReject, Outcome, Policy, Verdict};
+use tenon_lang::verdict::{OnReject, Policy, Verdict};
+use tenon_lang::{Digest, Instances};
 
 /// A moment, as the time since 1970 or since a simulation began.
 pub type Time = Duration;
@@ -108,7 +111,7 @@ impl Judged {
                 hidden: hidden.iter().take(OVERVIEW_NAMES).map(name).collect(),
             },
             Verdict::Rejected { problems } => {
-                let problem = |it: &tenon_lang::Problem| tenon_lang::Problem {
+                let problem = |it: &tenon_lang::verdict::Problem| tenon_lang::verdict::Problem {
                     name: it.name.as_ref().map(name),
                     ..it.clone()
                 };

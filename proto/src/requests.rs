@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use tenon_lang::{Component, Source, Verdict};
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, Source};
 
 use crate::model::{Entry, Event, JobId, JobStatus, Sent, Settings, Status, Version};
 

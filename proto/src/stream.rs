@@ -5,7 +5,10 @@ use std::time::Duration;
 use bytes::Bytes;
 use tenon_lang::component::Header;
 use tenon_lang::instances::PerKind;
-use tenon_lang::{Component, InvalidComponent, JobOptions, Outcome, Verdict};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, InvalidComponent};
 
 use crate::model::{ComponentInfo, JobId, Wait};
 

@@ -4,8 +4,9 @@
 
 use std::time::Duration;
 
-use tenon_lang::report::Channel;
-use tenon_lang::{Component, Source, Verdict};
+use tenon_lang::channel::Channel;
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, Source};
 use tenon_proto::model::{JobId, Settings, Wait};
 use tenon_proto::requests::{Request, Upload};
 use tenon_proto::stream::*;

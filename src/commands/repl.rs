@@ -12,8 +12,10 @@ use tenon_engine::job::Job;
 use tenon_engine::local::{Observer, Offer};
 use tenon_engine::repl::{Answer, Repl};
 use tenon_engine::step::Reducer;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{abridged, brief, did_you_mean, one_line};
-use tenon_lang::{Component, Outcome, Source, StaticError, Verdict};
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, Source, StaticError};
 
 use super::run::{Narrator, Surroundings};
 use crate::files::{self, StaticErrors};

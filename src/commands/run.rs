@@ -3,13 +3,15 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use tenon_engine::LocalRun;
 use tenon_engine::job::{Engine, Job};
+use tenon_engine::local::LocalRun;
 use tenon_engine::local::{Observer, Offer};
 use tenon_engine::step::Reducer;
 use tenon_engine::vm::Machine;
+use tenon_lang::Component;
+use tenon_lang::options::JobOptions;
 use tenon_lang::text::{one_line, printable};
-use tenon_lang::{Component, JobOptions, Verdict};
+use tenon_lang::verdict::Verdict;
 
 use crate::files;
 use crate::flags::{self, JobFlags};
@@ -115,7 +117,7 @@ pub fn run(arguments: Arguments, format: Format) -> Done {
                 output::written(write!(std::io::stdout(), "{}", output::safe_json(text)))
             });
             say("");
-            report.exit_status()
+            tenon_deploy::exit::status(&report)
         }
         (None, Some(EngineChoice::Step), _) => run_on::<Reducer>(&mut local, program, format),
         (None, ..) => run_on::<Machine>(&mut local, program, format),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use serde_json::json;
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
 use tenon_lang::text::one_line;
 use tenon_proto::client::{Client, ClientError, new_send_id, next_wait};
 use tenon_proto::json::merged;

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use serde_json::json;
 use tenon_deploy::scenario::Scenario;
 use tenon_deploy::sim::{Conditions, Simulation, simulate};
-use tenon_lang::Policy;
 use tenon_lang::text::one_line;
+use tenon_lang::verdict::Policy;
 use tenon_proto::json::merged;
 use tenon_views::timeline::Tone;
 

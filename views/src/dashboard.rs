@@ -1,8 +1,8 @@
 //! The dashboard: its page, and the part of it that changes.
 
 use maud::{DOCTYPE, Markup, html};
-use tenon_lang::Policy;
 use tenon_lang::text::{abridged, commas, one_line};
+use tenon_lang::verdict::Policy;
 use tenon_proto::model::{JobState, JobStatus, Status};
 
 use crate::diagram;

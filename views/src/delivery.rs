@@ -1,8 +1,9 @@
 //! One delivery in full: the two types side by side, the verdict, and the component as source.
 
 use maud::{Markup, html};
+use tenon_lang::Component;
 use tenon_lang::text::{abridged, one_line, printable};
-use tenon_lang::{Component, Reason, Verdict};
+use tenon_lang::verdict::{Reason, Verdict};
 use tenon_proto::model::Judged;
 
 use crate::timeline::judgement;

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
 use tenon_lang::text::{abridged, one_line};
 use tenon_proto::model::{Entry, Event, EventKind, Judged, Time};
 

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use serde_json::{Value, json};
-use tenon_lang::Outcome;
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Quoted, abridged};
 use tenon_proto::model::{Entry, Event, EventKind, Judged, Time};
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
 use tenon_lang::Component;
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
 use tenon_proto::client::{Client, ClientError};
 use tenon_proto::model::{EventKind, Settings, Status, Time};
 use tenon_proto::requests::{JobRef, Upload};

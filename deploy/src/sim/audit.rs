@@ -7,8 +7,11 @@ use std::sync::Arc;
 
 use tenon_engine::job::{Event as Step, Job};
 use tenon_engine::vm::{Machine, Program};
-use tenon_lang::report::Channel;
-use tenon_lang::{Component, Digest, JobOptions, Outcome, Verdict};
+use tenon_lang::channel::Channel;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, Digest};
 use tenon_proto::model::{ComponentInfo, Entry, Event, EventKind, JobState, JobStatus, Sent};
 
 use crate::scenario::NodeSpec;

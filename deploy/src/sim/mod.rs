@@ -11,7 +11,7 @@ mod statistics;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
 use tenon_proto::model::{Entry, EventKind, Settings, Time};
 use tenon_proto::requests::{Request, Upload};
 use tenon_proto::stream::{HEARTBEAT, SILENCE};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use tenon_lang::{Policy, Reason};
+use tenon_lang::verdict::{Policy, Reason};
 
 #[derive(Default)]
 pub struct Tally {

@@ -8,8 +8,11 @@ use std::sync::Arc;
 
 use tenon_engine::job::{Event, Job};
 use tenon_engine::vm::{Machine, Program};
+use tenon_lang::InvalidComponent;
 use tenon_lang::instances::PerKind;
-use tenon_lang::{InvalidComponent, JobOptions, Outcome, Verdict};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
 use tenon_proto::model::Wait;
 use tenon_proto::stream::{Acceptance, Append, Effect, Lease, Parcel};
 

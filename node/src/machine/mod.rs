@@ -8,8 +8,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
+use tenon_lang::Component;
 use tenon_lang::instances::PerKind;
-use tenon_lang::{Component, JobOptions, Outcome};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_proto::PROTOCOL;
 use tenon_proto::model::{ComponentInfo, JobId, Time};
 use tenon_proto::stream::{Assign, FromNode, HEARTBEAT, Hello, Lease, SILENCE, ToNode};

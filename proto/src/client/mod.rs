@@ -5,7 +5,8 @@ mod dial;
 use std::time::Duration;
 
 pub use dial::{ClientError, Dialer, Transport};
-use tenon_lang::{Outcome, Report};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tokio::time::Instant;
 
 use crate::MESSAGE_LIMIT;

@@ -1,11 +1,12 @@
 //! Conversions for `types.proto`.
 
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::abridged;
-use tenon_lang::{
-    Component, Counts, Digest, Instances, JobOptions, Mismatch, Outcome, Problem, Source, Step,
-    Verdict,
-};
+use tenon_lang::types::{Mismatch, Step};
+use tenon_lang::verdict::{Problem, Verdict};
+use tenon_lang::{Component, Counts, Digest, Instances, Source};
 
 use super::{Malformed, all, each, missing, optional, required, v1};
 use crate::model::{ComponentInfo, Entry, Judged, Sent, Settings, Wait};

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use tenon_lang::Verdict;
+use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
-use tenon_lang::report::Channel;
+use tenon_lang::verdict::Verdict;
 use tenon_proto::model::{ComponentInfo, Entry, EventKind, JobId, Judged, Sent, Version, Wait};
 use tenon_proto::requests::{Receipt, RefusalKind, Reply, Settled};
 use tenon_proto::stream::ToNode;

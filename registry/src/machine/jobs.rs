@@ -1,6 +1,6 @@
 //! A job's life: submitted, assigned, moved, ended.
 
-use tenon_lang::Outcome;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::did_you_mean;
 use tenon_proto::model::{Entry, EventKind, JobId, Settings, abridged_outcome};
 use tenon_proto::requests::{JobRef, Refusal, RefusalKind, Reply};

@@ -1,6 +1,7 @@
 //! Journals: applying what a node appends, each entry once, and reading them back.
 
-use tenon_lang::{Outcome, Verdict};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
 use tenon_proto::model::{Entry, EventKind, JobId};
 use tenon_proto::requests::Refusal;
 use tenon_proto::stream::{Acceptance, Append, Content, Effect, Lease, ToNode};
@@ -105,7 +106,7 @@ impl Registry {
     }
 
     fn record_and_offer(&mut self, id: JobId, entry: Entry) -> Stored<()> {
-        use tenon_lang::report::Channel;
+        use tenon_lang::channel::Channel;
         let channel = match &entry {
             Entry::Sent(sent) => Some(Channel::Queue(sent.queue.clone())),
             Entry::Judged(judged) => Some(judged.wait.channel.clone()),

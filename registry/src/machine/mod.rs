@@ -16,8 +16,8 @@ mod status;
 
 use std::time::Duration;
 
-use tenon_lang::report::{JOURNAL_LIMIT, QUEUE_LIMIT};
-use tenon_lang::{Component, Digest, Policy, Reason};
+use tenon_lang::verdict::{Policy, Reason};
+use tenon_lang::{Component, Digest};
 use tenon_proto::model::{Event, Time};
 use tenon_proto::requests::{Refusal, RefusalKind, Reply, Request};
 use tenon_proto::stream::{FromNode, ToNode};
@@ -81,8 +81,8 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Limits {
-            journal: JOURNAL_LIMIT,
-            queue: QUEUE_LIMIT,
+            journal: 10_000_000,
+            queue: 1_000_000,
             live_jobs: 1_000_000,
         }
     }
@@ -318,6 +318,6 @@ impl Registry {
 }
 
 fn check_name(what: &str, name: &str) -> Result<(), Refusal> {
-    tenon_lang::report::Channel::check_name(what, name)
+    tenon_lang::channel::Channel::check_name(what, name)
         .map_err(|problem| RefusalKind::Invalid.because(problem))
 }

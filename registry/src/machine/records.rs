@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use tenon_lang::instances::PerKind;
-use tenon_lang::{Digest, Instances, JobOptions, Outcome};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::{Digest, Instances};
 use tenon_proto::model::{ComponentInfo, JobId, Sent, Settings};
 use tenon_proto::requests::Settled;
 

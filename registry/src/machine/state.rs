@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use tenon_lang::report::Channel;
+use tenon_lang::channel::Channel;
 use tenon_proto::model::{ComponentInfo, JobId, Time, Version, Wait};
 use tenon_proto::stream::{Hello, Lease};
 

@@ -7,7 +7,7 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-use tenon_lang::{Policy, Reason};
+use tenon_lang::verdict::{Policy, Reason};
 
 use crate::machine::Census;
 

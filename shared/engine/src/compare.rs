@@ -3,10 +3,13 @@
 use serde_json::{Value, json};
 use tenon_lang::component::Body;
 use tenon_lang::limits::deep;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tenon_lang::term::{Kind, NodeId, Term};
 use tenon_lang::text::abridged;
 use tenon_lang::types::Type;
-use tenon_lang::{Component, InvalidComponent, Outcome, Policy, Report, Verdict};
+use tenon_lang::verdict::{Policy, Verdict};
+use tenon_lang::{Component, InvalidComponent};
 
 use crate::job::Engine;
 use crate::local::{LocalRun, Observer, Offer};

@@ -3,10 +3,11 @@
 use std::fmt::Display;
 
 use tenon_lang::name::Symbol;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::source::Place;
 use tenon_lang::text::{abridged, brief, commas, did_you_mean};
 use tenon_lang::types::Type;
-use tenon_lang::{InvalidComponent, Outcome, limits};
+use tenon_lang::{InvalidComponent, limits};
 
 /// Why a run cannot go on. The engine adds where.
 #[derive(Debug)]

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use tenon_lang::channel::Channel;
 use tenon_lang::component::Header;
 use tenon_lang::instances::PerKind;
 use tenon_lang::name::{NameArguments, Symbol};
-use tenon_lang::report::Channel;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
 use tenon_lang::source::Place;
 use tenon_lang::term::NodeId;
 use tenon_lang::text::brief;
 use tenon_lang::types::ComponentType;
-use tenon_lang::verdict::{Receiver, extras};
-use tenon_lang::{Component, Instances, JobOptions, OnReject, Outcome, Verdict};
+use tenon_lang::verdict::{OnReject, Receiver, Verdict, extras};
+use tenon_lang::{Component, Instances};
 
 use crate::vm::Program;
 

@@ -4,15 +4,23 @@ use std::collections::{BTreeMap, VecDeque};
 use std::convert::Infallible;
 use std::sync::Arc;
 
+use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
-use tenon_lang::report::{Channel, JOURNAL_LIMIT, QUEUE_LIMIT};
-use tenon_lang::{Component, InvalidComponent, JobOptions, Outcome, Report, Verdict};
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, InvalidComponent};
 
 use crate::job::{Engine, Event, Job};
 use crate::vm::{Machine, Program};
 
 /// The name of the job, and so of its own queue.
 const JOB: &str = "local";
+/// The most verdicts, sends and printed lines of one run. A registry has the same default.
+const JOURNAL_LIMIT: u64 = 10_000_000;
+/// The most components that wait on one queue. A registry has the same default.
+const QUEUE_LIMIT: u64 = 1_000_000;
 
 /// Follows a run as it happens.
 pub trait Observer<E> {
@@ -76,7 +84,7 @@ impl Offer {
 /// The surroundings of a local run: its options, and the components that wait for it.
 ///
 /// ```
-/// use tenon_engine::LocalRun;
+/// use tenon_engine::local::LocalRun;
 /// use tenon_lang::{Component, JobOptions, Outcome, Source};
 ///
 /// let compile = |text| Component::compile(&Source::new("example.tn", text));

@@ -2,11 +2,12 @@
 //! substituted into each later entry, and nothing is ever evaluated twice.
 
 use tenon_lang::name::{NameArguments, Symbol};
+use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
 use tenon_lang::session::{Entry, Session};
 use tenon_lang::term::{Binding, BindingForm, Kind};
 use tenon_lang::types::{ComponentType, Type};
-use tenon_lang::{Instances, Outcome, Source, StaticError};
+use tenon_lang::{Instances, Source, StaticError};
 
 use crate::job::Job;
 use crate::local::{LocalRun, Observer};

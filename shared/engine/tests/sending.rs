@@ -4,11 +4,12 @@
 
 use std::sync::Arc;
 
-use tenon_engine::LocalRun;
 use tenon_engine::job::{Engine, Event, Job};
+use tenon_engine::local::LocalRun;
 use tenon_engine::step::Reducer;
 use tenon_engine::vm::{Machine, Program};
-use tenon_lang::{Component, JobOptions, Source};
+use tenon_lang::options::JobOptions;
+use tenon_lang::{Component, Source};
 
 fn compile(text: &str) -> Component {
     Component::compile(&Source::new("x.tn", text)).unwrap()
@@ -27,7 +28,7 @@ fn sent<E: Engine>(program: &str) -> Component {
 }
 
 fn result(program: &str) -> String {
-    let run = |engine: fn(&mut LocalRun, &Component) -> tenon_lang::Report| {
+    let run = |engine: fn(&mut LocalRun, &Component) -> tenon_lang::report::Report| {
         engine(&mut LocalRun::new(JobOptions::default()), &compile(program))
     };
     let (machine, reducer) = (
@@ -171,7 +172,7 @@ impl tenon_engine::local::Observer<Machine> for Sizes {
         &mut self,
         _: &Job<Machine>,
         offer: &tenon_engine::local::Offer,
-        _: tenon_lang::Verdict,
+        _: tenon_lang::verdict::Verdict,
     ) {
         self.0 = offer.component.as_bytes().len();
     }

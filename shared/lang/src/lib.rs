@@ -6,6 +6,8 @@
 #[doc(hidden)]
 pub mod binary;
 #[doc(hidden)]
+pub mod channel;
+#[doc(hidden)]
 pub mod check;
 #[doc(hidden)]
 pub mod component;
@@ -19,6 +21,10 @@ pub mod instances;
 pub mod limits;
 #[doc(hidden)]
 pub mod name;
+#[doc(hidden)]
+pub mod options;
+#[doc(hidden)]
+pub mod outcome;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]
@@ -45,7 +51,9 @@ pub use {
     component::{Component, Digest, InvalidComponent},
     diagnostic::StaticError,
     instances::{Counts, Instances},
-    report::{JobOptions, Outcome, Report},
+    options::JobOptions,
+    outcome::Outcome,
+    report::Report,
     source::Source,
     types::{Mismatch, Step},
     verdict::{OnReject, Policy, Problem, Reason, Verdict},

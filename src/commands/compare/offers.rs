@@ -7,8 +7,12 @@ use maud::{Markup, html};
 use rayon::prelude::*;
 use serde_json::json;
 use tenon_engine::compare::{Comparison, DEFAULT_FUEL, compare, in_brief};
+use tenon_lang::Component;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tenon_lang::text::{abridged, brief, commas, one_line, printable};
-use tenon_lang::{Component, JobOptions, Outcome, Policy, Report};
+use tenon_lang::verdict::Policy;
 use tenon_views::page::page;
 use tenon_views::timeline::Tone;
 
@@ -256,7 +260,7 @@ fn csv_rows(rows: &[Row]) -> Vec<Vec<String>> {
     ];
     for row in rows {
         for (policy, report) in row.cells() {
-            let each = |part: &dyn Fn(&tenon_lang::Verdict) -> String| {
+            let each = |part: &dyn Fn(&tenon_lang::verdict::Verdict) -> String| {
                 report
                     .receives
                     .iter()
@@ -264,7 +268,7 @@ fn csv_rows(rows: &[Row]) -> Vec<Vec<String>> {
                     .collect::<Vec<_>>()
                     .join("; ")
             };
-            let after = |verdict: &tenon_lang::Verdict, prefix| {
+            let after = |verdict: &tenon_lang::verdict::Verdict, prefix| {
                 verdict
                     .to_string()
                     .strip_prefix(prefix)

@@ -5,7 +5,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::series::DashedLineSeries;
 use tenon_engine::experiment::{Estimate, Knob, Knobs, PolicyTally, Tally};
-use tenon_lang::Policy;
+use tenon_lang::verdict::Policy;
 
 type Measure = fn(&PolicyTally) -> Option<Estimate>;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use maud::Markup;
-use tenon_lang::Policy;
+use tenon_lang::verdict::Policy;
 use tenon_proto::requests::{Refusal, RefusalKind};
 use tenon_views::dashboard::Example;
 use tokio::sync::Semaphore;

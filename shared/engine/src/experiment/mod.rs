@@ -12,8 +12,11 @@ use std::time::Duration;
 pub use generate::Case;
 pub use statistics::{Estimate, Mean, Share};
 use tenon_lang::instances::PerKind;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::did_you_mean;
-use tenon_lang::{Component, JobOptions, Outcome, Policy, Reason, Source, StaticError, Verdict};
+use tenon_lang::verdict::{Policy, Reason, Verdict};
+use tenon_lang::{Component, Source, StaticError};
 
 use crate::compare::{Comparison, DEFAULT_FUEL, Disagreement, compare};
 use crate::job::Job;

@@ -23,9 +23,11 @@ use std::sync::Arc;
 
 pub use rule::Rule;
 pub use show::Snapshot;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
 use tenon_lang::term::{Kind, NodeId, Term};
-use tenon_lang::{JobOptions, Outcome, Policy};
+use tenon_lang::verdict::Policy;
 
 use self::context::Frame;
 use self::send::Pass;

@@ -1,7 +1,7 @@
 //! The rules of *A Calculus of Components with Dynamic Type-Checking*, and (link⁻) of the lazy-linking paper.
 
+use tenon_lang::channel::Channel;
 use tenon_lang::name::{Name, Symbol};
-use tenon_lang::report::Channel;
 use tenon_lang::term::{self, Binary, Kind, Origin, Typing};
 use tenon_lang::types::{ComponentType, Relations};
 

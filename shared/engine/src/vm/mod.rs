@@ -18,10 +18,12 @@ mod value;
 use std::sync::Arc;
 
 pub use program::Program;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
 use tenon_lang::source::Place;
 use tenon_lang::term::{NodeId, Typing};
-use tenon_lang::{JobOptions, Outcome, Policy};
+use tenon_lang::verdict::Policy;
 
 use self::code::Code;
 use self::heap::Heap;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use tenon_lang::channel::Channel;
 use tenon_lang::name::{NameArguments, Symbol};
-use tenon_lang::report::Channel;
 use tenon_lang::rows::Row;
 use tenon_lang::term::{Kind, Node, NodeId, Origin, Prelude};
 use tenon_lang::types::Type;

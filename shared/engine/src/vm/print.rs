@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use tenon_lang::Outcome;
 use tenon_lang::limits::{self, deep};
+use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
 use tenon_lang::types::{ComponentType, Interface, Relations, Shape, Type};
 

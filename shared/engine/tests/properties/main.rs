@@ -13,18 +13,21 @@ use std::sync::LazyLock;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tenon_engine::LocalRun;
 use tenon_engine::compare::same_result;
 use tenon_engine::job::{Engine, Job};
+use tenon_engine::local::LocalRun;
 use tenon_engine::local::{Observer, Offer};
 use tenon_engine::step::{Reducer, Rule, TraceItem, Tracing};
 use tenon_engine::vm::Machine;
 use tenon_lang::component::Body;
 use tenon_lang::instances::PerKind;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::report::Report;
 use tenon_lang::term::Kind;
 use tenon_lang::types::ComponentType;
-use tenon_lang::verdict::Receiver;
-use tenon_lang::{Component, Instances, JobOptions, Outcome, Policy, Report, Source, Verdict};
+use tenon_lang::verdict::{Policy, Receiver, Verdict};
+use tenon_lang::{Component, Instances, Source};
 
 const FUEL: u64 = 4_000;
 
@@ -443,7 +446,7 @@ fn sent_components_check<E: Engine>() {
         let judged = |job: &Job<E>, offer: &Offer, verdict: Verdict| {
             if matches!(
                 job.awaited().unwrap().channel,
-                Some(tenon_lang::report::Channel::Queue(_))
+                Some(tenon_lang::channel::Channel::Queue(_))
             ) {
                 assert_eq!(offer.component.verify(), Ok(()), "{case}");
                 // The `rcv` requires the static type of what was sent. Only a module's extras can offend it.
