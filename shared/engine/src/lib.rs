@@ -13,6 +13,7 @@ mod failure;
 pub mod job;
 #[doc(hidden)]
 pub mod local;
+mod released;
 #[doc(hidden)]
 pub mod repl;
 #[doc(hidden)]
@@ -21,4 +22,4 @@ pub mod step;
 pub mod vm;
 
 #[doc(inline)]
-pub use local::LocalRun;
+pub use released::LocalRun;

@@ -82,18 +82,6 @@ impl Offer {
 }
 
 /// The surroundings of a local run: its options, and the components that wait for it.
-///
-/// ```
-/// use tenon_engine::local::LocalRun;
-/// use tenon_lang::{Component, JobOptions, Outcome, Source};
-///
-/// let compile = |text| Component::compile(&Source::new("example.tn", text));
-/// let mut local = LocalRun::new(JobOptions::default());
-/// local.offer(compile("[; X = 41;]")?);
-/// let report = local.run(&compile("[x: int = X;; | x + 1] + rcv [; X: int]")?);
-/// assert_eq!(report.outcome, Outcome::Value("42".into()));
-/// # Ok::<(), tenon_lang::StaticError>(())
-/// ```
 #[derive(Clone)]
 pub struct LocalRun {
     options: Arc<JobOptions>,
@@ -143,11 +131,7 @@ impl LocalRun {
     pub fn run(&mut self, program: &Component) -> Report {
         self.run_on::<Machine>(program)
     }
-}
 
-/// For the other crates of Tenon.
-#[doc(hidden)]
-impl LocalRun {
     pub fn options_mut(&mut self) -> &mut JobOptions {
         Arc::make_mut(&mut self.options)
     }

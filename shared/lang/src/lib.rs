@@ -25,6 +25,7 @@ pub mod name;
 pub mod options;
 #[doc(hidden)]
 pub mod outcome;
+mod released;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]
@@ -35,6 +36,7 @@ pub mod scope;
 pub mod session;
 #[doc(hidden)]
 pub mod source;
+mod spelled;
 #[doc(hidden)]
 pub mod syntax;
 #[doc(hidden)]
@@ -51,10 +53,8 @@ pub use {
     component::{Component, Digest, InvalidComponent},
     diagnostic::StaticError,
     instances::{Counts, Instances},
-    options::JobOptions,
-    outcome::Outcome,
-    report::Report,
+    released::{
+        JobOptions, Mismatch, OnReject, Outcome, Policy, Problem, Reason, Report, Step, Verdict,
+    },
     source::Source,
-    types::{Mismatch, Step},
-    verdict::{OnReject, Policy, Problem, Reason, Verdict},
 };

@@ -1,7 +1,6 @@
 //! Whether an `rcv` takes a component, decided from types alone, under each policy.
 
 use std::fmt;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -10,49 +9,9 @@ use crate::component::Header;
 use crate::instances::{Instances, PerKind};
 use crate::name::Symbol;
 use crate::rows::{Demand, Owner, Row};
-use crate::text::{brief, commas, did_you_mean, near_spelling};
+use crate::spelled::spelled;
+use crate::text::{brief, commas, near_spelling};
 use crate::types::{ComponentType, Interface, Mismatch, Relations, Step, Type, lookup};
-
-/// Declares an enum whose variants are spelled as words in flags, files and JSON.
-macro_rules! spelled {
-    ($(#[$meta:meta])* $what:literal $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub enum $name {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl $name {
-            /// Every one, in the usual order.
-            pub const ALL: &[$name] = &[$($name::$variant),*];
-
-            /// Its spelling.
-            pub fn word(self) -> &'static str {
-                match self {
-                    $($name::$variant => $word,)*
-                }
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.word())
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = String;
-
-            fn from_str(word: &str) -> Result<Self, String> {
-                let words = Self::ALL.iter().map(|it| it.word());
-                Self::ALL.iter().copied().find(|it| it.word() == word).ok_or_else(|| {
-                    let hint = did_you_mean(word, words.clone()).unwrap_or_else(|| format!("expected one of {}", commas(words)));
-                    format!("`{word}` is no {}; {hint}", $what)
-                })
-            }
-        }
-    };
-}
 
 spelled! {
     /// What becomes of a component's *extras*: the outputs that were not required.
