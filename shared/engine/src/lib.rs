@@ -13,6 +13,8 @@ mod failure;
 pub mod job;
 #[doc(hidden)]
 pub mod local;
+#[doc(hidden)]
+pub mod program;
 mod released;
 #[doc(hidden)]
 pub mod repl;

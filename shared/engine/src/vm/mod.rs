@@ -17,6 +17,7 @@ mod value;
 
 use std::sync::Arc;
 
+// TRANSITIONAL
 pub use program::Program;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;

@@ -1,24 +1,16 @@
-//! A decoded component, and its functions as they get compiled. Jobs share it.
+//! A program's functions, as they get compiled. Jobs share them.
 
 use std::sync::{Arc, OnceLock};
 
-use tenon_lang::component::{Body, Header};
 use tenon_lang::name::{Name, Symbol};
-use tenon_lang::rows::Rows;
-use tenon_lang::term::{Kind, Node, NodeId, Term};
-use tenon_lang::{Component, InvalidComponent};
+use tenon_lang::term::{Kind, NodeId};
 
 use super::code::Code;
 use super::compile::compile;
+pub use crate::program::Program;
 
-pub struct Program {
-    header: Header,
-    pub(crate) term: Term,
-    pub(crate) root: NodeId,
-    /// By the node that is the function's text. One is described when its parent is compiled.
-    functions: Box<[OnceLock<Box<Function>>]>,
-    size: usize,
-}
+/// By the node that is the function's text. One is described when its parent is compiled.
+type Functions = Box<[OnceLock<Box<Function>>]>;
 
 /// A text that becomes a closure: a `fun`, or an expression whose evaluation is put off.
 pub(super) struct Function {
@@ -72,56 +64,32 @@ impl Function {
 }
 
 impl Program {
-    /// Decodes a component's body. It is not checked again: that is the point of the calculus.
-    pub fn decode(component: &Component) -> Result<Program, InvalidComponent> {
-        let (header, Body { term, root }) = (component.header()?, component.body()?);
-        let functions: Box<[_]> = term.nodes().map(|_| OnceLock::new()).collect();
-        let size = component.bytes().len()
-            + functions.len() * (size_of::<Node>() + size_of::<OnceLock<Box<Function>>>());
-        let program = Program {
-            header,
-            term,
-            root,
-            functions,
-            size,
-        };
-        let function = Function {
-            text: root,
-            parameters: program.parameters(root),
-            under_names: false,
-            captures: Vec::new(),
-            holes: 0,
-            own_name: None,
-            code: Default::default(),
-        };
-        program.describe(root, || function);
-        Ok(program)
-    }
-
-    pub fn header(&self) -> &Header {
-        &self.header
-    }
-
-    /// About how many bytes of memory it takes.
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
-    /// The header's rows, with the lines that their constraints come from.
-    pub(crate) fn rows(&self) -> Option<&Arc<Rows>> {
-        self.term[self.root].typing.rows()
+    fn functions(&self) -> &[OnceLock<Box<Function>>] {
+        let derived = self.derived.get_or_init(|| {
+            let functions: Functions = self.term.nodes().map(|_| OnceLock::new()).collect();
+            functions[self.root.index()].get_or_init(|| {
+                Box::new(Function {
+                    text: self.root,
+                    parameters: self.parameters(self.root),
+                    under_names: false,
+                    captures: Vec::new(),
+                    holes: 0,
+                    own_name: None,
+                    code: Default::default(),
+                })
+            });
+            Arc::new(functions)
+        });
+        derived.downcast_ref::<Functions>().map_or(&[], |all| all)
     }
 
     pub(super) fn describe(&self, text: NodeId, function: impl FnOnce() -> Function) -> &Function {
-        self.functions[text.index()].get_or_init(|| Box::new(function()))
+        self.functions()[text.index()].get_or_init(|| Box::new(function()))
     }
 
     #[inline]
     pub(super) fn function(&self, text: NodeId) -> Option<&Function> {
-        self.functions
-            .get(text.index())?
-            .get()
-            .map(|function| &**function)
+        Some(self.functions().get(text.index())?.get()?)
     }
 
     #[inline]

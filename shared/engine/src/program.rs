@@ -1,0 +1,54 @@
+//! A decoded component, as an engine starts or splices it. Jobs share it.
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+use tenon_lang::component::{Body, Header};
+use tenon_lang::rows::Rows;
+use tenon_lang::term::{Node, NodeId, Term};
+use tenon_lang::{Component, InvalidComponent};
+
+/// What is allowed for each expression in [`Program::derived`]. It is counted whether or not an engine uses
+/// it, for a job's memory must not depend on what other jobs have run.
+const DERIVED_BYTES_PER_NODE: usize = 16;
+
+pub struct Program {
+    header: Header,
+    pub(crate) term: Term,
+    pub(crate) root: NodeId,
+    size: usize,
+    /// A place for what an engine derives from the term, so that the jobs which share a program share
+    /// that work too. Only the engine knows its type.
+    pub(crate) derived: OnceLock<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Program {
+    /// Decodes a component's body. It is not checked again: that is the point of the calculus.
+    pub fn decode(component: &Component) -> Result<Program, InvalidComponent> {
+        let header = component.header()?;
+        let Body { term, root } = component.body()?;
+        let node_bytes = term.nodes().len() * (size_of::<Node>() + DERIVED_BYTES_PER_NODE);
+
+        Ok(Program {
+            header,
+            term,
+            root,
+            size: component.bytes().len() + node_bytes,
+            derived: OnceLock::new(),
+        })
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// About how many bytes of memory it takes.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The header's rows, with the lines that their constraints come from.
+    pub(crate) fn rows(&self) -> Option<&Arc<Rows>> {
+        self.term[self.root].typing.rows()
+    }
+}
