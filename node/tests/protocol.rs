@@ -91,7 +91,14 @@ fn answer(node: &mut Node, message: ToNode) -> Vec<String> {
 fn connect(node: &mut Node, resumed: bool) {
     node.connected(Duration::ZERO);
     assert_eq!(
-        answer(node, ToNode::Welcome { resumed, jobs: 1 }),
+        answer(
+            node,
+            ToNode::Welcome {
+                resumed,
+                jobs: 1,
+                features: Default::default()
+            }
+        ),
         ["hello"]
     );
 }

@@ -4,6 +4,7 @@
 //! [`wire`] is their gRPC form, and [`client`] dials a registry. The stable interface is the .proto files;
 //! the Rust items serve the other crates of Tenon, and may change in any release.
 
+pub mod capabilities;
 pub mod client;
 pub mod json;
 pub mod model;

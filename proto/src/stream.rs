@@ -10,6 +10,7 @@ use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, InvalidComponent};
 
+use crate::capabilities::{Capabilities, Features};
 use crate::model::{ComponentInfo, JobId, Wait};
 
 /// How often each side shows that it is alive.
@@ -33,6 +34,7 @@ pub struct Hello {
     pub name: String,
     pub session: u64,
     pub defaults: JobOptions,
+    pub capabilities: Capabilities,
 }
 
 /// One assignment of a job to a node.
@@ -125,6 +127,7 @@ pub enum ToNode {
     Welcome {
         resumed: bool,
         jobs: u64,
+        features: Features,
     },
     Refused(String),
     Assign(Box<Assign>),

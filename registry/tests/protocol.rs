@@ -7,6 +7,7 @@ use std::time::Duration;
 use tenon_lang::channel::Channel;
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, Source};
+use tenon_proto::capabilities::Capabilities;
 use tenon_proto::model::{JobId, Settings, Wait};
 use tenon_proto::requests::{Request, Upload};
 use tenon_proto::stream::*;
@@ -37,7 +38,7 @@ impl World {
     /// What is said to nodes after the next commit.
     fn said(&mut self) -> Vec<String> {
         let brief = |output| match output {
-            Output::ToNode(to, ToNode::Welcome { resumed, jobs }) => {
+            Output::ToNode(to, ToNode::Welcome { resumed, jobs, .. }) => {
                 Some(format!("{}: welcome {resumed} {jobs}", to.0))
             }
             Output::ToNode(to, ToNode::Assign(it)) => Some(format!(
@@ -96,6 +97,7 @@ impl World {
                 name: name.into(),
                 session,
                 defaults: Default::default(),
+                capabilities: Capabilities::current(),
             }),
         )
     }

@@ -143,7 +143,7 @@ fn hello(protocol: u32) -> from_node::Kind {
         protocol,
         name: "other".into(),
         session: 1,
-        defaults: None,
+        ..Default::default()
     })
 }
 

@@ -13,6 +13,7 @@ use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_proto::PROTOCOL;
+use tenon_proto::capabilities::Capabilities;
 use tenon_proto::model::{ComponentInfo, JobId, Time};
 use tenon_proto::stream::{Assign, FromNode, HEARTBEAT, Hello, Lease, SILENCE, ToNode};
 
@@ -82,6 +83,7 @@ impl Node {
                 name,
                 session,
                 defaults,
+                capabilities: Capabilities::current(),
             },
             jobs: BTreeMap::new(),
             due: VecDeque::new(),
@@ -175,7 +177,7 @@ impl Node {
             ToNode::Refused(reason) => return Err(Trouble::Refused(reason)),
             // Only a connection that has lasted shows that the trouble is over.
             ToNode::Heartbeat(mark) => (link.stored, self.failed_attempts) = (mark, 0),
-            ToNode::Welcome { resumed, jobs } => self.welcome(resumed, jobs),
+            ToNode::Welcome { resumed, jobs, .. } => self.welcome(resumed, jobs),
             ToNode::Assign(assign) => self.assign(*assign),
             ToNode::Revoke(lease) if self.holds_lease(lease) => self.drop_job(lease.job),
             ToNode::Offer {

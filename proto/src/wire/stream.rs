@@ -3,6 +3,7 @@
 use super::types::convert;
 use super::v1::{from_node, to_node};
 use super::{Malformed, all, each, missing, optional, required, v1};
+use crate::capabilities::Capabilities;
 use crate::model::JobId;
 use crate::stream::*;
 
@@ -29,12 +30,15 @@ convert!(
                 name,
                 session,
                 defaults,
+                capabilities,
             }) => {
                 from_node::Kind::Hello(v1::Hello {
                     protocol,
                     name,
                     session,
                     defaults: Some(defaults.into()),
+                    newest_format: capabilities.newest_format.into(),
+                    features: capabilities.features.names().map(str::to_owned).collect(),
                 })
             }
             FromNode::Append(Append {
@@ -64,6 +68,8 @@ convert!(
             name,
             session,
             defaults,
+            newest_format,
+            features,
         }) => {
             // A node of another version must get as far as being told so, whatever its options say.
             let defaults =
@@ -73,6 +79,10 @@ convert!(
                 name,
                 session,
                 defaults,
+                capabilities: Capabilities {
+                    newest_format: u16::try_from(newest_format).unwrap_or(u16::MAX).max(1),
+                    features: features.into_iter().collect(),
+                },
             })
         }
         from_node::Kind::Append(it) => FromNode::Append(Append {
@@ -132,8 +142,15 @@ convert!(
     v1::ToNode,
     |it| Self {
         kind: Some(match it {
-            ToNode::Welcome { resumed, jobs } =>
-                to_node::Kind::Welcome(v1::Welcome { resumed, jobs }),
+            ToNode::Welcome {
+                resumed,
+                jobs,
+                features,
+            } => to_node::Kind::Welcome(v1::Welcome {
+                resumed,
+                jobs,
+                features: features.names().map(str::to_owned).collect()
+            }),
             ToNode::Refused(reason) => to_node::Kind::Refused(reason),
             ToNode::Assign(assign) => to_node::Kind::Assign((*assign).into()),
             ToNode::Revoke(lease) => to_node::Kind::Revoke(lease.into()),
@@ -167,7 +184,11 @@ convert!(
         })
     },
     |it| match it.kind.ok_or_else(|| missing("kind"))? {
-        to_node::Kind::Welcome(v1::Welcome { resumed, jobs }) => ToNode::Welcome { resumed, jobs },
+        to_node::Kind::Welcome(it) => ToNode::Welcome {
+            resumed: it.resumed,
+            jobs: it.jobs,
+            features: it.features.into_iter().collect()
+        },
         to_node::Kind::Refused(reason) => ToNode::Refused(reason),
         to_node::Kind::Assign(assign) => ToNode::Assign(Box::new(assign.try_into()?)),
         to_node::Kind::Revoke(lease) => ToNode::Revoke(lease.try_into()?),

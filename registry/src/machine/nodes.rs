@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use tenon_proto::PROTOCOL;
+use tenon_proto::capabilities::Features;
 use tenon_proto::model::{ComponentInfo, EventKind};
 use tenon_proto::stream::{FromNode, HEARTBEAT, Hello, SILENCE, ToNode};
 
@@ -141,6 +142,7 @@ impl Registry {
             ToNode::Welcome {
                 resumed,
                 jobs: jobs.len() as u64,
+                features: Features::current(),
             },
         );
         self.announce(&name, "", EventKind::Joined(policy));
