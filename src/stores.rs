@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use tenon_registry::store::{MemoryStore, NatsOptions, NatsStore, SqliteStore, Store};
+use tenon_nats::{NatsOptions, NatsStore};
+use tenon_registry::store::{MemoryStore, SqliteStore, Store};
 
 /// Secrets come from the environment, under the names that NATS's own tools use.
 #[derive(clap::Args)]

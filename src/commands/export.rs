@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use serde_json::json;
-use tenon_registry::store::{NatsStore, archive};
+use tenon_nats::NatsStore;
+use tenon_registry::store::archive;
 
 use crate::files;
 use crate::flags::RegistryFlags;

@@ -3,12 +3,13 @@
 use crate::support::project;
 
 /// A crate's folder, and the crates of Tenon that it may depend on.
-const MAY_KNOW: [(&str, &[&str]); 7] = [
+const MAY_KNOW: &[(&str, &[&str])] = &[
     ("shared/lang", &[]),
     ("shared/engine", &["lang"]),
     ("proto", &["lang"]),
     ("views", &["lang", "proto"]),
     ("registry", &["lang", "proto", "views"]),
+    ("nats", &["lang", "registry"]),
     ("node", &["lang", "engine", "proto"]),
     (
         "deploy",
@@ -91,7 +92,7 @@ fn the_language_and_the_state_machines_touch_nothing_outside() {
 
 #[test]
 fn every_dependency_is_used() {
-    for folder in MAY_KNOW.map(|(folder, _)| folder).into_iter().chain(["."]) {
+    for folder in MAY_KNOW.iter().map(|(folder, _)| *folder).chain(["."]) {
         let text: String = sources(&format!("{folder}/src"))
             .map(|(_, text)| text)
             .collect();

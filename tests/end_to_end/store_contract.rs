@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tenon_registry::store::{
-    Batch, Fault, MemoryStore, NatsOptions, NatsStore, SqliteStore, Store,
-};
+use tenon_nats::{NatsOptions, NatsStore};
+use tenon_registry::store::{Batch, Fault, MemoryStore, SqliteStore, Store};
 
 use crate::support::{Folder, Nats, eventually};
 

@@ -5,7 +5,8 @@
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
 
-use super::{Batch, FORMAT, Store};
+use super::contract::{Batch, Store};
+use super::version::FORMAT;
 
 const MAGIC: &[u8; 14] = b"tenon archive\n";
 /// An import is one transaction, so all of it is in memory.

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 
-use super::{Batch, Store, StoreError, Visitor};
+use super::contract::{Batch, Store, Visitor};
+use super::error::StoreError;
 
 /// Clones share their records, so a test or a simulation can crash a registry and keep its "disk".
 #[derive(Clone, Default)]
@@ -18,15 +19,15 @@ impl MemoryStore {
     }
 }
 
-pub(super) fn scan(
-    records: &BTreeMap<Vec<u8>, Bytes>,
-    from: &[u8],
-    until: &[u8],
-    visit: Visitor<'_>,
-) {
-    records
-        .range::<[u8], _>((Included(from), Excluded(until.max(from))))
-        .all(|(key, value)| visit(key, value));
+/// [`Store::scan`] for a store that has its records in a map.
+pub fn scan_map(records: &BTreeMap<Vec<u8>, Bytes>, from: &[u8], until: &[u8], visit: Visitor<'_>) {
+    // `range` panics on bounds that are the wrong way round.
+    let bounds = (Included(from), Excluded(until.max(from)));
+    for (key, value) in records.range::<[u8], _>(bounds) {
+        if !visit(key, value) {
+            break;
+        }
+    }
 }
 
 impl Store for MemoryStore {
@@ -47,7 +48,7 @@ impl Store for MemoryStore {
     }
 
     fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError> {
-        scan(&self.records(), from, until, visit);
+        scan_map(&self.records(), from, until, visit);
         Ok(())
     }
 

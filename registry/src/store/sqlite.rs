@@ -7,7 +7,9 @@ use bytes::Bytes;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
 
-use super::{Batch, FORMAT, Fault, Store, StoreError, Visitor};
+use super::contract::{Batch, Store, Visitor};
+use super::error::{Fault, StoreError};
+use super::version::FORMAT;
 
 /// "Tnon", in the file's header.
 const APPLICATION_ID: i32 = 0x546e_6f6e;

@@ -6,14 +6,14 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use tenon_lang::binary;
 
-use crate::store::{Batch, FORMAT, Fault};
+use tenon_registry::store::{Batch, FORMAT, Fault};
 
 /// What it costs to read a message at all, as if it had so many bytes more.
 const MESSAGE_WEIGHT: u64 = 1_024;
 
 /// It is encoded after the format's version and the number of its writer.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Message {
+pub(crate) enum Message {
     /// Its writer leads, or still leads.
     Beat,
     /// Its writer leads no longer.
@@ -57,7 +57,7 @@ impl Message {
 }
 
 #[derive(Default)]
-pub(super) struct Mirror {
+pub(crate) struct Mirror {
     pub records: BTreeMap<Vec<u8>, Bytes>,
     /// The number of the last message that has been read.
     pub last: u64,

@@ -5,16 +5,16 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Mutex;
 
-use super::log::Log;
-use super::mirror::Message;
-use crate::store::Fault;
+use crate::log::Log;
+use crate::mirror::Message;
+use tenon_registry::store::Fault;
 
 /// A leader that has written nothing for this long says that it is still there.
 const BEAT: Duration = Duration::from_millis(400);
 /// A registry that has not used its store for this long is taken to hang, and is left to be replaced.
 const LONGEST_TURN: Duration = Duration::from_secs(300);
 
-pub(super) struct Lead {
+pub(crate) struct Lead {
     log: Log,
     writer: u64,
     /// The number of the log's last message.

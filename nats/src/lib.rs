@@ -21,7 +21,7 @@ use self::lead::Lead;
 pub use self::log::NatsOptions;
 use self::log::{Absent, Log};
 use self::mirror::{Message, Mirror};
-use super::{Batch, Fault, Store, StoreError, Visitor, memory};
+use tenon_registry::store::{Batch, Fault, Store, StoreError, Visitor, scan_map};
 
 /// After this long without a message, another registry takes over.
 const LEASE: Duration = Duration::from_secs(3);
@@ -264,7 +264,7 @@ impl Store for NatsStore {
     }
 
     fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError> {
-        memory::scan(&self.replica.mirror.records, from, until, visit);
+        scan_map(&self.replica.mirror.records, from, until, visit);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use async_nats::jetstream::stream::{self, RawMessageErrorKind, Stream};
 use async_nats::{ConnectErrorKind, ConnectOptions, ServerAddr, jetstream};
 use bytes::Bytes;
 
-use crate::store::Fault;
+use tenon_registry::store::Fault;
 
 /// How long one request waits for its answer.
 const REQUEST: Duration = Duration::from_secs(1);
@@ -50,7 +50,7 @@ impl NatsOptions {
     }
 
     /// It has no secret in it.
-    pub(super) fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         // A password may have a comma in it, so all that comes before the last `@` is left out.
         let hosts = self.servers.rsplit('@').next().unwrap_or_default();
         format!(
@@ -121,13 +121,13 @@ fn unreachable(error: impl ToString) -> Fault {
 
 /// What to do if the namespace has no stream.
 #[derive(Clone, Copy)]
-pub(super) enum Absent {
+pub(crate) enum Absent {
     Create,
     Refuse,
 }
 
 #[derive(Clone)]
-pub(super) struct Log {
+pub(crate) struct Log {
     context: jetstream::Context,
     stream: Stream,
     subject: String,
