@@ -15,6 +15,7 @@ pub mod component;
 pub mod diagnostic;
 #[doc(hidden)]
 pub mod editor;
+mod forms;
 #[doc(hidden)]
 pub mod instances;
 #[doc(hidden)]

@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::forms::forms;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::source::Span;
 use crate::types::{ComponentType, Type};
@@ -79,6 +80,47 @@ pub enum Kind<E, T = Type> {
 
     /// What the parser leaves where it has reported an error.
     Invalid,
+}
+
+forms! {
+    /// A [`Kind`] without its parts.
+    Form of Kind<E, T> {
+        Int,
+        Bool,
+        String,
+        Unit,
+        Variable,
+        Prelude,
+        Block,
+        Function,
+        Apply,
+        If,
+        List,
+        Case,
+        Ascribe,
+        Unary,
+        Binary,
+        Module,
+        Delete,
+        Link,
+        LazyLink,
+        Rename,
+        Run,
+        Result,
+        Receive,
+        Send,
+        Code,
+        Rebinding,
+        NameFunction,
+        NameApply,
+        Environment,
+        Select,
+        Within,
+        Frozen,
+        Defrost,
+        Message,
+        Invalid,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -20,6 +20,7 @@ pub use interface::{ComponentType, Import, Interface};
 pub use mismatch::{Mismatch, Step};
 pub use relations::Relations;
 
+use crate::forms::forms;
 use crate::limits::{self, deep};
 use crate::name::{Name, Symbol};
 
@@ -81,6 +82,28 @@ pub enum Shape<T = Type> {
     Mu(T),
     /// The variable of the `mu` that is this many `mu`s further out.
     Recursion(u32),
+}
+
+forms! {
+    /// A [`Shape`] without its parts.
+    TypeForm of Shape<T> {
+        Int,
+        Bool,
+        String,
+        Unit,
+        Never,
+        Unknown,
+        Function,
+        List,
+        Ref,
+        Environment,
+        Frozen,
+        Code,
+        Rebinding,
+        Forall,
+        Mu,
+        Recursion,
+    }
 }
 
 impl<T> Shape<T> {
