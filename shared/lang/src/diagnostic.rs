@@ -22,6 +22,8 @@ pub struct Diagnostic {
     pub related: Option<(Span, String)>,
     /// What to do about it, or how it came about.
     pub hint: Option<String>,
+    /// Whether the text ends where more was expected, so that more text might mend it.
+    pub ends_early: bool,
 }
 
 impl Diagnostic {
@@ -41,6 +43,7 @@ impl Diagnostic {
             label: None,
             related: None,
             hint: None,
+            ends_early: false,
         }
     }
 
@@ -103,6 +106,12 @@ impl StaticError {
     #[doc(hidden)]
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
+    }
+
+    /// The source that the errors are in.
+    #[doc(hidden)]
+    pub fn file(&self) -> &Source {
+        &self.source
     }
 
     /// The errors as a terminal shows them, with or without colour.

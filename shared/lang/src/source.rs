@@ -77,7 +77,8 @@ impl Source {
     }
 
     /// The line and the column of a byte offset, both counted from 1.
-    pub(crate) fn line_and_column(&self, offset: u32) -> (usize, usize) {
+    #[doc(hidden)]
+    pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         (

@@ -128,6 +128,31 @@ impl Verdict {
         }
     }
 
+    /// `accepted` or `rejected`.
+    pub fn word(&self) -> &'static str {
+        match self {
+            Verdict::Accepted { .. } => "accepted",
+            Verdict::Rejected { .. } => "rejected",
+        }
+    }
+
+    /// The extras that an acceptance hid; none for a rejection.
+    pub fn hidden(&self) -> &[String] {
+        match self {
+            Verdict::Accepted { hidden } => hidden,
+            Verdict::Rejected { .. } => &[],
+        }
+    }
+
+    /// The problems in a few words, as in `clash Y, missing-output X`.
+    pub fn problems_in_brief(&self) -> String {
+        let headline = |problem: &Problem| match &problem.name {
+            Some(name) => format!("{} {name}", problem.reason),
+            None => problem.reason.to_string(),
+        };
+        brief(commas(self.problems().iter().map(headline)))
+    }
+
     /// One entry of a report's `receives`.
     pub fn to_json(&self) -> Value {
         let step = |step: &Step| json!({"step": step.parts().0, "name": step.parts().1});
@@ -155,22 +180,10 @@ impl Verdict {
 /// The verdict in a few words: `accepted, hiding Y, Z` or `rejected: clash Y, missing-output X`.
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let problem = |it: &Problem| {
-            it.name.as_ref().map_or_else(
-                || it.reason.to_string(),
-                |name| format!("{} {name}", it.reason),
-            )
-        };
         match self {
             Verdict::Accepted { hidden } if hidden.is_empty() => f.write_str("accepted"),
             Verdict::Accepted { hidden } => write!(f, "accepted, hiding {}", brief(commas(hidden))),
-            Verdict::Rejected { problems } => {
-                write!(
-                    f,
-                    "rejected: {}",
-                    brief(commas(problems.iter().map(problem)))
-                )
-            }
+            Verdict::Rejected { .. } => write!(f, "rejected: {}", self.problems_in_brief()),
         }
     }
 }

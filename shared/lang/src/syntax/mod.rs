@@ -197,7 +197,10 @@ impl<'a> Parser<'a> {
             Token::End => "the end of the file".to_owned(),
             _ => format!("`{}`", abridged(text, 40)),
         };
-        Diagnostic::new(found.at, format!("expected {what}, found {found_text}"))
+        Diagnostic {
+            ends_early: found.token == Token::End,
+            ..Diagnostic::new(found.at, format!("expected {what}, found {found_text}"))
+        }
     }
 
     /// A variable, a field or a type alias.
