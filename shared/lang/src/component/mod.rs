@@ -29,6 +29,14 @@ const MAGIC: [u8; 4] = *b"\0\0tn";
 const PREFIX_LENGTH: usize = MAGIC.len() + size_of::<u16>() + size_of::<u32>();
 /// The version of the format that is written.
 pub const FORMAT: u16 = 1;
+/// The formats that this release reads, oldest first.
+pub const READABLE_FORMATS: &[u16] = &[1];
+
+/// The format that an encoding, or its header alone, says it is in. It need not be a readable one.
+pub fn format_of(encoding: &[u8]) -> Option<u16> {
+    let version = encoding.strip_prefix(&MAGIC)?.first_chunk()?;
+    Some(u16::from_le_bytes(*version))
+}
 
 /// The BLAKE3 hash of a component's encoding, which names it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -160,6 +168,32 @@ impl Component {
     /// Takes the parts of a component on trust.
     pub fn from_parts(bytes: Bytes, places: Bytes) -> Component {
         Component { bytes, places }
+    }
+
+    /// The format of the encoding, or 0 if it does not start as one.
+    pub fn format(&self) -> u16 {
+        format_of(&self.bytes).unwrap_or(0)
+    }
+
+    /// Whether both have the same term and instances, whichever checker and format encoded them.
+    pub fn is_same_program(&self, other: &Component) -> bool {
+        if self.bytes == other.bytes {
+            return true;
+        }
+        match (self.as_written(), other.as_written()) {
+            (Ok(ours), Ok(theirs)) => ours == theirs,
+            _ => false,
+        }
+    }
+
+    fn as_written(&self) -> Result<(Vec<u8>, Instances), InvalidComponent> {
+        let Body { mut term, root } = self.body()?;
+        for node in &mut term.nodes {
+            node.typing = crate::term::Typing::Unchecked;
+        }
+        let mut bytes = Vec::new();
+        body::write(&term, root, &mut bytes);
+        Ok((bytes, self.header()?.instances))
     }
 
     pub fn bytes(&self) -> &Bytes {
