@@ -11,7 +11,7 @@ mod memory;
 mod scale;
 mod splice;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../../tests/end_to_end/support/mod.rs"]
+#[path = "../../tests/support/mod.rs"]
 mod support;
 mod verdict;
 
@@ -101,4 +101,8 @@ fn is_installed(program: &str) -> bool {
     std::env::var_os("PATH").is_some_and(|path| {
         std::env::split_paths(&path).any(|folder| folder.join(program).is_file())
     })
+}
+
+fn tenon_binary() -> &'static std::path::Path {
+    env!("CARGO_BIN_EXE_tenon").as_ref()
 }

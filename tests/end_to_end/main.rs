@@ -7,7 +7,6 @@ mod architecture;
 mod archives;
 mod commands;
 mod compare;
-mod conformance;
 mod diagnostics;
 mod docs;
 mod editor;
@@ -22,6 +21,12 @@ mod replication;
 mod simulator;
 mod store_contract;
 mod stores;
+#[allow(unused_imports, reason = "the conformance tests use the rest")]
+#[path = "../support/mod.rs"]
 mod support;
 mod traces;
 mod web;
+
+fn tenon_binary() -> &'static std::path::Path {
+    env!("CARGO_BIN_EXE_tenon").as_ref()
+}

@@ -2,7 +2,10 @@
 
 use std::process::Command;
 
-use super::{Daemon, Folder, Ran, block_on, eventually, free_ports, project, run};
+use super::folder::{Folder, project};
+use super::ports::free_ports;
+use super::process::{Daemon, Ran, run};
+use super::wait::{block_on, eventually};
 
 pub struct Nats {
     pub servers: Vec<Daemon>,
