@@ -25,6 +25,7 @@ mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 mod traces;
+mod upgrades;
 mod web;
 
 fn tenon_binary() -> &'static std::path::Path {
