@@ -77,7 +77,7 @@ impl Version {
 
 impl JobStatus {
     pub fn to_json(&self) -> Value {
-        let job = json!({
+        let mut job = json!({
             "name": self.name,
             "id": self.id.0,
             "node": self.node,
@@ -88,6 +88,9 @@ impl JobStatus {
             "waits": if let JobState::Blocked(wait) = &self.state { wait.to_json() } else { Value::Null },
             "last_rejection": self.last_rejection.as_ref().map(Judged::to_json),
         });
+        if let Some(advice) = &self.needs_upgrade {
+            job = merged(job, json!({"needs_upgrade": advice}));
+        }
         merged(job, outcome(&self.outcome()))
     }
 }

@@ -194,21 +194,27 @@ pub struct JobStatus {
     pub journal_length: u64,
     pub last_rejection: Option<Judged>,
     pub instances: Instances,
+    /// What to upgrade, while it is held up because its node is too old for a component.
+    pub needs_upgrade: Option<String>,
 }
 
 impl JobStatus {
     /// How it ended, or `blocked` or `running` with a word on why.
     pub fn outcome(&self) -> Outcome {
-        match &self.state {
-            JobState::Ended(outcome) => outcome.clone(),
-            JobState::Blocked(wait) => Outcome::Blocked(wait.to_string()),
-            JobState::Running if self.node_connected => {
-                Outcome::Running(format!("runs on node {}", self.node))
+        let node = &self.node;
+        match (&self.state, &self.needs_upgrade) {
+            (JobState::Ended(outcome), _) => outcome.clone(),
+            (JobState::Blocked(wait), Some(advice)) => {
+                Outcome::Blocked(format!("{wait}; {advice}"))
             }
-            JobState::Running => Outcome::Running(format!(
-                "waits for node {}, which is not connected",
-                self.node
-            )),
+            (JobState::Blocked(wait), None) => Outcome::Blocked(wait.to_string()),
+            (JobState::Running, Some(advice)) => Outcome::Running(advice.clone()),
+            (JobState::Running, None) if self.node_connected => {
+                Outcome::Running(format!("runs on node {node}"))
+            }
+            (JobState::Running, None) => {
+                Outcome::Running(format!("waits for node {node}, which is not connected"))
+            }
         }
     }
 

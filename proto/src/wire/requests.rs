@@ -132,6 +132,7 @@ convert!(
         journal_length: it.journal_length,
         last_rejection: it.last_rejection.map(Into::into),
         instances: Some(it.instances.into()),
+        needs_upgrade: it.needs_upgrade,
     },
     |it| Self {
         id: JobId(it.id),
@@ -148,6 +149,7 @@ convert!(
         journal_length: it.journal_length,
         last_rejection: optional(it.last_rejection)?,
         instances: optional(it.instances)?.unwrap_or_default(),
+        needs_upgrade: it.needs_upgrade,
     },
 );
 

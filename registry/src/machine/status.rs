@@ -128,6 +128,7 @@ impl Registry {
             },
             journal_length: job.journal_length(),
             last_rejection: None,
+            needs_upgrade: None,
             instances: record.instances.clone(),
         };
         if let Some((Entry::Judged(judged), _)) =
