@@ -9,6 +9,7 @@ pub mod client;
 pub mod json;
 pub mod model;
 pub mod requests;
+pub mod runtime;
 pub mod stream;
 pub mod wire;
 
@@ -18,5 +19,9 @@ pub const PROTOCOL: u32 = 1;
 pub const PROTOCOL_HEADER: &str = "tenon-protocol";
 /// The most bytes in one message: room for a component, its positions, and a verdict on all its names.
 pub const MESSAGE_LIMIT: usize = 96 << 20;
+/// HTTP/2's flow-control window for one stream. The default of 64 KiB would cost a large component many round trips.
+pub const STREAM_WINDOW: u32 = 4 << 20;
+/// The window for all the streams of one connection.
+pub const CONNECTION_WINDOW: u32 = 16 << 20;
 /// Where a registry listens, and is dialled, unless told otherwise.
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:7474";
