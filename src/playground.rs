@@ -8,7 +8,7 @@ use tenon_lang::options::JobOptions;
 use tenon_lang::text::{abridged, printable};
 use tenon_lang::verdict::Policy;
 use tenon_lang::{Component, Source};
-use tenon_registry::serve::{Example, Playground};
+use tenon_web::{Example, Playground};
 
 use crate::commands::comparison_table;
 use crate::trace::{Detail, Tracer};

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use anyhow::{Context, anyhow, bail};
 use tenon_proto::DEFAULT_ADDRESS;
 use tenon_registry::machine::Limits;
-use tenon_registry::serve::{Config, Server, Tokens, Web};
+use tenon_registry::serve::{Config, Server, TlsIdentity, Tokens};
+use tenon_web::Web;
 use tokio::net::TcpListener;
 
 use crate::output::{Done, Format, say};
@@ -130,7 +131,8 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
             .as_deref()
             .map(files::read)
             .transpose()?
-            .zip(access.tls_key.as_deref().map(files::read).transpose()?),
+            .zip(access.tls_key.as_deref().map(files::read).transpose()?)
+            .map(|(certificate, key)| TlsIdentity { certificate, key }),
     };
     process::block_on(async {
         let (stop, listener) = (
@@ -164,7 +166,8 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
                 web.listener.local_addr()?
             ));
         }
-        server.serve(listener, web, stop).await?;
+        let _dashboard = web.map(|web| web.start(&server)).transpose()?;
+        server.serve(listener, stop).await?;
         Ok(0)
     })
 }

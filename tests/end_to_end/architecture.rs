@@ -8,7 +8,8 @@ const MAY_KNOW: &[(&str, &[&str])] = &[
     ("shared/engine", &["lang"]),
     ("proto", &["lang"]),
     ("views", &["lang", "proto"]),
-    ("registry", &["lang", "proto", "views"]),
+    ("registry", &["lang", "proto"]),
+    ("web", &["lang", "proto", "views", "registry"]),
     ("nats", &["lang", "registry"]),
     ("node", &["lang", "engine", "proto"]),
     (

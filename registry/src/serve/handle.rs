@@ -3,104 +3,62 @@
 use std::sync::Arc;
 
 use tenon_proto::requests::{Refusal, RefusalKind, Reply, Request, Upload};
-use tenon_proto::stream::{FromNode, ToNode};
+use tenon_proto::runtime::BoxFuture;
+use tenon_proto::stream::FromNode;
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 
+use super::command::{Command, Respond, shutting_down};
 use super::metrics::Metrics;
 use crate::gate::{Gate, Verified};
-use crate::machine::{ConnectionId, Input, NodeMessage, Registry};
+use crate::machine::{NodeMessage, Registry};
 
-/// Whoever has an input for a full inbox waits, and gRPC's flow control passes that on to its peer.
-pub(super) const INBOX: usize = 4_096;
 /// A component up to this size is checked on the spot. A larger one gets a thread, one of a few.
-const CHECKED_IN_LINE: usize = 4 << 10;
-const CHECKS_AT_ONCE: usize = 4;
+const INLINE_CHECK_BYTES: usize = 4 << 10;
+const MAX_CONCURRENT_CHECKS: usize = 4;
 
-pub(super) type Respond = Box<dyn FnOnce(Result<Reply, Refusal>) + Send>;
-pub(super) type Visit = Box<dyn FnOnce(&mut Registry) + Send>;
+/// `Ok` while this registry leads, and otherwise what to tell those who call it.
+pub(super) type Readiness = Result<(), Refusal>;
 
-pub(super) enum Command {
-    Call(Box<Request<Verified>>, Respond),
-    Attach(ConnectionId, mpsc::Sender<ToNode>),
-    Input(Input),
-    /// Is run when nothing is uncommitted.
-    Visit(Visit),
-    ShutDown,
-}
-
+/// A way to ask a running registry. It does not ask who is calling: the front must have done that.
 #[derive(Clone)]
-pub(super) struct Handle {
+pub struct Handle {
     commands: mpsc::Sender<Command>,
-    /// Why the registry does not lead, if it does not.
-    standing: watch::Receiver<Result<(), Refusal>>,
+    readiness: watch::Receiver<Readiness>,
     gate: Arc<Gate>,
     checks: Arc<Semaphore>,
-    pub metrics: Arc<Metrics>,
-}
-
-pub(super) fn stopping() -> Refusal {
-    RefusalKind::Unavailable.because("the registry is shutting down")
-}
-
-fn unanswered() -> Refusal {
-    RefusalKind::InDoubt.because("it stopped with the request in hand")
+    metrics: Arc<Metrics>,
 }
 
 impl Handle {
-    pub fn new(
+    pub(super) fn new(
         commands: mpsc::Sender<Command>,
-        standing: watch::Receiver<Result<(), Refusal>>,
+        readiness: watch::Receiver<Readiness>,
         gate: Arc<Gate>,
         metrics: Arc<Metrics>,
     ) -> Handle {
         Handle {
             commands,
-            standing,
+            readiness,
             gate,
-            checks: Arc::new(Semaphore::new(CHECKS_AT_ONCE)),
+            checks: Arc::new(Semaphore::new(MAX_CONCURRENT_CHECKS)),
             metrics,
         }
     }
 
-    pub fn leads(&self) -> Result<(), Refusal> {
-        self.standing.borrow().clone()
+    pub fn metrics(&self) -> &Metrics {
+        &self.metrics
     }
 
-    pub fn standing(&self) -> watch::Receiver<Result<(), Refusal>> {
-        self.standing.clone()
-    }
-
-    pub async fn send(&self, command: Command) -> Result<(), Refusal> {
-        self.commands.send(command).await.map_err(|_| stopping())
-    }
-
-    /// Returns once the request has its place in the order, which is before it is answered.
-    pub async fn begin(&self, request: Request, respond: Respond) {
-        let size = request.component().map_or(0, |upload| match upload {
-            Upload::Source(source) => source.text().len(),
-            Upload::Encoded(component) => component.bytes().len(),
-        });
-        let admitted = async {
-            self.leads()?;
-            let request = self
-                .at_gate(size, |gate| request.try_map(|upload| gate.admit(upload)))
-                .await??;
-            Ok((
-                request,
-                self.commands.reserve().await.map_err(|_| stopping())?,
-            ))
-        };
-        match admitted.await {
-            Ok((request, place)) => place.send(Command::Call(Box::new(request), respond)),
-            Err(refusal) => respond(Err(refusal)),
-        }
-    }
-
-    pub async fn call(&self, request: Request) -> Result<Reply, Refusal> {
-        let (reply, replied) = oneshot::channel();
-        self.begin(request, Box::new(|answer| drop(reply.send(answer))))
-            .await;
-        replied.await.unwrap_or_else(|_| Err(unanswered()))
+    pub fn call(&self, request: Request) -> BoxFuture<'_, Result<Reply, Refusal>> {
+        Box::pin(async move {
+            let (sender, reply) = oneshot::channel();
+            let respond = Box::new(|answer| {
+                // The caller may have gone away.
+                let _ = sender.send(answer);
+            });
+            self.enqueue(request, respond).await;
+            reply.await.unwrap_or_else(|_| Err(unanswered()))
+        })
     }
 
     /// Does `work` on the committed state, while nothing else is handled.
@@ -108,16 +66,90 @@ impl Handle {
         &self,
         work: impl FnOnce(&mut Registry) -> T + Send + 'static,
     ) -> Result<T, Refusal> {
-        self.leads()?;
-        let (reply, replied) = oneshot::channel();
-        self.send(Command::Visit(Box::new(|registry| {
-            drop(reply.send(work(registry)))
-        })))
-        .await?;
-        replied.await.map_err(|_| unanswered())
+        self.require_leader()?;
+        let (sender, result) = oneshot::channel();
+        let visit = Box::new(|registry: &mut Registry| {
+            let _ = sender.send(work(registry));
+        });
+        self.send(Command::Visit(visit)).await?;
+        result.await.map_err(|_| unanswered())
     }
 
-    pub async fn check(&self, message: FromNode) -> Result<NodeMessage, Refusal> {
+    /// Runs a check whose cost grows with `size`, without keeping the connections waiting.
+    pub async fn at_gate<T: Send + 'static>(
+        &self,
+        size: usize,
+        check: impl FnOnce(&Gate) -> T + Send + 'static,
+    ) -> Result<T, Refusal> {
+        if size <= INLINE_CHECK_BYTES {
+            return Ok(check(&self.gate));
+        }
+
+        let (sender, result) = oneshot::channel();
+        let work = Box::new(|gate: &Gate| {
+            let _ = sender.send(check(gate));
+        });
+        self.spawn_check(work).await?;
+        result.await.map_err(|_| shutting_down())
+    }
+
+    async fn spawn_check(&self, check: Box<dyn FnOnce(&Gate) + Send>) -> Result<(), Refusal> {
+        let permit = self
+            .checks
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(|_| shutting_down())?;
+        let gate = self.gate.clone();
+        tokio::task::spawn_blocking(move || {
+            check(&gate);
+            // The thread holds the permit, for it runs on even if its caller gives up.
+            drop(permit);
+        });
+        Ok(())
+    }
+
+    pub(super) fn require_leader(&self) -> Result<(), Refusal> {
+        self.readiness.borrow().clone()
+    }
+
+    pub(super) fn watch_readiness(&self) -> watch::Receiver<Readiness> {
+        self.readiness.clone()
+    }
+
+    pub(super) async fn send(&self, command: Command) -> Result<(), Refusal> {
+        self.commands
+            .send(command)
+            .await
+            .map_err(|_| shutting_down())
+    }
+
+    /// Returns once the request has its place in the order, which is before it is answered.
+    pub(super) async fn enqueue(&self, request: Request, respond: Respond) {
+        let request = match self.check_request(request).await {
+            Ok(request) => Box::new(request),
+            Err(refusal) => return respond(Err(refusal)),
+        };
+        // The slot is reserved first, since a failed send would take `respond` with it.
+        match self.commands.reserve().await {
+            Ok(slot) => slot.send(Command::Call(request, respond)),
+            Err(_) => respond(Err(shutting_down())),
+        }
+    }
+
+    async fn check_request(&self, request: Request) -> Result<Request<Verified>, Refusal> {
+        self.require_leader()?;
+        let size = match request.component() {
+            Some(Upload::Source(source)) => source.text().len(),
+            Some(Upload::Encoded(component)) => component.bytes().len(),
+            None => 0,
+        };
+        self.at_gate(size, |gate| request.try_map(|upload| gate.admit(upload)))
+            .await?
+    }
+
+    /// A component that the gate refuses stays in the message as its refusal, which ends only the job that sent it.
+    pub(super) async fn check_message(&self, message: FromNode) -> Result<NodeMessage, Refusal> {
         let size = message
             .components()
             .map(|component| component.bytes().len())
@@ -127,26 +159,8 @@ impl Handle {
         })
         .await
     }
+}
 
-    /// Runs a check whose cost grows with `size`, without keeping the connections waiting.
-    pub async fn at_gate<T: Send + 'static>(
-        &self,
-        size: usize,
-        check: impl FnOnce(&Gate) -> T + Send + 'static,
-    ) -> Result<T, Refusal> {
-        if size <= CHECKED_IN_LINE {
-            return Ok(check(&self.gate));
-        }
-        let (gate, permit) = (
-            self.gate.clone(),
-            self.checks
-                .clone()
-                .acquire_owned()
-                .await
-                .map_err(|_| stopping())?,
-        );
-        tokio::task::spawn_blocking(move || (check(&gate), drop(permit)).0)
-            .await
-            .map_err(|_| stopping())
-    }
+fn unanswered() -> Refusal {
+    RefusalKind::InDoubt.because("it stopped with the request in hand")
 }

@@ -11,59 +11,87 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 use tonic::transport::server::Connected;
 
-/// A connection that holds one of the places, and gives it back when it is dropped.
-pub(super) struct Seated {
+/// Beyond this many over the limit, a connection is closed without a word.
+const MAX_SURPLUS_CONNECTIONS: usize = 64;
+/// The connections that have been accepted, and that their server has not taken yet.
+const BACKLOG: usize = 64;
+/// To accept fails when the process has no file descriptors left, and to try again at once would spin.
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(200);
+
+/// A connection that counts against a limit until it is dropped.
+pub struct Connection {
     stream: TcpStream,
-    _place: OwnedSemaphorePermit,
+    _permit: OwnedSemaphorePermit,
 }
 
-/// Connections past the limit come out of the second channel, so that they can be told why they are not served.
-pub(super) fn accept(
-    listener: TcpListener,
-    limit: usize,
-) -> [mpsc::Receiver<io::Result<Seated>>; 2] {
-    const TURNED_AWAY_AT_ONCE: usize = 64;
-    let ((served, to_serve), (refused, to_refuse)) = (mpsc::channel(64), mpsc::channel(64));
-    let rooms = [
-        (Arc::new(Semaphore::new(limit)), served),
-        (Arc::new(Semaphore::new(TURNED_AWAY_AT_ONCE)), refused),
-    ];
-    tokio::spawn(async move {
-        loop {
-            let accepted = tokio::select! {
-                accepted = listener.accept() => accepted,
-                () = rooms[0].1.closed() => return,
-            };
-            let Ok((stream, _)) =
-                accepted.inspect_err(|error| tracing::warn!("cannot accept a connection: {error}"))
-            else {
-                tokio::time::sleep(Duration::from_millis(200)).await;
+pub struct Incoming {
+    /// The listener is closed when this is dropped.
+    pub admitted: mpsc::Receiver<Connection>,
+    /// Those past the limit, so that they can be told why they are not served.
+    pub surplus: mpsc::Receiver<Connection>,
+}
+
+/// A bounded number of connections that all go to one server.
+struct Pool {
+    permits: Arc<Semaphore>,
+    server: mpsc::Sender<Connection>,
+}
+
+impl Pool {
+    fn new(size: usize) -> (Pool, mpsc::Receiver<Connection>) {
+        let permits = Arc::new(Semaphore::new(size));
+        let (server, connections) = mpsc::channel(BACKLOG);
+        (Pool { permits, server }, connections)
+    }
+
+    /// Gives the stream back if the pool is full.
+    async fn add(&self, stream: TcpStream) -> Result<(), TcpStream> {
+        let Ok(_permit) = self.permits.clone().try_acquire_owned() else {
+            return Err(stream);
+        };
+        // If its server has stopped, the connection is closed.
+        let _ = self.server.send(Connection { stream, _permit }).await;
+        Ok(())
+    }
+}
+
+pub fn accept(listener: TcpListener, limit: usize) -> Incoming {
+    let (main_pool, admitted) = Pool::new(limit);
+    let (surplus_pool, surplus) = Pool::new(MAX_SURPLUS_CONNECTIONS);
+    tokio::spawn(accept_loop(listener, main_pool, surplus_pool));
+    Incoming { admitted, surplus }
+}
+
+async fn accept_loop(listener: TcpListener, main_pool: Pool, surplus_pool: Pool) {
+    loop {
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            () = main_pool.server.closed() => return,
+        };
+        let stream = match accepted {
+            Ok((stream, _)) => stream,
+            Err(error) => {
+                tracing::warn!("cannot accept a connection: {error}");
+                tokio::time::sleep(ACCEPT_RETRY_DELAY).await;
                 continue;
-            };
-            let _ = stream.set_nodelay(true);
-            if let Some((place, room)) = rooms
-                .iter()
-                .find_map(|(places, room)| Some((places.clone().try_acquire_owned().ok()?, room)))
-            {
-                let _ = room
-                    .send(Ok(Seated {
-                        stream,
-                        _place: place,
-                    }))
-                    .await;
             }
+        };
+
+        // Most messages are small, and somebody waits for each.
+        let _ = stream.set_nodelay(true);
+        if let Err(stream) = main_pool.add(stream).await {
+            let _ = surplus_pool.add(stream).await;
         }
-    });
-    [to_serve, to_refuse]
+    }
 }
 
-impl Connected for Seated {
+impl Connected for Connection {
     type ConnectInfo = ();
 
     fn connect_info(&self) {}
 }
 
-impl AsyncRead for Seated {
+impl AsyncRead for Connection {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
@@ -73,7 +101,7 @@ impl AsyncRead for Seated {
     }
 }
 
-impl AsyncWrite for Seated {
+impl AsyncWrite for Connection {
     fn poll_write(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
