@@ -7,12 +7,13 @@ use std::time::{Duration, Instant, SystemTime};
 use foldhash::HashMap;
 use tenon_proto::model::Time;
 use tenon_proto::requests::{RefusalKind, Request};
-use tenon_proto::stream::{FromNode, ToNode};
+use tenon_proto::stream::ToNode;
 use tokio::sync::mpsc;
 
-use super::handle::{Command, Respond};
+use super::command::{Command, Respond};
 use super::log;
 use super::metrics::Metrics;
+use crate::gate::Verified;
 use crate::machine::{CallId, ConnectionId, Input, Limits, Output, Registry};
 use crate::store::{Store, StoreError};
 
@@ -20,52 +21,33 @@ use crate::store::{Store, StoreError};
 const BATCH_BYTES: usize = 8 << 20;
 
 /// The time since 1970, which never runs backwards within a process.
-struct Clock(Time, Instant);
+struct Clock {
+    wall_time_at_start: Time,
+    start: Instant,
+}
 
 impl Clock {
     fn start() -> Clock {
-        Clock(
-            SystemTime::now()
-                .duration_since(SystemTime::UNIX_EPOCH)
-                .unwrap_or_default(),
-            Instant::now(),
-        )
+        let wall_time = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH);
+        Clock {
+            wall_time_at_start: wall_time.unwrap_or_default(),
+            start: Instant::now(),
+        }
     }
 
     fn now(&self) -> Time {
-        self.0 + self.1.elapsed()
+        self.wall_time_at_start + self.start.elapsed()
     }
 }
 
+/// The state machine, and the callers and nodes that its outputs go to. It lasts for one term of leadership.
 pub(super) struct Driver {
     pub registry: Registry,
     clock: Clock,
-    calls: HashMap<CallId, Respond>,
+    unanswered: HashMap<CallId, Respond>,
     last_call: u64,
-    nodes: HashMap<ConnectionId, mpsc::Sender<ToNode>>,
+    outboxes: HashMap<ConnectionId, mpsc::Sender<ToNode>>,
     metrics: Arc<Metrics>,
-}
-
-impl Command {
-    /// Whether its cost is about that of one small commit, whatever the registry holds.
-    fn is_quick(&self) -> bool {
-        const SMALL: u64 = 256 << 10;
-        match self {
-            Command::Call(request, _) => {
-                !matches!(
-                    **request,
-                    Request::Prune | Request::GetStatus { .. } | Request::Move { .. }
-                ) && request.component().is_none_or(|it| it.info.size <= SMALL)
-            }
-            Command::Input(Input::Node(_, FromNode::Hello(_)) | Input::Disconnected(_))
-            | Command::Visit(_) => false,
-            Command::Input(Input::Node(_, message)) => message
-                .components()
-                .flatten()
-                .all(|it| it.info.size <= SMALL),
-            Command::Input(_) | Command::Attach(..) | Command::ShutDown => true,
-        }
-    }
 }
 
 impl Driver {
@@ -79,9 +61,9 @@ impl Driver {
         Ok(Driver {
             registry,
             clock,
-            calls: HashMap::default(),
+            unanswered: HashMap::default(),
             last_call: 0,
-            nodes: HashMap::default(),
+            outboxes: HashMap::default(),
             metrics,
         })
     }
@@ -97,83 +79,91 @@ impl Driver {
 
     /// Breaks after [`Command::ShutDown`], once all that came before it is committed and answered.
     pub fn turn(&mut self, commands: Vec<Command>) -> Result<ControlFlow<()>, StoreError> {
-        let (mut flow, mut visits) = (ControlFlow::Continue(()), Vec::new());
+        let mut flow = ControlFlow::Continue(());
+        let mut visits = Vec::new();
+
         // A leader that was paused learns here that it has been replaced, before it answers from its old state.
         let mut stored = self.registry.store().keep_lead();
         for command in commands {
             match command {
                 Command::Call(_, respond) if stored.is_err() || flow.is_break() => {
-                    respond(Err(
-                        RefusalKind::Unavailable.because("the registry no longer leads")
-                    ));
+                    let refusal = RefusalKind::Unavailable.because("the registry no longer leads");
+                    respond(Err(refusal));
                 }
-                Command::Call(request, respond) => {
-                    self.last_call += 1;
-                    self.calls.insert(CallId(self.last_call), respond);
-                    self.registry.handle(
-                        self.clock.now(),
-                        Input::Request(CallId(self.last_call), request),
-                    );
+                Command::Call(request, respond) => self.call(request, respond),
+                Command::Attach(connection, outbox) => {
+                    self.outboxes.insert(connection, outbox);
                 }
-                Command::Attach(connection, outbox) => drop(self.nodes.insert(connection, outbox)),
-                Command::Input(input) => self.registry.handle(self.clock.now(), input),
+                Command::Input(input) => self.handle(input),
                 Command::Visit(visit) => visits.push(visit),
                 Command::ShutDown => flow = ControlFlow::Break(()),
             }
-            if self.registry.pending_bytes() >= BATCH_BYTES {
-                stored = stored.and_then(|()| self.commit());
+            if stored.is_ok() && self.registry.pending_bytes() >= BATCH_BYTES {
+                stored = self.commit();
             }
         }
+
         if flow.is_break() {
             self.registry.shut_down();
         } else if self.until_tick().is_zero() {
-            self.registry.handle(self.clock.now(), Input::Tick);
+            self.handle(Input::Tick);
         }
-        stored = stored.and_then(|()| self.commit());
-        if let Err(error) = stored {
-            self.calls
-                .drain()
-                .for_each(|(_, respond)| respond(Err(RefusalKind::InDoubt.because(&error))));
-            return if flow.is_break() && error.is_transient() {
-                Ok(flow)
-            } else {
-                Err(error)
-            };
+
+        if let Err(error) = stored.and_then(|()| self.commit()) {
+            // The failed commit may have reached the store all the same.
+            for (_, respond) in self.unanswered.drain() {
+                respond(Err(RefusalKind::InDoubt.because(&error)));
+            }
+            // To lose the lead is no failure for a registry that was about to give it up.
+            if flow.is_break() && error.is_transient() {
+                return Ok(flow);
+            }
+            return Err(error);
         }
-        visits
-            .into_iter()
-            .for_each(|visit| visit(&mut self.registry));
+
+        for visit in visits {
+            visit(&mut self.registry);
+        }
         Ok(flow)
     }
 
+    fn handle(&mut self, input: Input) {
+        self.registry.handle(self.clock.now(), input);
+    }
+
+    fn call(&mut self, request: Box<Request<Verified>>, respond: Respond) {
+        self.last_call += 1;
+        let call = CallId(self.last_call);
+        self.unanswered.insert(call, respond);
+        self.handle(Input::Request(call, request));
+    }
+
     fn commit(&mut self) -> Result<(), StoreError> {
+        // A turn that writes nothing would only dilute the histogram.
         let began = (self.registry.pending_bytes() > 0).then(Instant::now);
         let outputs = self.registry.commit()?;
-        began
-            .into_iter()
-            .for_each(|began| self.metrics.committed(began.elapsed()));
-        outputs.into_iter().for_each(|output| self.pass_on(output));
+        if let Some(began) = began {
+            self.metrics.committed(began.elapsed());
+        }
+
+        for output in outputs {
+            self.pass_on(output);
+        }
         Ok(())
     }
 
     fn pass_on(&mut self, output: Output) {
         match output {
             Output::Reply(call, reply) => {
-                _ = self.calls.remove(&call).map(|respond| respond(reply))
-            }
-            Output::ToNode(connection, message) => {
-                // A node that is this far behind is cut off, and starts again from its journals.
-                if self
-                    .nodes
-                    .get(&connection)
-                    .is_some_and(|outbox| outbox.try_send(message).is_err())
-                {
-                    self.nodes.remove(&connection);
-                    self.registry
-                        .handle(self.clock.now(), Input::Disconnected(connection));
+                if let Some(respond) = self.unanswered.remove(&call) {
+                    respond(reply);
                 }
             }
-            Output::Close(connection) => drop(self.nodes.remove(&connection)),
+            Output::ToNode(connection, message) => self.send_to_node(connection, message),
+            Output::Close(connection) => {
+                // The stream ends when its outbox is dropped.
+                self.outboxes.remove(&connection);
+            }
             Output::Event(event) => log::event(&event),
             Output::Judged {
                 policy,
@@ -181,8 +171,19 @@ impl Driver {
                 latency,
             } => self.metrics.judged(policy, &problems, latency),
             Output::StoreFailed(error) => {
-                tracing::error!("{error}; what was not stored has been refused")
+                tracing::error!("{error}; what was not stored has been refused");
             }
+        }
+    }
+
+    fn send_to_node(&mut self, connection: ConnectionId, message: ToNode) {
+        let Some(outbox) = self.outboxes.get(&connection) else {
+            return;
+        };
+        if outbox.try_send(message).is_err() {
+            // A node that is this far behind is cut off, and starts again from its journals.
+            self.outboxes.remove(&connection);
+            self.handle(Input::Disconnected(connection));
         }
     }
 }

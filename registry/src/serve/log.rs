@@ -3,34 +3,35 @@
 
 use tenon_lang::text::one_line;
 use tenon_proto::model::{ComponentInfo, Entry, Event, EventKind};
+use tracing::span::EnteredSpan;
 
-pub(super) fn event(
-    Event {
-        node, job, kind, ..
-    }: &Event,
-) {
-    let (node, job) = (one_line(node), one_line(job));
-    let about = |component: &ComponentInfo| {
-        tracing::debug_span!("component", digest = %component.digest).entered()
-    };
-    match kind {
+fn enter_span(component: &ComponentInfo) -> EnteredSpan {
+    tracing::debug_span!("component", digest = %component.digest).entered()
+}
+
+pub(super) fn event(event: &Event) {
+    // Names come from peers, who must not be able to forge a line of the log.
+    let node = one_line(&event.node);
+    let job = one_line(&event.job);
+
+    match &event.kind {
         EventKind::Joined(policy) => tracing::info!(%node, %policy, "node joined"),
         EventKind::Left(reason) => tracing::info!(%node, %reason, "node left"),
         EventKind::Assigned(program) => {
-            let _span = about(program);
+            let _span = enter_span(program);
             tracing::debug!(%node, %job, "job assigned");
         }
-        EventKind::Published(it) => {
-            let _span = about(&it.component);
-            tracing::debug!(name = %one_line(&it.name), version = it.number, "published");
+        EventKind::Published(version) => {
+            let _span = enter_span(&version.component);
+            tracing::debug!(name = %one_line(&version.name), version = version.number, "published");
         }
-        EventKind::Entry(Entry::Sent(it)) => {
-            let _span = about(&it.component);
-            tracing::debug!(%job, queue = %one_line(&it.queue), delivery = it.delivery, "queued");
+        EventKind::Entry(Entry::Sent(sent)) => {
+            let _span = enter_span(&sent.component);
+            tracing::debug!(%job, queue = %one_line(&sent.queue), delivery = sent.delivery, "queued");
         }
-        EventKind::Entry(Entry::Judged(it)) => {
-            let _span = about(&it.component);
-            tracing::debug!(%job, delivery = it.number, accepted = it.verdict.is_accepted(), "settled");
+        EventKind::Entry(Entry::Judged(judged)) => {
+            let _span = enter_span(&judged.component);
+            tracing::debug!(%job, delivery = judged.number, accepted = judged.verdict.is_accepted(), "settled");
         }
         EventKind::Entry(Entry::Ended(outcome)) => {
             tracing::debug!(%job, outcome = outcome.word(), "job ended")
