@@ -3,30 +3,36 @@
 #![no_main]
 
 use tenon_engine::local::LocalRun;
-use tenon_lang::{Component};
-use tenon_lang::options::{JobOptions};
+use tenon_lang::Component;
+use tenon_lang::options::JobOptions;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let unchecked = Component::from_parts(bytes.to_vec().into(), Default::default());
-    // Few mutations are canonical, so a term that still checks is encoded afresh, to get it past the gate.
-    let component = match (unchecked.verify(), unchecked.body()) {
-        (Ok(()), _) => unchecked,
-        (_, Ok(body)) => match Component::from_term(body.term, body.root, Default::default()) {
-            Ok(component) => component,
-            Err(_) => return,
-        },
-        _ => return,
+    let Some(component) = valid_component(bytes) else {
+        return;
     };
-    component
-        .verify()
-        .expect("what the checker encodes, it also verifies");
+
     let mut options = JobOptions::default();
-    (options.fuel, options.memory) = (Some(2_000), 1 << 20);
-    let mut local = LocalRun::new(options);
-    local.offer_to_any(component.clone());
-    let outcome = local.run(&component).outcome;
+    options.fuel = Some(2_000);
+    options.memory = 1 << 20;
+    let mut runner = LocalRun::new(options);
+    runner.offer_to_any(component.clone());
+
+    let outcome = runner.run(&component).outcome;
     assert!(
         !outcome.text().contains("this code is not well typed"),
         "{outcome:?}"
     );
 });
+
+fn valid_component(bytes: &[u8]) -> Option<Component> {
+    let unchecked = Component::from_parts(bytes.to_vec().into(), Default::default());
+    if unchecked.verify().is_ok() {
+        return Some(unchecked);
+    }
+
+    // Few mutations leave the recorded types true, so a term that still checks is encoded afresh.
+    let body = unchecked.body().ok()?;
+    let component = Component::from_term(body.term, body.root, Default::default()).ok()?;
+    assert_eq!(component.verify(), Ok(()));
+    Some(component)
+}

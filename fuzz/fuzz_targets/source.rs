@@ -5,10 +5,9 @@
 use tenon_lang::{Component, Source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    match Source::from_bytes("fuzz.tn", bytes).and_then(|source| Component::compile(&source)) {
-        Ok(component) => component
-            .verify()
-            .expect("what the checker encodes, it also verifies"),
+    let source = Source::from_bytes("fuzz.tn", bytes);
+    match source.and_then(|source| Component::compile(&source)) {
+        Ok(component) => assert_eq!(component.verify(), Ok(())),
         Err(error) => assert!(!error.to_string().is_empty()),
     }
 });
