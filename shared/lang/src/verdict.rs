@@ -153,6 +153,15 @@ impl Verdict {
         brief(commas(self.problems().iter().map(headline)))
     }
 
+    /// What there is to say beyond its word: `hiding Y, Z`, or the problems in brief.
+    pub fn detail(&self) -> Option<String> {
+        match self {
+            Verdict::Accepted { hidden } if hidden.is_empty() => None,
+            Verdict::Accepted { hidden } => Some(format!("hiding {}", brief(commas(hidden)))),
+            Verdict::Rejected { .. } => Some(self.problems_in_brief()),
+        }
+    }
+
     /// One entry of a report's `receives`.
     pub fn to_json(&self) -> Value {
         let step = |step: &Step| json!({"step": step.parts().0, "name": step.parts().1});
@@ -180,11 +189,12 @@ impl Verdict {
 /// The verdict in a few words: `accepted, hiding Y, Z` or `rejected: clash Y, missing-output X`.
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Verdict::Accepted { hidden } if hidden.is_empty() => f.write_str("accepted"),
-            Verdict::Accepted { hidden } => write!(f, "accepted, hiding {}", brief(commas(hidden))),
-            Verdict::Rejected { .. } => write!(f, "rejected: {}", self.problems_in_brief()),
+        f.write_str(self.word())?;
+        if let Some(detail) = self.detail() {
+            let separator = if self.is_accepted() { "," } else { ":" };
+            write!(f, "{separator} {detail}")?;
         }
+        Ok(())
     }
 }
 

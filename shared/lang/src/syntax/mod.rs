@@ -33,6 +33,14 @@ pub fn parse(source: &Source) -> Result<Parsed, Vec<Diagnostic>> {
     parse_with(source, Scope::default(), false).map(|(parsed, _)| parsed)
 }
 
+/// Reads back the whole of `text` as a type, in the notation in which types are shown.
+pub fn parse_type(text: &str) -> Option<ComponentType> {
+    let source = Source::new("", text);
+    let mut parser = Parser::new(&source, Scope::default(), false).ok()?;
+    let ty = parser.any_type().ok()?;
+    (parser.at(Token::End) && parser.errors.is_empty()).then_some(ty)
+}
+
 /// What [`parse`] gives, and the aliases at the end if the text is declarations without a body.
 pub(crate) type ParsedEntry = (Parsed, Option<Scope<ComponentType>>);
 
@@ -49,30 +57,7 @@ fn parse_with(
     aliases: Scope<ComponentType>,
     is_entry: bool,
 ) -> Result<ParsedEntry, Vec<Diagnostic>> {
-    if source.text().len() > limits::SIZE {
-        return Err(vec![Diagnostic::unplaced(limits::too_large(
-            "the file",
-            source.text().len(),
-        ))]);
-    }
-    let mut lexemes = lexer::lex(source.text());
-    lexemes.retain(|lexeme| lexeme.token != Token::Comment);
-    let mut parser = Parser {
-        source,
-        lexemes,
-        next: 0,
-        term: Term::default(),
-        errors: Vec::new(),
-        aliases,
-        is_entry,
-        declared_aliases: None,
-        name_variables: Vec::new(),
-        forall_variables: Vec::new(),
-        mu_variables: Vec::new(),
-        nesting: 0,
-        chain: 0,
-        gave_up: false,
-    };
+    let mut parser = Parser::new(source, aliases, is_entry)?;
     match parser.file() {
         Ok((instances, root)) => Ok((
             Parsed {
@@ -113,6 +98,37 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(
+        source: &'a Source,
+        aliases: Scope<ComponentType>,
+        is_entry: bool,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        if source.text().len() > limits::SIZE {
+            return Err(vec![Diagnostic::unplaced(limits::too_large(
+                "the file",
+                source.text().len(),
+            ))]);
+        }
+        let mut lexemes = lexer::lex(source.text());
+        lexemes.retain(|lexeme| lexeme.token != Token::Comment);
+        Ok(Parser {
+            source,
+            lexemes,
+            next: 0,
+            term: Term::default(),
+            errors: Vec::new(),
+            aliases,
+            is_entry,
+            declared_aliases: None,
+            name_variables: Vec::new(),
+            forall_variables: Vec::new(),
+            mu_variables: Vec::new(),
+            nesting: 0,
+            chain: 0,
+            gave_up: false,
+        })
+    }
+
     fn file(&mut self) -> Parse<(Option<Program>, NodeId)> {
         let instances = if self.at(Token::Instances) {
             Some(self.instances()?)
