@@ -4,6 +4,7 @@
 //! reaches it only through the [`gate::Gate`]. [`serve`] connects both to gRPC. These items serve the other
 //! crates of Tenon, and may change in any release.
 
+mod format;
 pub mod gate;
 pub mod machine;
 pub mod serve;
