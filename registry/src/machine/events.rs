@@ -2,14 +2,11 @@
 
 use std::collections::VecDeque;
 
-use tenon_proto::model::{Event, EventKind, JobId, Time};
+use tenon_proto::model::{Event, Time};
 use tenon_proto::requests::EventPage;
 
-use super::polls::Topic;
-use super::{Output, Registry};
-
-const KEPT: usize = 50_000;
-const PAGE: usize = 500;
+const MAX_KEPT: usize = 50_000;
+const PAGE_EVENTS: usize = 500;
 
 pub(super) struct Events {
     kept: VecDeque<Event>,
@@ -19,7 +16,7 @@ pub(super) struct Events {
     /// keep growing across a restart.
     start: u64,
     /// How many at the end are not committed yet.
-    tentative: usize,
+    uncommitted: usize,
 }
 
 impl Events {
@@ -29,20 +26,26 @@ impl Events {
             kept: VecDeque::new(),
             first: start,
             start,
-            tentative: 0,
+            uncommitted: 0,
         }
     }
 
+    pub fn push(&mut self, event: Event) {
+        self.kept.push_back(event);
+        self.uncommitted += 1;
+    }
+
     pub fn commit(&mut self) {
-        self.tentative = 0;
-        let surplus = self.kept.len().saturating_sub(KEPT);
+        self.uncommitted = 0;
+
+        let surplus = self.kept.len().saturating_sub(MAX_KEPT);
         self.kept.drain(..surplus);
         self.first += surplus as u64;
     }
 
     pub fn roll_back(&mut self) {
-        self.kept
-            .truncate(self.kept.len() - std::mem::take(&mut self.tentative));
+        self.kept.truncate(self.kept.len() - self.uncommitted);
+        self.uncommitted = 0;
     }
 
     pub fn page(&self, from: u64) -> EventPage {
@@ -53,11 +56,13 @@ impl Events {
         } else {
             from.max(self.start)
         };
+
         let first = from.max(self.first);
+        let skipped = (first - self.first) as usize;
         let events: Vec<_> = self
             .kept
-            .range((first - self.first) as usize..)
-            .take(PAGE)
+            .range(skipped..)
+            .take(PAGE_EVENTS)
             .cloned()
             .collect();
         EventPage {
@@ -66,40 +71,9 @@ impl Events {
             missed: first - from,
         }
     }
-}
 
-impl Registry {
-    /// The events that are kept, newest first, with their numbers.
-    pub fn recent_events(&self) -> impl Iterator<Item = (u64, &Event)> {
-        self.events
-            .kept
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(index, event)| (self.events.first + index as u64, event))
-    }
-
-    pub(super) fn announce(&mut self, node: &str, job: &str, kind: EventKind) {
-        let event = Event {
-            at: self.now,
-            node: node.to_owned(),
-            job: job.to_owned(),
-            kind,
-        };
-        self.events.kept.push_back(event.clone());
-        self.events.tentative += 1;
-        self.outputs.push(Output::Event(event));
-        self.polls.wake(Topic::Events);
-    }
-
-    pub(super) fn announce_of(&mut self, job: JobId, kind: EventKind) {
-        if let Some((node, job)) = self
-            .state
-            .jobs
-            .get(&job)
-            .map(|it| (it.record.node.clone(), it.record.name.clone()))
-        {
-            self.announce(&node, &job, kind);
-        }
+    pub fn newest_first(&self) -> impl Iterator<Item = (u64, &Event)> {
+        let indexed = self.kept.iter().enumerate().rev();
+        indexed.map(|(index, event)| (self.first + index as u64, event))
     }
 }

@@ -1,0 +1,49 @@
+//! What goes into the machine, and what comes out.
+
+use std::time::Duration;
+
+use tenon_lang::verdict::{Policy, Reason};
+use tenon_proto::model::Event;
+use tenon_proto::requests::{Refusal, Reply, Request};
+use tenon_proto::stream::{FromNode, ToNode};
+
+use crate::gate::Verified;
+use crate::store::StoreError;
+
+/// One stream from a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConnectionId(pub u64);
+
+/// One request from a client. Each gets exactly one reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CallId(pub u64);
+
+/// A node's message after the gate, which may have refused a component in it.
+pub type NodeMessage = FromNode<Result<Verified, Refusal>>;
+
+#[derive(Debug)]
+pub enum Input {
+    Request(CallId, Box<Request<Verified>>),
+    Node(ConnectionId, NodeMessage),
+    /// The node's next message has come, but is still being checked.
+    StillThere(ConnectionId),
+    Disconnected(ConnectionId),
+    /// Only time has passed.
+    Tick,
+}
+
+#[derive(Debug)]
+pub enum Output {
+    Reply(CallId, Result<Reply, Refusal>),
+    ToNode(ConnectionId, ToNode),
+    Close(ConnectionId),
+    Event(Event),
+    /// For metrics. `latency` is from the send to the verdict, for a component from a queue.
+    Judged {
+        policy: Policy,
+        problems: Vec<Reason>,
+        latency: Option<Duration>,
+    },
+    /// Nothing since the last commit has happened. The registry goes on from what is stored.
+    StoreFailed(StoreError),
+}
