@@ -2,83 +2,102 @@
 
 use foldhash::HashSet;
 use tenon_lang::Digest;
-use tenon_proto::model::{ComponentInfo, Entry};
+use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::requests::{Pruned, Reply};
 
-use super::ledger::Stored;
-use super::records::{SendRecord, Table, entry_key};
-use super::{Handled, Registry};
+use super::refusals::RequestResult;
+use super::registry::Registry;
+use super::storage::StoreResult;
+use crate::format::{SendRecord, Table, entry_key};
 
 impl Registry {
     /// The scans here see only what is committed. What they miss is newer, and so is not theirs to remove.
-    pub(super) fn prune(&mut self) -> Handled<Reply> {
+    pub(super) fn prune(&mut self) -> RequestResult<Reply> {
         let mut pruned = Pruned::default();
-        for (id, job) in self.state.jobs.extract_if(.., |_, job| !job.is_live()) {
-            (0..job.journal_length()).for_each(|number| self.ledger.remove(entry_key(id, number)));
-            [Table::Jobs, Table::Progress]
-                .into_iter()
-                .for_each(|table| self.ledger.remove(table.numbered(id.0)));
-            pruned.jobs += 1;
-        }
-        self.state
-            .names
-            .retain(|_, id| self.state.jobs.contains_key(id));
-
-        let mut settled = Vec::new();
-        self.ledger.each(Table::Sends, |key, send: SendRecord| {
-            settled.extend(send.settled.map(|_| key.to_vec()))
-        })?;
-        settled.into_iter().for_each(|key| self.ledger.remove(key));
-
-        let mut needed = HashSet::<Digest>::default();
-        self.each_needed(|component| needed.extend([component.digest, component.places]))?;
-        for table in [Table::Components, Table::Headers, Table::Places] {
-            for digest in self
-                .ledger
-                .digests(table)?
-                .iter()
-                .filter(|digest| !needed.contains(digest))
-            {
-                if let Some(bytes) = self.ledger.bytes(&table.blob(digest))? {
-                    self.ledger.remove(table.blob(digest));
-                    pruned.components += u64::from(table == Table::Components);
-                    pruned.bytes += bytes.len() as u64;
-                }
-            }
-        }
+        self.prune_ended_jobs(&mut pruned);
+        self.prune_settled_sends()?;
+        // Last, so that what only those jobs needed goes too.
+        self.prune_components(&mut pruned)?;
         Ok(Reply::Pruned(pruned))
     }
 
-    /// Meets what is queued or published, and what a job needs to be replayed.
-    pub(super) fn each_needed(&mut self, mut keep: impl FnMut(&ComponentInfo)) -> Stored<()> {
+    fn prune_ended_jobs(&mut self, pruned: &mut Pruned) {
+        for (id, job) in self.state.jobs.extract_if(.., |_, job| !job.is_live()) {
+            for number in 0..job.journal_length() {
+                self.storage.remove(entry_key(id, number));
+            }
+            self.storage.remove(Table::Jobs.numbered(id.0));
+            self.storage.remove(Table::Progress.numbered(id.0));
+            pruned.jobs += 1;
+        }
+
         self.state
-            .queues
-            .values()
-            .flat_map(|queue| &queue.deliveries)
-            .for_each(|it| keep(&it.delivery.sent.component));
-        self.state
-            .catalog
-            .values()
-            .flat_map(|shelf| &shelf.versions)
-            .for_each(&mut keep);
-        self.state
-            .jobs
-            .values()
-            .for_each(|job| keep(&job.record.program));
-        let journals: Vec<_> = self
-            .state
-            .jobs
-            .iter()
-            .map(|(id, job)| (*id, job.journal_length()))
-            .collect();
-        for (id, number) in journals
-            .into_iter()
-            .flat_map(|(id, length)| (0..length).map(move |number| (id, number)))
-        {
-            if let (Entry::Judged(judged), _) = self.entry(id, number)?
-                && judged.verdict.is_accepted()
-            {
-                keep(&judged.component);
+            .names
+            .retain(|_, id| self.state.jobs.contains_key(id));
+    }
+
+    fn prune_settled_sends(&mut self) -> StoreResult<()> {
+        let mut settled = Vec::new();
+        self.storage.each(Table::Sends, |key, send: SendRecord| {
+            if send.settled.is_some() {
+                settled.push(key.to_vec());
+            }
+        })?;
+
+        for key in settled {
+            self.storage.remove(key);
+        }
+        Ok(())
+    }
+
+    fn prune_components(&mut self, pruned: &mut Pruned) -> StoreResult<()> {
+        let mut needed = HashSet::<Digest>::default();
+        self.each_needed(&mut |component| needed.extend([component.digest, component.places]))?;
+
+        for table in [Table::Components, Table::Headers, Table::Places] {
+            for digest in self.storage.digests(table)? {
+                if needed.contains(&digest) {
+                    continue;
+                }
+                // An earlier prune may have removed it, and not be committed yet.
+                let key = table.blob(&digest);
+                let Some(bytes) = self.storage.bytes(&key)? else {
+                    continue;
+                };
+
+                self.storage.remove(key);
+                pruned.bytes += bytes.len() as u64;
+                if table == Table::Components {
+                    pruned.components += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits what is queued or published, and what a job needs to be replayed.
+    pub(super) fn each_needed(&mut self, visit: &mut dyn FnMut(&ComponentInfo)) -> StoreResult<()> {
+        for queue in self.state.queues.values() {
+            for queued in &queue.deliveries {
+                visit(&queued.delivery.sent.component);
+            }
+        }
+        for entry in self.state.catalog.values() {
+            for version in &entry.versions {
+                visit(version);
+            }
+        }
+
+        let mut journal_lengths = Vec::<(JobId, u64)>::new();
+        for (id, job) in &self.state.jobs {
+            visit(&job.record.program);
+            journal_lengths.push((*id, job.journal_length()));
+        }
+        for (id, length) in journal_lengths {
+            for number in 0..length {
+                if let Some(component) = self.accepted_at(id, number)? {
+                    visit(&component);
+                }
             }
         }
         Ok(())

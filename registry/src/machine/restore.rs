@@ -5,58 +5,73 @@ use tenon_lang::Digest;
 use tenon_proto::model::Time;
 use tenon_proto::requests::{Refusal, RefusalKind};
 
-use super::records::Table;
+use super::limits::Limits;
+use super::refusals::Refused;
+use super::registry::Registry;
 use super::state::State;
-use super::{Limits, Output, Registry};
+use crate::format::{Table, migrate};
 use crate::gate::Gate;
 use crate::store::{Batch, Fault, MemoryStore, Store, StoreError};
 
-/// Records that a registry can start from, and whose components have passed the gate.
+/// What a registry has written although no client has used it.
+const NO_CONTENT: [Table; 3] = [Table::Format, Table::Nodes, Table::Capabilities];
+
+/// Records in the present format that a registry can start from, and whose components have passed the gate.
 pub struct Contents(Batch);
 
 impl Contents {
-    pub fn check(records: Batch, gate: &Gate) -> Result<Contents, Refusal> {
-        let unusable = |error: StoreError| {
-            let cause = if let Fault::Damaged(cause) = &error.fault {
-                cause.clone()
-            } else {
-                error.to_string()
-            };
-            RefusalKind::Invalid.because(format!("the archive is damaged: {cause}"))
-        };
-        let mut trial = MemoryStore::default();
-        trial.commit(&records).map_err(unusable)?;
+    /// Starts a trial registry on the records, since one that failed on them later could not be emptied again.
+    pub fn check(mut records: Batch, gate: &Gate) -> Result<Contents, Refusal> {
+        let mut store = MemoryStore::default();
+        store.commit(&records).map_err(damaged)?;
+        records.extend(migrate(&mut store).map_err(damaged)?);
+        records.retain(|_, value| value.is_some());
         let mut trial =
-            Registry::open(Box::new(trial), Limits::default(), Time::ZERO).map_err(unusable)?;
-        let damaged = |digest: &Digest| {
-            RefusalKind::Invalid.because(format!(
-                "the archive is damaged: the component {} is missing or altered",
-                digest.short()
-            ))
-        };
-        let digests = trial.digests().map_err(unusable)?;
+            Registry::open(Box::new(store), Limits::default(), Time::ZERO).map_err(damaged)?;
+
+        // A registry trusts the components in its store, and an archive may come from anywhere.
+        let digests = trial.digests().map_err(damaged)?;
+        let no_places = Digest::of(&[]);
         for digest in &digests {
-            let component = trial
-                .component(digest, &Digest::of(&[]))
-                .map_err(unusable)?;
-            let header = gate
-                .admit_encoded(component.ok_or_else(|| damaged(digest))?)?
-                .header;
-            if records
-                .get(&Table::Headers.blob(digest))
-                .is_some_and(|stored| *stored != Some(header))
+            let component = trial.component(digest, &no_places).map_err(damaged)?;
+            let component = component.ok_or(Refused::ArchiveLacks(*digest))?;
+            let verified = gate.admit_encoded(component)?;
+
+            if let Some(Some(header)) = records.get(&Table::Headers.blob(digest))
+                && *header != verified.header
             {
-                return Err(damaged(digest));
+                return Err(Refused::ArchiveLacks(*digest).into());
             }
         }
-        let (digests, mut missing) = (HashSet::from_iter(digests), None);
-        trial
-            .each_needed(|it| {
-                missing = missing.or((!digests.contains(&it.digest)).then_some(it.digest))
-            })
-            .map_err(unusable)?;
-        missing.map_or(Ok(()), |digest| Err(damaged(&digest)))?;
-        Ok(Contents(records))
+
+        let present = HashSet::from_iter(digests);
+        let mut missing = None;
+        let scanned = trial.each_needed(&mut |component| {
+            if !present.contains(&component.digest) {
+                missing.get_or_insert(component.digest);
+            }
+        });
+        scanned.map_err(damaged)?;
+
+        match missing {
+            Some(digest) => Err(Refused::ArchiveLacks(digest).into()),
+            None => Ok(Contents(records)),
+        }
+    }
+}
+
+/// What is wrong with the trial's store is wrong with the archive.
+fn damaged(error: StoreError) -> Refused {
+    match error.fault {
+        Fault::Damaged(cause) => Refused::ArchiveDamaged(cause),
+        _ => Refused::ArchiveDamaged(error.to_string()),
+    }
+}
+
+fn failed(error: StoreError) -> Refusal {
+    match error.fault {
+        Fault::Deposed(_) => RefusalKind::InDoubt.because(error),
+        _ => RefusalKind::Unavailable.because(error),
     }
 }
 
@@ -64,27 +79,22 @@ impl Registry {
     /// Commits at once, and gives the number of records. Nodes that have merely connected do not count as
     /// content; they are cut off, and come back to find their jobs.
     pub fn restore(&mut self, Contents(records): Contents) -> Result<u64, Refusal> {
-        let failed = |error: StoreError| match error.fault {
-            Fault::Deposed(_) => RefusalKind::InDoubt.because(error),
-            _ => RefusalKind::Unavailable.because(error),
-        };
-        let (store, mut is_empty) = (self.store(), true);
-        let mut look = |key: &[u8], _: &[u8]| {
-            is_empty = key.first() == Some(&(Table::Nodes as u8));
-            is_empty
-        };
-        store.scan(&[], &[u8::MAX], &mut look).map_err(failed)?;
-        if !is_empty {
-            let message = format!(
-                "the store {} is not empty; an archive is only imported into a new one",
-                store.name()
-            );
-            return Err(RefusalKind::Conflict.because(message));
+        if self.has_content().map_err(failed)? {
+            return Err(Refused::StoreNotEmpty(self.store().name()).into());
         }
-        store.commit(&records).map_err(failed)?;
-        self.outputs
-            .extend(self.state.connections.keys().copied().map(Output::Close));
-        self.state = State::load(&mut self.ledger, self.now).map_err(failed)?;
+        self.store().commit(&records).map_err(failed)?;
+
+        self.close_all_connections();
+        self.state = State::load(&mut self.storage, self.now).map_err(failed)?;
         Ok(records.len() as u64)
+    }
+
+    fn has_content(&mut self) -> Result<bool, StoreError> {
+        let mut has_content = false;
+        self.store().scan(&[], &[u8::MAX], &mut |key, _| {
+            has_content = !NO_CONTENT.iter().any(|table| table.owns(key));
+            !has_content
+        })?;
+        Ok(has_content)
     }
 }

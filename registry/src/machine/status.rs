@@ -1,16 +1,15 @@
 //! What the registry tells of its jobs, nodes, queues and catalog.
 
-use tenon_proto::model::{
-    Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status, Version,
-};
-use tenon_proto::requests::{Refusal, Reply};
+use tenon_proto::model::{Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status};
+use tenon_proto::requests::Refusal;
 
-use super::jobs::pruned;
-use super::records::Options;
-use super::{Handled, Registry, Stop};
+use super::refusals::{Refused, RequestResult};
+use super::registry::Registry;
+use super::state::{Job, Node};
+use crate::format::Options;
 
 const DEFAULT_ROWS: usize = 1_000;
-const MOST_ROWS: usize = 20_000;
+const MAX_ROWS: usize = 20_000;
 
 /// How many of each thing there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,7 +17,7 @@ pub struct Census {
     /// Live, on a connected node, and not at an `rcv` that has nothing on offer.
     pub busy: u64,
     pub blocked: u64,
-    /// Live, on a node that is not connected.
+    /// Live, on a node that is not connected or is too old for it.
     pub stranded: u64,
     pub ended: u64,
     pub connected_nodes: u64,
@@ -33,28 +32,55 @@ pub struct Selection {
     /// Only those whose names have this in them.
     pub filter: String,
     pub skip: usize,
+    /// 0 asks for the default.
     pub limit: usize,
 }
 
 impl Selection {
     fn matching<'a, T>(
         &'a self,
-        rows: impl Iterator<Item = (&'a String, T)>,
+        rows: impl IntoIterator<Item = (&'a String, T)>,
     ) -> impl Iterator<Item = (&'a String, T)> {
-        rows.filter(|(name, _)| name.contains(&self.filter))
+        rows.into_iter()
+            .filter(|(name, _)| name.contains(&self.filter))
     }
 
     /// Adds the number of the rows that come after the page to `omitted`.
     fn page<T>(&self, rows: impl Iterator<Item = T>, omitted: &mut u64) -> Vec<T> {
-        let limit = if self.limit == 0 {
-            DEFAULT_ROWS
-        } else {
-            self.limit.min(MOST_ROWS)
+        let limit = match self.limit {
+            0 => DEFAULT_ROWS,
+            limit => limit.min(MAX_ROWS),
         };
+
         let mut rows = rows.skip(self.skip).fuse();
         let page = rows.by_ref().take(limit).collect();
         *omitted += rows.count() as u64;
         page
+    }
+}
+
+fn job_state(job: &Job) -> JobState {
+    if let Some(outcome) = &job.record.ended {
+        JobState::Ended(outcome.clone())
+    } else if let Some(wait) = job.idle_wait() {
+        JobState::Blocked(wait.clone())
+    } else {
+        JobState::Running
+    }
+}
+
+fn node_status(name: &str, node: &Node) -> NodeStatus {
+    let defaults = node
+        .record
+        .as_ref()
+        .map(|record| record.defaults.clone())
+        .unwrap_or_default();
+    NodeStatus {
+        name: name.to_owned(),
+        connected: node.is_connected(),
+        policy: defaults.policy,
+        limits: defaults.limits,
+        live_jobs: node.jobs.len() as u64,
     }
 }
 
@@ -64,75 +90,61 @@ impl Registry {
             ended: self.state.jobs.len() as u64 - self.state.live_jobs,
             ..Census::default()
         };
+
         for node in self.state.nodes.values() {
-            let is_blocked = |id: &&JobId| {
-                self.state
-                    .jobs
-                    .get(id)
-                    .and_then(|job| job.blocked.as_ref())
-                    .is_some_and(|it| it.offered.is_none())
-            };
-            let (live, blocked) = (
-                node.jobs.len() as u64,
-                node.jobs.iter().filter(is_blocked).count() as u64,
-            );
-            census.blocked += blocked;
-            *if node.link.is_some() {
-                &mut census.busy
+            if node.is_connected() {
+                census.connected_nodes += 1;
             } else {
-                &mut census.stranded
-            } += live - blocked;
-            *if node.link.is_some() {
-                &mut census.connected_nodes
-            } else {
-                &mut census.absent_nodes
-            } += 1;
+                census.absent_nodes += 1;
+            }
+
+            for job in node.jobs.iter().filter_map(|id| self.state.jobs.get(id)) {
+                if job.idle_wait().is_some() {
+                    census.blocked += 1;
+                } else if node.is_connected() && job.withheld.is_none() {
+                    census.busy += 1;
+                } else {
+                    // It would run, but nothing happens until its node is back, or upgraded.
+                    census.stranded += 1;
+                }
+            }
         }
-        for length in self
-            .state
-            .queues
-            .values()
-            .map(|queue| queue.deliveries.len() as u64)
-        {
-            (census.queued, census.longest_queue) =
-                (census.queued + length, census.longest_queue.max(length));
+
+        for queue in self.state.queues.values() {
+            let length = queue.deliveries.len() as u64;
+            census.queued += length;
+            census.longest_queue = census.longest_queue.max(length);
         }
         census
     }
 
     /// With its outcome and its last rejection abridged.
-    fn job_status(&mut self, id: JobId) -> Handled<JobStatus> {
-        let job = self.state.jobs.get(&id).ok_or_else(|| pruned(id))?;
-        let (record, rejection) = (
-            &job.record,
-            job.progress
-                .as_ref()
-                .and_then(|progress| progress.last_rejection),
-        );
+    fn job_status(&mut self, id: JobId) -> RequestResult<JobStatus> {
+        let needed_upgrade = self.needed_upgrade(id)?;
+        let job = self.state.jobs.get(&id).ok_or(Refused::UnknownJobId(id))?;
+        let record = &job.record;
         let mut status = JobStatus {
             id,
             name: record.name.clone(),
             node: record.node.clone(),
-            node_connected: self.state.connection(&record.node).is_some(),
+            node_connected: self.state.connection_of(&record.node).is_some(),
             program: record.program.clone(),
             policy: match &record.options {
                 Options::Asked(settings) => settings.policy,
                 Options::Fixed(options) => Some(options.policy),
             },
-            state: match (&record.ended, &job.blocked) {
-                (Some(outcome), _) => JobState::Ended(outcome.clone()),
-                (None, Some(blocked)) if blocked.offered.is_none() => {
-                    JobState::Blocked(blocked.wait.clone())
-                }
-                (None, _) => JobState::Running,
-            },
+            state: job_state(job),
             journal_length: job.journal_length(),
             last_rejection: None,
-            needs_upgrade: None,
             instances: record.instances.clone(),
+            needs_upgrade: needed_upgrade.map(|too_old| too_old.to_string()),
         };
-        if let Some((Entry::Judged(judged), _)) =
-            rejection.map(|number| self.entry(id, number)).transpose()?
+
+        if let Some(number) = job
+            .progress
+            .as_ref()
+            .and_then(|progress| progress.last_rejection)
+            && let Entry::Judged(judged) = self.read_entry(id, number)?.entry
         {
             status.last_rejection = Some(judged.abridged());
         }
@@ -140,77 +152,63 @@ impl Registry {
     }
 
     /// With its whole outcome.
-    pub(super) fn job_reply(&mut self, id: JobId) -> Handled<Reply> {
+    pub(super) fn full_job_status(&mut self, id: JobId) -> RequestResult<JobStatus> {
         let mut status = self.job_status(id)?;
+        let last = status.journal_length.saturating_sub(1);
         if status.has_ended()
-            && let (Entry::Ended(outcome), _) =
-                self.entry(id, status.journal_length.saturating_sub(1))?
+            && let Entry::Ended(outcome) = self.read_entry(id, last)?.entry
         {
             status.state = JobState::Ended(outcome);
         }
-        Ok(Reply::Job(Box::new(status)))
+        Ok(status)
     }
 
     pub fn overview(&mut self, selection: &Selection) -> Result<Status, Refusal> {
-        self.select(selection).map_err(Stop::refusal)
+        Ok(self.status(selection)?)
     }
 
-    pub(super) fn select(&mut self, selection: &Selection) -> Handled<Status> {
-        let (state, mut omitted) = (&self.state, 0);
-        let nodes = selection
-            .page(selection.matching(state.nodes.iter()), &mut omitted)
-            .into_iter()
-            .map(|(name, node)| {
-                let defaults = node
-                    .record
-                    .as_ref()
-                    .map(|record| record.defaults.clone())
-                    .unwrap_or_default();
-                let (connected, live_jobs) = (node.link.is_some(), node.jobs.len() as u64);
-                NodeStatus {
-                    name: name.clone(),
-                    connected,
-                    policy: defaults.policy,
-                    limits: defaults.limits,
-                    live_jobs,
-                }
-            });
-        let queues = selection
-            .page(selection.matching(state.queues.iter()), &mut omitted)
-            .into_iter()
-            .map(|(name, queue)| QueueStatus {
+    pub(super) fn status(&mut self, selection: &Selection) -> RequestResult<Status> {
+        let state = &self.state;
+        let mut status = Status {
+            live_jobs: state.live_jobs,
+            busy_jobs: self.census().busy,
+            ..Status::default()
+        };
+
+        let nodes = selection.matching(&state.nodes);
+        for (name, node) in selection.page(nodes, &mut status.omitted) {
+            status.nodes.push(node_status(name, node));
+        }
+
+        let queues = selection.matching(&state.queues);
+        for (name, queue) in selection.page(queues, &mut status.omitted) {
+            status.queues.push(QueueStatus {
                 name: name.clone(),
                 length: queue.deliveries.len() as u64,
                 waiting: queue.waiting.len() as u64,
             });
+        }
+
+        // An entry without versions exists only because a job waits for its first.
         let published = selection
-            .matching(state.catalog.iter())
-            .filter_map(|(name, shelf)| Some((name, shelf.versions.len(), shelf.versions.last()?)));
-        let catalog =
+            .matching(&state.catalog)
+            .filter(|(_, entry)| !entry.versions.is_empty());
+        for (name, entry) in selection.page(published, &mut status.omitted) {
+            status.catalog.extend(entry.newest(name));
+        }
+
+        // Live jobs come first, so that a page which is cut short still shows them.
+        let jobs = || {
             selection
-                .page(published, &mut omitted)
-                .into_iter()
-                .map(|(name, number, newest)| Version {
-                    name: name.clone(),
-                    number: number as u64,
-                    component: newest.clone(),
-                });
-        let those = |live: bool| {
-            let ids = selection.matching(state.names.iter()).map(|(_, id)| *id);
-            ids.filter(move |id| state.jobs.get(id).is_some_and(|job| job.is_live() == live))
+                .matching(&state.names)
+                .filter_map(|(_, id)| state.jobs.get(id))
         };
-        let shown = selection.page(those(true).chain(those(false)), &mut omitted);
-        Ok(Status {
-            nodes: nodes.collect(),
-            queues: queues.collect(),
-            catalog: catalog.collect(),
-            omitted,
-            live_jobs: state.live_jobs,
-            busy_jobs: self.census().busy,
-            jobs: shown
-                .into_iter()
-                .map(|id| self.job_status(id))
-                .collect::<Result<_, _>>()?,
-        })
+        let live = jobs().filter(|job| job.is_live());
+        let ended = jobs().filter(|job| !job.is_live());
+        let ids = live.chain(ended).map(|job| job.record.id);
+        for id in selection.page(ids, &mut status.omitted) {
+            status.jobs.push(self.job_status(id)?);
+        }
+        Ok(status)
     }
 }
