@@ -1,248 +1,267 @@
 //! A job's life: submitted, assigned, moved, ended.
 
 use tenon_lang::outcome::Outcome;
-use tenon_lang::text::did_you_mean;
 use tenon_proto::model::{Entry, EventKind, JobId, Settings, abridged_outcome};
-use tenon_proto::requests::{JobRef, Refusal, RefusalKind, Reply};
+use tenon_proto::requests::{JobRef, Reply};
 use tenon_proto::stream::{Assign, ToNode};
 
-use super::ledger::Stored;
+use super::compatibility::Comparison;
+use super::messages::Output;
 use super::polls::Topic;
-use super::records::{JobRecord, Options, Table};
-use super::{Handled, Registry, check_name};
+use super::refusals::{NodeTooOld, Refused, RequestResult, check_name};
+use super::registry::Registry;
+use super::state::Job;
+use super::storage::StoreResult;
+use crate::format::{JobRecord, Options, Table};
 use crate::gate::Verified;
 
-fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a String>) -> Refusal {
-    let hint = did_you_mean(name, known.take(10_000).map(String::as_str))
-        .map(|hint| format!("; {hint}"))
-        .unwrap_or_default();
-    RefusalKind::NotFound.because(format!("there is no {what} called {name}{hint}"))
-}
-
-pub(super) fn pruned(job: JobId) -> Refusal {
-    RefusalKind::NotFound.because(format!(
-        "there is no job with the id {}; it may have been pruned",
-        job.0
-    ))
+pub(super) struct Submission {
+    pub name: String,
+    pub node: String,
+    pub program: Verified,
+    pub settings: Settings,
+    /// Whether the latest job of this name will do, if it has the same program.
+    pub resume: bool,
 }
 
 impl Registry {
-    pub(super) fn find_job(&self, job: &JobRef) -> Result<JobId, Refusal> {
+    pub(super) fn find_job(&self, job: &JobRef) -> Result<JobId, Refused> {
         match job {
             JobRef::Id(id) => Ok(*id),
-            JobRef::Name(name) => self
-                .state
-                .names
-                .get(name)
-                .copied()
-                .ok_or_else(|| unknown("job", name, self.state.names.keys())),
+            JobRef::Name(name) => Ok(self.named_job(name)?.record.id),
         }
     }
 
-    fn live_job(&self, name: &str) -> Result<JobId, Refusal> {
-        let id = self.find_job(&JobRef::Name(name.to_owned()))?;
-        match self
-            .state
-            .jobs
-            .get(&id)
-            .and_then(|job| job.record.ended.as_ref())
-        {
-            Some(outcome) => Err(RefusalKind::Conflict.because(format!(
-                "the job {name} has ended already ({})",
-                outcome.word()
-            ))),
-            None => Ok(id),
+    fn named_job(&self, name: &str) -> Result<&Job, Refused> {
+        let unknown = || Refused::unknown_name("job", name, self.state.names.keys());
+        self.state.job_named(name).ok_or_else(unknown)
+    }
+
+    fn live_job(&self, name: &str) -> Result<&Job, Refused> {
+        let job = self.named_job(name)?;
+        match &job.record.ended {
+            Some(outcome) => Err(Refused::JobEnded {
+                name: name.to_owned(),
+                outcome: outcome.word(),
+            }),
+            None => Ok(job),
         }
     }
 
-    pub(super) fn submit(
-        &mut self,
-        name: String,
-        node: String,
-        program: Verified,
-        settings: Settings,
-        resume: bool,
-    ) -> Handled<Reply> {
-        check_name("job", &name)?;
-        check_name("node", &node)?;
-        if let Some(latest) = self
-            .state
-            .names
-            .get(&name)
-            .and_then(|id| self.state.jobs.get(id))
-        {
-            if resume && latest.record.program.digest == program.info.digest {
-                return self.job_reply(latest.record.id);
-            }
-            if latest.is_live() {
-                let (other, node) = (
-                    if resume { " with another program" } else { "" },
-                    &latest.record.node,
-                );
-                let message = format!(
-                    "a job called {name} is live{other}, on node {node}; cancel it, or choose another name"
-                );
-                return Err(RefusalKind::Conflict.because(message).into());
-            }
+    pub(super) fn submit(&mut self, submission: Submission) -> RequestResult<Reply> {
+        check_name("job", &submission.name)?;
+        check_name("node", &submission.node)?;
+        if let Some(id) = self.job_to_resume(&submission)? {
+            return self.job_reply(id);
         }
-        if self.state.live_jobs >= self.limits.live_jobs {
-            let message = format!(
-                "{} jobs are live, which is the limit (--max-jobs)",
-                self.state.live_jobs
-            );
-            return Err(RefusalKind::OverLimit.because(message).into());
-        }
+        self.check_submission(&submission)?;
+
         self.state.counters.job += 1;
         self.save_counters();
-        let (id, instances) = (JobId(self.state.counters.job), program.instances.clone());
-        let program = self.ledger.put_component(program);
+        let id = JobId(self.state.counters.job);
+
+        // The record is stored when it gets its first epoch.
         self.state.add_job(JobRecord {
             id,
-            name,
-            node,
+            name: submission.name,
+            node: submission.node,
             epoch: 0,
-            program,
-            instances,
-            options: Options::Asked(settings),
+            instances: submission.program.instances.clone(),
+            program: self.storage.put_component(submission.program),
+            options: Options::Asked(submission.settings),
             ended: None,
         });
         self.hand_over(id)?;
         self.job_reply(id)
     }
 
-    pub(super) fn move_job(&mut self, name: &str, node: String) -> Handled<Reply> {
-        let id = self.live_job(name)?;
-        if self
-            .state
-            .nodes
-            .get(&node)
-            .is_none_or(|it| it.record.is_none())
-        {
-            return Err(unknown("node", &node, self.state.nodes.keys()).into());
+    fn job_to_resume(&mut self, submission: &Submission) -> StoreResult<Option<JobId>> {
+        if !submission.resume {
+            return Ok(None);
         }
-        if self
-            .state
-            .jobs
-            .get(&id)
-            .is_some_and(|job| job.record.node != node)
+        let Some(latest) = self.state.job_named(&submission.name) else {
+            return Ok(None);
+        };
+
+        let id = latest.record.id;
+        let comparison = self.compare(&latest.record.program.clone(), &submission.program)?;
+        Ok((comparison == Comparison::SameProgram).then_some(id))
+    }
+
+    fn check_submission(&self, submission: &Submission) -> Result<(), Refused> {
+        if let Some(latest) = self.state.job_named(&submission.name)
+            && latest.is_live()
         {
-            self.revoke(id);
-            self.leave_node(id)?;
-            self.state
-                .nodes
-                .entry(node.clone())
-                .or_default()
-                .jobs
-                .insert(id);
-            self.state
-                .jobs
-                .entry(id)
-                .and_modify(|job| job.record.node = node);
-            self.hand_over(id)?;
+            let name = submission.name.clone();
+            let node = latest.record.node.clone();
+            return Err(if submission.resume {
+                Refused::OtherProgram { name, node }
+            } else {
+                Refused::JobNameTaken { name, node }
+            });
         }
+        if self.state.live_jobs >= self.limits.live_jobs {
+            return Err(Refused::TooManyJobs(self.state.live_jobs));
+        }
+
+        let program = &submission.program;
+        self.state
+            .check_format(&submission.node, &program.info, program.component.format())?;
+        Ok(())
+    }
+
+    pub(super) fn move_job(&mut self, name: &str, target: String) -> RequestResult<Reply> {
+        let job = self.live_job(name)?;
+        let id = job.record.id;
+
+        // A job may be submitted to a node that is yet to start, but a slip of the pen must not strand one that runs.
+        let known = self.state.nodes.get(&target);
+        if known.is_none_or(|node| node.record.is_none()) {
+            return Err(Refused::unknown_name("node", &target, self.state.nodes.keys()).into());
+        }
+        if job.record.node == target {
+            return self.job_reply(id);
+        }
+        self.check_can_replay(&target, id)?;
+
+        self.revoke(id);
+        self.leave_node(id)?;
+
+        let node = self.state.nodes.entry(target.clone()).or_default();
+        node.jobs.insert(id);
+        if let Some(job) = self.state.jobs.get_mut(&id) {
+            job.record.node = target;
+        }
+        self.hand_over(id)?;
         self.job_reply(id)
     }
 
-    pub(super) fn cancel(&mut self, name: &str) -> Handled<Reply> {
-        let id = self.live_job(name)?;
+    pub(super) fn cancel(&mut self, name: &str) -> RequestResult<Reply> {
+        let id = self.live_job(name)?.record.id;
         self.abort(id, Outcome::Cancelled("the job was cancelled".to_owned()))?;
         self.job_reply(id)
     }
 
-    fn hand_over(&mut self, id: JobId) -> Stored<()> {
-        if let Some(program) = self
-            .state
-            .jobs
-            .get(&id)
-            .map(|job| job.record.program.clone())
-        {
-            self.announce_of(id, EventKind::Assigned(program));
+    fn job_reply(&mut self, id: JobId) -> RequestResult<Reply> {
+        Ok(Reply::Job(Box::new(self.full_job_status(id)?)))
+    }
+
+    /// Gives a job to a node that did not have it.
+    fn hand_over(&mut self, id: JobId) -> StoreResult<()> {
+        if let Some(job) = self.state.jobs.get(&id) {
+            self.job_event(id, EventKind::Assigned(job.record.program.clone()));
         }
-        self.assign_anew(id)
+        self.start_epoch(id)
     }
 
     /// Starts a new epoch, in which the node replays the job whatever it has in memory.
-    pub(super) fn assign_anew(&mut self, id: JobId) -> Stored<()> {
+    pub(super) fn start_epoch(&mut self, id: JobId) -> StoreResult<()> {
         self.withdraw(id)?;
         self.change_job(id, |record| record.epoch += 1);
-        self.assign(id)
+
+        let assignment = self.prepare_assignment(id)?;
+        self.outputs.extend(assignment);
+        Ok(())
     }
 
-    /// Tells the job's node about it, if that is connected.
-    pub(super) fn assign(&mut self, id: JobId) -> Stored<()> {
+    /// The message that tells a job's node about it. There is none if the node is away, or cannot read the program.
+    pub(super) fn prepare_assignment(&mut self, id: JobId) -> StoreResult<Option<Output>> {
         let Some(job) = self.state.jobs.get(&id) else {
-            return Ok(());
+            return Ok(None);
         };
         let Some(node) = self.state.nodes.get(&job.record.node) else {
-            return Ok(());
+            return Ok(None);
         };
-        let Some((link, record)) = node.link.as_ref().zip(node.record.as_ref()) else {
-            return Ok(());
+        let (Some(connection), Some(node_record)) = (&node.connection, &node.record) else {
+            return Ok(None);
         };
-        let (connection, is_fixed) = (
-            link.connection,
-            matches!(job.record.options, Options::Fixed(_)),
-        );
+        let connection = connection.id;
+
+        let program = self.storage.parcel(&job.record.program)?;
+        if let Err(too_old) = self.state.check_parcel(&job.record.node, &program) {
+            self.set_withheld(id, Some(too_old));
+            return Ok(None);
+        }
+
         let assign = Assign {
             lease: job.lease(),
             name: job.record.name.clone(),
-            program: self.ledger.parcel(&job.record.program)?,
+            program,
             options: match &job.record.options {
-                Options::Asked(settings) => settings.over(&record.defaults),
+                Options::Asked(settings) => settings.over(&node_record.defaults),
                 Options::Fixed(options) => options.clone(),
             },
             journal_length: job.journal_length(),
-            holds: job.progress.as_ref().map_or_else(
-                || job.record.instances.peak(),
-                |progress| progress.holds.clone(),
-            ),
+            holds: job.holds(),
             started: job.progress.is_some(),
         };
-        if !is_fixed {
+
+        // A replay must judge as the first run did, whatever defaults its node has by then.
+        if matches!(job.record.options, Options::Asked(_)) {
             self.change_job(id, |record| {
                 record.options = Options::Fixed(assign.options.clone())
             });
         }
-        self.tell(connection, ToNode::Assign(Box::new(assign)));
-        Ok(())
+        self.set_withheld(id, None);
+        Ok(Some(Output::ToNode(
+            connection,
+            ToNode::Assign(Box::new(assign)),
+        )))
+    }
+
+    /// Takes a job back from a node that turns out to be too old for it. The node's next hello gets another try.
+    pub(super) fn withhold(&mut self, id: JobId, too_old: NodeTooOld) -> StoreResult<()> {
+        self.revoke(id);
+        self.set_withheld(id, Some(too_old));
+        self.withdraw(id)
+    }
+
+    fn set_withheld(&mut self, id: JobId, reason: Option<NodeTooOld>) {
+        if let Some(job) = self.state.jobs.get_mut(&id) {
+            job.withheld = reason.map(Box::new);
+        }
     }
 
     fn change_job(&mut self, id: JobId, change: impl FnOnce(&mut JobRecord)) {
         if let Some(job) = self.state.jobs.get_mut(&id) {
             change(&mut job.record);
-            self.ledger.put(Table::Jobs.numbered(id.0), &job.record);
+            self.storage.put(Table::Jobs.numbered(id.0), &job.record);
         }
     }
 
     fn revoke(&mut self, id: JobId) {
         if let Some(job) = self.state.jobs.get(&id)
-            && let Some(connection) = self.state.connection(&job.record.node)
+            && let Some(connection) = self.state.connection_of(&job.record.node)
         {
             self.tell(connection, ToNode::Revoke(job.lease()));
         }
     }
 
-    fn leave_node(&mut self, id: JobId) -> Stored<()> {
-        if let Some(name) = self.state.jobs.get(&id).map(|job| &job.record.node)
-            && let Some(node) = self.state.nodes.get_mut(name)
-            && node.jobs.remove(&id)
-            && node.jobs.is_empty()
-            && node.record.is_none()
+    fn leave_node(&mut self, id: JobId) -> StoreResult<()> {
+        if let Some(job) = self.state.jobs.get(&id)
+            && let Some(node) = self.state.nodes.get_mut(&job.record.node)
         {
-            self.state.nodes.remove(name);
+            node.jobs.remove(&id);
+            // A node that has never connected is known only through its jobs.
+            if node.jobs.is_empty() && node.record.is_none() {
+                self.state.nodes.remove(&job.record.node);
+            }
         }
+
+        self.set_withheld(id, None);
         self.withdraw(id)
     }
 
     /// Ends a job that its node would have gone on with.
-    pub(super) fn abort(&mut self, id: JobId, outcome: Outcome) -> Stored<()> {
+    pub(super) fn abort(&mut self, id: JobId, outcome: Outcome) -> StoreResult<()> {
         self.revoke(id);
         self.end(id, outcome)
     }
 
-    pub(super) fn end(&mut self, id: JobId, outcome: Outcome) -> Stored<()> {
+    pub(super) fn end(&mut self, id: JobId, outcome: Outcome) -> StoreResult<()> {
         self.change_job(id, |record| record.ended = Some(abridged_outcome(&outcome)));
         self.record(id, Entry::Ended(outcome));
+
         self.state.live_jobs -= 1;
         self.polls.wake(Topic::End(id));
         self.leave_node(id)

@@ -1,29 +1,35 @@
 //! Nodes as they come and go.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use tenon_proto::PROTOCOL;
-use tenon_proto::capabilities::Features;
+use tenon_proto::capabilities::{Capabilities, Features};
 use tenon_proto::model::{ComponentInfo, EventKind};
 use tenon_proto::stream::{FromNode, HEARTBEAT, Hello, SILENCE, ToNode};
 
-use super::ledger::Stored;
-use super::records::{NodeRecord, Table};
-use super::state::{Link, Rival};
-use super::{ConnectionId, NodeMessage, Output, Registry, check_name};
+use super::messages::{ConnectionId, NodeMessage, Output};
+use super::refusals::{Disconnect, NodeRefused, check_name};
+use super::registry::Registry;
+use super::state::{Connection, Rival};
+use super::storage::StoreResult;
+use crate::format::{NodeRecord, Table};
 
-/// How often the nodes are looked over for silence.
-pub(super) const ROUND: Duration = Duration::from_millis(500);
+/// How often the nodes are checked for silence.
+pub(super) const LIVENESS_INTERVAL: Duration = Duration::from_millis(500);
+/// A longer gap between two checks means that the registry itself stood still.
+const STALL: Duration = LIVENESS_INTERVAL.saturating_mul(4);
 
 impl Registry {
     pub(super) fn node_message(
         &mut self,
         connection: ConnectionId,
         message: NodeMessage,
-    ) -> Stored<()> {
+    ) -> StoreResult<()> {
         if let FromNode::Hello(hello) = message {
             return self.hello(connection, hello);
         }
+
         // What was on its way when the connection was given up is dropped. The node will replay it.
         let Some(node) = self.heard_from(connection) else {
             return Ok(());
@@ -34,210 +40,240 @@ impl Registry {
             FromNode::Replay { lease, from } => self.replay(&node, lease, from),
             FromNode::Fetch(info) => self.fetch(connection, info),
             FromNode::Heartbeat(mark) => {
-                if let Some(link) = self
-                    .state
-                    .nodes
-                    .get_mut(&node)
-                    .and_then(|node| node.link.as_mut())
-                {
-                    (link.mark, link.last_heartbeat) = (mark, self.now);
-                }
-                self.tell(connection, ToNode::Heartbeat(mark));
+                self.echo_heartbeat(&node, mark);
                 Ok(())
             }
         }
     }
 
-    fn hello(&mut self, connection: ConnectionId, hello: Hello) -> Stored<()> {
+    /// Notes a sign of life, and gives the name of the node that has been welcomed on this connection.
+    pub(super) fn heard_from(&mut self, id: ConnectionId) -> Option<String> {
+        let name = self.state.connections.get(&id)?;
+        let connection = self.state.nodes.get_mut(name)?.connection.as_mut()?;
+        if connection.id != id {
+            // A rival has spoken, which says nothing of the connected node.
+            return None;
+        }
+
+        connection.last_heard = self.now;
+        Some(name.clone())
+    }
+
+    /// The echo leaves with the next commit, and so tells the node that all it sent before is stored.
+    fn echo_heartbeat(&mut self, node: &str, mark: u64) {
+        if let Some(node) = self.state.nodes.get_mut(node)
+            && let Some(connection) = &mut node.connection
+        {
+            connection.mark = mark;
+            connection.last_heartbeat = self.now;
+            self.outputs
+                .push(Output::ToNode(connection.id, ToNode::Heartbeat(mark)));
+        }
+    }
+
+    fn hello(&mut self, connection: ConnectionId, hello: Hello) -> StoreResult<()> {
         if self.state.connections.contains_key(&connection) {
-            return self.disconnect(connection, "it said hello twice");
+            return self.disconnect(connection, Disconnect::SecondHello);
         }
         if hello.protocol != PROTOCOL {
-            let reason = format!(
-                "the node speaks protocol version {}, and the registry version {PROTOCOL}",
-                hello.protocol
-            );
-            return self.refuse(connection, reason);
+            return self.refuse(connection, NodeRefused::OtherProtocol(hello.protocol));
         }
-        if let Err(refusal) = check_name("node", &hello.name) {
-            return self.refuse(connection, refusal.message);
+        if let Err(refused) = check_name("node", &hello.name) {
+            return self.refuse(connection, NodeRefused::InvalidName(refused));
         }
+
         self.state
             .connections
             .insert(connection, hello.name.clone());
+        let Some(old) = self.state.connection_of(&hello.name) else {
+            return self.welcome(connection, hello);
+        };
+
         let node = self.state.nodes.entry(hello.name.clone()).or_default();
-        let is_same_process = node
-            .record
-            .as_ref()
-            .is_some_and(|record| record.session == hello.session);
-        match node.link.as_ref().map(|link| link.connection) {
-            None => self.welcome(connection, hello),
-            Some(old) if is_same_process => {
-                let rival = node.rival.take();
-                self.disconnect(old, "it has connected anew")?;
-                rival.map_or(Ok(()), |rival| self.refuse_twin(&rival))?;
-                self.welcome(connection, hello)
+        let last_session = node.record.as_ref().map(|record| record.session);
+        if last_session == Some(hello.session) {
+            // The process lives, so its rival has lost. It is taken out first, or the disconnect would let it in.
+            let rival = node.rival.take();
+            self.disconnect(old, Disconnect::Reconnected)?;
+            if let Some(rival) = rival {
+                self.refuse_rival(rival)?;
             }
-            // The connected one may be dead without our knowing. Its next heartbeat, or its silence, decides.
-            Some(_) => match node.rival.replace(Rival {
-                connection,
-                hello,
-                since: self.now,
-            }) {
-                Some(earlier) => {
-                    self.disconnect(earlier.connection, "another process has the same name")
-                }
-                None => Ok(()),
-            },
+            return self.welcome(connection, hello);
         }
+
+        // The connected one may be dead without our knowing. Its next heartbeat, or its silence, decides.
+        let rival = Rival {
+            connection,
+            hello,
+            since: self.now,
+        };
+        if let Some(earlier) = node.rival.replace(rival) {
+            self.disconnect(earlier.connection, Disconnect::LaterRival)?;
+        }
+        Ok(())
     }
 
-    fn refuse(&mut self, connection: ConnectionId, reason: String) -> Stored<()> {
-        self.tell(connection, ToNode::Refused(reason));
-        self.disconnect(connection, "it was refused")
+    fn refuse(&mut self, connection: ConnectionId, reason: NodeRefused) -> StoreResult<()> {
+        self.tell(connection, ToNode::Refused(reason.to_string()));
+        self.disconnect(connection, Disconnect::Refused)
     }
 
-    fn refuse_twin(&mut self, twin: &Rival) -> Stored<()> {
-        let reason = format!(
-            "a node called {} is connected already; stop it, or choose another name",
-            twin.hello.name
-        );
-        self.refuse(twin.connection, reason)
+    fn refuse_rival(&mut self, rival: Rival) -> StoreResult<()> {
+        self.refuse(rival.connection, NodeRefused::NameTaken(rival.hello.name))
     }
 
-    fn welcome(
-        &mut self,
-        connection: ConnectionId,
-        Hello {
-            name,
-            session,
-            defaults,
-            ..
-        }: Hello,
-    ) -> Stored<()> {
-        let (node, policy) = (
-            self.state.nodes.entry(name.clone()).or_default(),
-            defaults.policy,
-        );
+    fn welcome(&mut self, connection: ConnectionId, hello: Hello) -> StoreResult<()> {
+        let name = hello.name;
+        let policy = hello.defaults.policy;
         let record = NodeRecord {
             name: name.clone(),
-            session,
-            defaults,
+            session: hello.session,
+            defaults: hello.defaults,
         };
+
+        self.save_capabilities(&name, hello.capabilities);
+        let node = self.state.nodes.entry(name.clone()).or_default();
         let resumed = node.record.as_ref() == Some(&record);
         if !resumed {
-            self.ledger.put(Table::Nodes.named(&name), &record);
+            self.storage.put(Table::Nodes.named(&name), &record);
         }
         node.record = Some(record);
-        node.link = Some(Link {
-            connection,
+        node.connection = Some(Connection {
+            id: connection,
             last_heard: self.now,
             excused_until: self.now,
             last_heartbeat: self.now,
             mark: 0,
         });
-        let jobs = node.jobs.clone();
-        self.tell(
-            connection,
-            ToNode::Welcome {
-                resumed,
-                jobs: jobs.len() as u64,
-                features: Features::current(),
-            },
-        );
-        self.announce(&name, "", EventKind::Joined(policy));
-        jobs.into_iter().try_for_each(|job| self.assign(job))
-    }
 
-    /// The name of the node that has been welcomed on this connection.
-    pub(super) fn heard_from(&mut self, connection: ConnectionId) -> Option<String> {
-        let name = self.state.connections.get(&connection)?;
-        let link = self
-            .state
-            .nodes
-            .get_mut(name)?
-            .link
-            .as_mut()
-            .filter(|link| link.connection == connection)?;
-        link.last_heard = self.now;
-        Some(name.clone())
-    }
-
-    fn fetch(&mut self, connection: ConnectionId, info: ComponentInfo) -> Stored<()> {
-        match self.ledger.component(&info.digest, &info.places)? {
-            Some(component) => self.tell(connection, ToNode::Body { info, component }),
-            // Its job has been cancelled and pruned meanwhile. A new connection sorts that out.
-            None => self.disconnect(connection, "it asked for a component that is not stored")?,
+        // The node runs nothing until it has had as many assignments as the welcome says, so the jobs that are
+        // withheld must be known first.
+        let mut assignments = Vec::new();
+        for id in node.jobs.clone() {
+            assignments.extend(self.prepare_assignment(id)?);
         }
+
+        let welcome = ToNode::Welcome {
+            resumed,
+            jobs: assignments.len() as u64,
+            features: Features::current(),
+        };
+        self.tell(connection, welcome);
+        self.node_event(&name, EventKind::Joined(policy));
+        self.outputs.extend(assignments);
+        Ok(())
+    }
+
+    /// They are stored so that a node which is away is judged alike before and after a restart of the registry.
+    fn save_capabilities(&mut self, name: &str, capabilities: Capabilities) {
+        let node = self.state.nodes.entry(name.to_owned()).or_default();
+        let first_release = Capabilities::first_release();
+
+        if capabilities != *node.capabilities.as_ref().unwrap_or(&first_release) {
+            let key = Table::Capabilities.named(name);
+            if capabilities == first_release {
+                self.storage.remove(key);
+            } else {
+                self.storage.put(key, &capabilities);
+            }
+        }
+        node.capabilities = Some(capabilities);
+    }
+
+    /// A node fetches only what it has had a parcel of, so it can read the body.
+    fn fetch(&mut self, connection: ConnectionId, info: ComponentInfo) -> StoreResult<()> {
+        let Some(component) = self.storage.component(&info.digest, &info.places)? else {
+            // Its job has been cancelled and pruned meanwhile. A new connection sorts that out.
+            return self.disconnect(connection, Disconnect::UnknownComponent);
+        };
+        self.tell(connection, ToNode::Body { info, component });
         Ok(())
     }
 
     /// Ends a connection. The offers that were made on it are made again, to whoever waits next.
-    pub(super) fn disconnect(&mut self, connection: ConnectionId, reason: &str) -> Stored<()> {
-        self.outputs.push(Output::Close(connection));
-        let Some(name) = self.state.connections.remove(&connection) else {
+    pub(super) fn disconnect(&mut self, id: ConnectionId, reason: Disconnect) -> StoreResult<()> {
+        self.outputs.push(Output::Close(id));
+
+        let Some(name) = self.state.connections.remove(&id) else {
             return Ok(());
         };
         let Some(node) = self.state.nodes.get_mut(&name) else {
             return Ok(());
         };
-        node.rival.take_if(|rival| rival.connection == connection);
         if node
-            .link
-            .take_if(|link| link.connection == connection)
-            .is_none()
+            .connection
+            .as_ref()
+            .is_none_or(|connection| connection.id != id)
         {
+            // Only a rival has gone, and it had been told nothing.
+            node.rival.take_if(|rival| rival.connection == id);
             return Ok(());
         }
-        let (jobs, rival) = (node.jobs.clone(), node.rival.take());
-        self.announce(&name, "", EventKind::Left(reason.to_owned()));
-        let channels: std::collections::BTreeSet<_> = jobs
-            .into_iter()
-            .filter_map(|job| self.stop_waiting(job))
-            .collect();
-        channels
-            .iter()
-            .try_for_each(|channel| self.offer_from(channel))?;
-        rival.map_or(Ok(()), |rival| self.welcome(rival.connection, rival.hello))
+
+        node.connection = None;
+        let rival = node.rival.take();
+        let jobs = node.jobs.clone();
+        self.node_event(&name, EventKind::Left(reason.to_string()));
+
+        // All its jobs leave their lines before any offer is made, so that none goes to one of them.
+        let mut channels = BTreeSet::new();
+        for job in jobs {
+            channels.extend(self.stop_waiting(job));
+        }
+        for channel in &channels {
+            self.offer_from(channel)?;
+        }
+
+        if let Some(rival) = rival {
+            self.welcome(rival.connection, rival.hello)?;
+        }
+        Ok(())
     }
 
-    /// Gives up on the silent, and shows the others that the registry is alive.
-    pub(super) fn make_round(&mut self) -> Stored<()> {
+    /// Gives up on the silent, shows the others that the registry is alive, and refuses their rivals.
+    pub(super) fn check_liveness(&mut self) -> StoreResult<()> {
         let now = self.now;
-        let Some(since_last) = now
-            .checked_sub(self.last_round)
-            .filter(|since| *since >= ROUND)
-        else {
+        let since_last_check = now.saturating_sub(self.last_liveness_check);
+        if since_last_check < LIVENESS_INTERVAL {
             return Ok(());
-        };
-        self.last_round = now;
-        let (mut silent, mut twins) = (Vec::new(), Vec::new());
+        }
+        self.last_liveness_check = now;
+
+        let mut silent = Vec::new();
+        let mut beaten_rivals = Vec::new();
         for node in self.state.nodes.values_mut() {
-            let Some(link) = &mut node.link else { continue };
+            let Some(connection) = &mut node.connection else {
+                continue;
+            };
+
             // The time for which the registry itself stood still is not held against a node.
-            if since_last > 4 * ROUND {
-                link.excused_until = now;
+            if since_last_check > STALL {
+                connection.excused_until = now;
             }
-            if now - link.last_heard.max(link.excused_until) > SILENCE {
-                silent.push(link.connection);
+            if now - connection.last_heard.max(connection.excused_until) > SILENCE {
+                silent.push(connection.id);
                 continue;
             }
-            if now - link.last_heartbeat > HEARTBEAT + ROUND {
-                link.last_heartbeat = now;
-                self.outputs.push(Output::ToNode(
-                    link.connection,
-                    ToNode::Heartbeat(link.mark),
-                ));
+
+            // Its heartbeats may be stuck behind a large message, and without an echo it would give up on us.
+            if now - connection.last_heartbeat > HEARTBEAT + LIVENESS_INTERVAL {
+                connection.last_heartbeat = now;
+                let heartbeat = ToNode::Heartbeat(connection.mark);
+                self.outputs.push(Output::ToNode(connection.id, heartbeat));
             }
+
             // What a process sent just before it died can arrive after its successor's hello.
-            twins.extend(
-                node.rival
-                    .take_if(|rival| link.last_heard > rival.since + ROUND),
-            );
+            let is_beaten =
+                |rival: &mut Rival| connection.last_heard > rival.since + LIVENESS_INTERVAL;
+            beaten_rivals.extend(node.rival.take_if(is_beaten));
         }
-        twins.iter().try_for_each(|twin| self.refuse_twin(twin))?;
-        silent
-            .into_iter()
-            .try_for_each(|connection| self.disconnect(connection, "it fell silent"))
+
+        for rival in beaten_rivals {
+            self.refuse_rival(rival)?;
+        }
+        for connection in silent {
+            self.disconnect(connection, Disconnect::Silent)?;
+        }
+        Ok(())
     }
 }
