@@ -6,14 +6,19 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use bytes::Bytes;
 use foldhash::HashSet;
 use tenon_lang::text::brief;
-use tenon_lang::{Component, Digest, Instances, InvalidComponent, limits};
+use tenon_lang::{Component, Digest, Instances, InvalidComponent, Source, limits};
 use tenon_proto::model::ComponentInfo;
 use tenon_proto::requests::{Refusal, RefusalKind, Upload};
+
+/// Past this many digests the gate starts afresh, and a component that comes again is checked again.
+const MAX_REMEMBERED: usize = 4_000_000;
+const MAX_PLACES_BYTES: usize = 2 * limits::SIZE;
 
 /// A component whose body has the type that its header claims. Only the gate makes one.
 #[derive(Clone, Debug)]
 pub struct Verified {
     pub(crate) component: Component,
+    /// The start of its encoding, which is all that a verdict needs.
     pub(crate) header: Bytes,
     pub(crate) info: ComponentInfo,
     pub(crate) instances: Instances,
@@ -27,9 +32,6 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// Past this many digests it starts afresh, and a component that comes again is checked again.
-    const MEMORY: usize = 4_000_000;
-
     /// Takes the components of a store to be sound.
     pub fn trust(&self, stored: impl IntoIterator<Item = Digest>) {
         self.sound().extend(stored);
@@ -40,39 +42,45 @@ impl Gate {
         self.checks.load(Ordering::Relaxed)
     }
 
-    fn sound(&self) -> MutexGuard<'_, HashSet<Digest>> {
-        self.sound.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn admit(&self, upload: Upload) -> Result<Verified, Refusal> {
         match upload {
             Upload::Encoded(component) => self.admit_encoded(component),
-            Upload::Source(source) if source.text().len() > limits::SIZE => {
-                Err(RefusalKind::OverLimit
-                    .because(limits::too_large("the source", source.text().len())))
-            }
-            Upload::Source(source) => {
-                self.checks.fetch_add(1, Ordering::Relaxed);
-                let component = Component::compile(&source)
-                    .map_err(|error| RefusalKind::Invalid.because(error))?;
-                self.pass(component.digest(), component).map_err(refusal)
-            }
+            Upload::Source(source) => self.admit_source(&source),
         }
     }
 
-    pub fn admit_encoded(&self, component: Component) -> Result<Verified, Refusal> {
-        if component.places().len() > 2 * limits::SIZE {
-            return Err(RefusalKind::OverLimit
-                .because("the component's source positions are over the limit of 32 MiB"));
+    fn admit_source(&self, source: &Source) -> Result<Verified, Refusal> {
+        let size = source.text().len();
+        if size > limits::SIZE {
+            return Err(RefusalKind::OverLimit.because(limits::too_large("the source", size)));
         }
+
+        self.checks.fetch_add(1, Ordering::Relaxed);
+        let component =
+            Component::compile(source).map_err(|error| RefusalKind::Invalid.because(error))?;
+        self.pass(component.digest(), component).map_err(refusal)
+    }
+
+    pub fn admit_encoded(&self, component: Component) -> Result<Verified, Refusal> {
+        // The digest does not cover the positions, so they are bounded even when the body is known.
+        if component.places().len() > MAX_PLACES_BYTES {
+            return Err(RefusalKind::OverLimit.because(format_args!(
+                "the component's source positions are over the limit of {} MiB",
+                MAX_PLACES_BYTES >> 20
+            )));
+        }
+
+        // The lock is not held during the check. Two threads may then check one body, but none waits for another.
         let digest = component.digest();
-        if !self.sound().contains(&digest) {
+        let is_known = self.sound().contains(&digest);
+        if !is_known {
             self.checks.fetch_add(1, Ordering::Relaxed);
             component.verify().map_err(refusal)?;
         }
         self.pass(digest, component).map_err(refusal)
     }
 
+    /// Describes a component that is sound, and remembers that it is.
     fn pass(&self, digest: Digest, component: Component) -> Result<Verified, InvalidComponent> {
         let header = component.header()?;
         let info = ComponentInfo {
@@ -82,11 +90,8 @@ impl Gate {
             ty: brief(&header.ty),
             size: (component.bytes().len() + component.places().len()) as u64,
         };
-        let mut sound = self.sound();
-        if sound.len() >= Self::MEMORY {
-            sound.clear();
-        }
-        sound.insert(digest);
+
+        self.remember(digest);
         Ok(Verified {
             header: component.header_bytes()?,
             component,
@@ -94,13 +99,25 @@ impl Gate {
             instances: header.instances,
         })
     }
+
+    fn remember(&self, digest: Digest) {
+        let mut sound = self.sound();
+        if sound.len() >= MAX_REMEMBERED {
+            sound.clear();
+        }
+        sound.insert(digest);
+    }
+
+    fn sound(&self) -> MutexGuard<'_, HashSet<Digest>> {
+        // Whatever another thread was doing when it panicked, each digest in the set is sound.
+        self.sound.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 fn refusal(error: InvalidComponent) -> Refusal {
-    if matches!(error, InvalidComponent::TooLarge(_)) {
-        RefusalKind::OverLimit
-    } else {
-        RefusalKind::Invalid
-    }
-    .because(error)
+    let kind = match error {
+        InvalidComponent::TooLarge(_) => RefusalKind::OverLimit,
+        _ => RefusalKind::Invalid,
+    };
+    kind.because(error)
 }
