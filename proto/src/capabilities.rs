@@ -7,8 +7,9 @@
 
 use std::collections::BTreeSet;
 
-use tenon_lang::component::FORMAT;
+use tenon_lang::component::READABLE_FORMATS;
 
+const FIRST_FORMAT: u16 = 1;
 /// What a peer states beyond these bounds is ignored, as are the features that this release does not know.
 const MAX_FEATURES: usize = 256;
 const MAX_FEATURE_BYTES: usize = 64;
@@ -25,7 +26,7 @@ impl Capabilities {
     /// Those of this release.
     pub fn current() -> Capabilities {
         Capabilities {
-            newest_format: FORMAT,
+            newest_format: READABLE_FORMATS.last().copied().unwrap_or(FIRST_FORMAT),
             features: Features::current(),
         }
     }
@@ -33,7 +34,7 @@ impl Capabilities {
     /// Those of a node that states none.
     pub fn first_release() -> Capabilities {
         Capabilities {
-            newest_format: 1,
+            newest_format: FIRST_FORMAT,
             features: Features::default(),
         }
     }

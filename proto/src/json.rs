@@ -5,7 +5,10 @@ use tenon_lang::channel::Channel;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
 
-use crate::model::*;
+use crate::model::{
+    ComponentInfo, Entry, Event, EventKind, JobState, JobStatus, Judged, NodeStatus, QueueStatus,
+    Sent, Status, Time, Version, Wait,
+};
 
 /// `base`, with the keys of `more` added.
 pub fn merged(mut base: Value, more: Value) -> Value {
@@ -26,7 +29,12 @@ fn outcome(outcome: &Outcome) -> Value {
 
 impl ComponentInfo {
     pub fn to_json(&self) -> Value {
-        json!({"digest": self.digest.to_string(), "label": self.label, "type": self.ty, "size": self.size})
+        json!({
+            "digest": self.digest.to_string(),
+            "label": self.label,
+            "type": self.ty,
+            "size": self.size,
+        })
     }
 }
 
@@ -41,18 +49,25 @@ impl Wait {
 
 impl Sent {
     pub fn to_json(&self) -> Value {
-        json!({"queue": self.queue, "delivery": self.delivery, "component": self.component.to_json()})
+        json!({
+            "queue": self.queue,
+            "delivery": self.delivery,
+            "component": self.component.to_json(),
+        })
     }
 }
 
 impl Judged {
     pub fn to_json(&self) -> Value {
-        let number = if matches!(self.wait.channel, Channel::Queue(_)) {
-            "delivery"
-        } else {
-            "version"
+        let number_key = match self.wait.channel {
+            Channel::Queue(_) => "delivery",
+            Channel::Catalog(_) => "version",
         };
-        let offer = json!({number: self.number, "sender": self.sender, "component": self.component.to_json()});
+        let offer = json!({
+            number_key: self.number,
+            "sender": self.sender,
+            "component": self.component.to_json(),
+        });
         merged(merged(self.verdict.to_json(), self.wait.to_json()), offer)
     }
 }
@@ -77,6 +92,10 @@ impl Version {
 
 impl JobStatus {
     pub fn to_json(&self) -> Value {
+        let waits = match &self.state {
+            JobState::Blocked(wait) => wait.to_json(),
+            JobState::Running | JobState::Ended(_) => Value::Null,
+        };
         let mut job = json!({
             "name": self.name,
             "id": self.id.0,
@@ -85,7 +104,7 @@ impl JobStatus {
             "policy": self.policy.map(|policy| policy.word()),
             "program": self.program.to_json(),
             "journal_length": self.journal_length,
-            "waits": if let JobState::Blocked(wait) = &self.state { wait.to_json() } else { Value::Null },
+            "waits": waits,
             "last_rejection": self.last_rejection.as_ref().map(Judged::to_json),
         });
         if let Some(advice) = &self.needs_upgrade {
@@ -95,15 +114,30 @@ impl JobStatus {
     }
 }
 
+impl NodeStatus {
+    fn to_json(&self) -> Value {
+        json!({
+            "name": self.name,
+            "connected": self.connected,
+            "policy": self.policy.word(),
+            "limits": self.limits,
+            "live_jobs": self.live_jobs,
+        })
+    }
+}
+
+impl QueueStatus {
+    fn to_json(&self) -> Value {
+        json!({"name": self.name, "length": self.length, "waiting": self.waiting})
+    }
+}
+
 impl Status {
     pub fn to_json(&self) -> Value {
-        let node = |it: &NodeStatus| json!({"name": it.name, "connected": it.connected, "policy": it.policy.word(), "limits": it.limits, "live_jobs": it.live_jobs});
-        let queue =
-            |it: &QueueStatus| json!({"name": it.name, "length": it.length, "waiting": it.waiting});
         json!({
-            "nodes": self.nodes.iter().map(node).collect::<Value>(),
+            "nodes": self.nodes.iter().map(NodeStatus::to_json).collect::<Value>(),
             "jobs": self.jobs.iter().map(JobStatus::to_json).collect::<Value>(),
-            "queues": self.queues.iter().map(queue).collect::<Value>(),
+            "queues": self.queues.iter().map(QueueStatus::to_json).collect::<Value>(),
             "catalog": self.catalog.iter().map(Version::to_json).collect::<Value>(),
             "live_jobs": self.live_jobs,
             "omitted": self.omitted,
@@ -114,15 +148,19 @@ impl Status {
 impl Event {
     /// Its time is given from `start`.
     pub fn to_json(&self, start: Time) -> Value {
-        let named = |name: &str| {
-            if name.is_empty() {
-                Value::Null
-            } else {
-                json!(name)
-            }
-        };
         let at_ms = self.at.saturating_sub(start).as_micros() as f64 / 1000.0;
-        let details = match &self.kind {
+        let subject = json!({
+            "at_ms": at_ms,
+            "node": name_or_null(&self.node),
+            "job": name_or_null(&self.job),
+        });
+        merged(subject, self.kind.to_json())
+    }
+}
+
+impl EventKind {
+    fn to_json(&self) -> Value {
+        match self {
             EventKind::Joined(policy) => json!({"event": "joined", "policy": policy.word()}),
             EventKind::Left(reason) => json!({"event": "left", "reason": reason}),
             EventKind::Assigned(program) => {
@@ -133,10 +171,14 @@ impl Event {
             EventKind::Published(version) => {
                 merged(json!({"event": "published"}), version.to_json())
             }
-        };
-        merged(
-            json!({"at_ms": at_ms, "node": named(&self.node), "job": named(&self.job)}),
-            details,
-        )
+        }
+    }
+}
+
+fn name_or_null(name: &str) -> Value {
+    if name.is_empty() {
+        Value::Null
+    } else {
+        json!(name)
     }
 }

@@ -74,17 +74,21 @@ pub enum JobRef {
 impl<C> Request<C> {
     pub fn component(&self) -> Option<&C> {
         match self {
-            Request::Submit {
-                program: component, ..
-            }
-            | Request::Send { component, .. }
-            | Request::Publish { component, .. } => Some(component),
-            _ => None,
+            Request::Submit { program, .. } => Some(program),
+            Request::Send { component, .. } | Request::Publish { component, .. } => Some(component),
+            Request::GetVerdict { .. }
+            | Request::GetJob { .. }
+            | Request::ReadJournal { .. }
+            | Request::Cancel { .. }
+            | Request::Move { .. }
+            | Request::GetStatus { .. }
+            | Request::ReadEvents { .. }
+            | Request::Prune => None,
         }
     }
 
     /// The same request with its component, if it has one, in another form.
-    pub fn try_map<D, X>(self, f: impl FnOnce(C) -> Result<D, X>) -> Result<Request<D>, X> {
+    pub fn try_map<D, X>(self, convert: impl FnOnce(C) -> Result<D, X>) -> Result<Request<D>, X> {
         Ok(match self {
             Request::Submit {
                 name,
@@ -95,7 +99,7 @@ impl<C> Request<C> {
             } => Request::Submit {
                 name,
                 node,
-                program: f(program)?,
+                program: convert(program)?,
                 settings,
                 resume,
             },
@@ -105,7 +109,7 @@ impl<C> Request<C> {
                 id,
             } => Request::Send {
                 queue,
-                component: f(component)?,
+                component: convert(component)?,
                 id,
             },
             Request::GetVerdict { id, wait } => Request::GetVerdict { id, wait },
@@ -115,7 +119,7 @@ impl<C> Request<C> {
                 if_changed,
             } => Request::Publish {
                 name,
-                component: f(component)?,
+                component: convert(component)?,
                 if_changed,
             },
             Request::GetJob { job, wait } => Request::GetJob { job, wait },
@@ -133,6 +137,7 @@ impl<C> Request<C> {
 pub enum Reply {
     Job(Box<JobStatus>),
     Sent(Receipt),
+    /// `None` while the component is still on its queue.
     Verdict(Option<Settled>),
     Published(Version),
     Journal(Vec<Entry>),
@@ -141,16 +146,19 @@ pub enum Reply {
     Pruned(Pruned),
 }
 
+/// The answer to a client's send.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Receipt {
     pub id: String,
     pub sent: Sent,
+    /// Whether this id had been sent before, so that nothing was added to the queue.
     pub repeated: bool,
 }
 
 /// The verdict on a client's send. It is part of the store's format.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Settled {
+    /// The job that judged it.
     pub job: String,
     pub verdict: Verdict,
 }
@@ -158,7 +166,9 @@ pub struct Settled {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct EventPage {
     pub events: Vec<Event>,
+    /// Where to go on.
     pub next: u64,
+    /// How many of those that were asked for are no longer kept.
     pub missed: u64,
 }
 

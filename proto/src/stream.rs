@@ -44,6 +44,7 @@ pub struct Lease {
     pub epoch: u64,
 }
 
+/// The next entries of a job's journal, of which the first has the number `first`.
 #[derive(Clone, Debug)]
 pub struct Append<C = Component> {
     pub lease: Lease,
@@ -68,28 +69,59 @@ pub enum Effect<C = Component> {
 }
 
 impl<C> FromNode<C> {
+    /// Those that it sends, in order.
     pub fn components(&self) -> impl Iterator<Item = &C> {
-        let effects = if let FromNode::Append(append) = self {
-            append.effects.as_slice()
-        } else {
-            &[]
+        let effects = match self {
+            FromNode::Append(append) => append.effects.as_slice(),
+            FromNode::Hello(_)
+            | FromNode::Fetch(_)
+            | FromNode::Replay { .. }
+            | FromNode::Heartbeat(_) => &[],
         };
-        effects.iter().filter_map(|effect| {
-            if let Effect::Send { component, .. } = effect {
-                Some(component)
-            } else {
-                None
-            }
-        })
+        effects.iter().filter_map(Effect::component)
     }
 
     /// The same message with its components in another form.
-    pub fn map<D>(self, mut f: impl FnMut(C) -> D) -> FromNode<D> {
-        let effect = |effect| match effect {
+    pub fn map<D>(self, convert: impl FnMut(C) -> D) -> FromNode<D> {
+        match self {
+            FromNode::Hello(hello) => FromNode::Hello(hello),
+            FromNode::Append(append) => FromNode::Append(append.map(convert)),
+            FromNode::Fetch(info) => FromNode::Fetch(info),
+            FromNode::Replay { lease, from } => FromNode::Replay { lease, from },
+            FromNode::Heartbeat(mark) => FromNode::Heartbeat(mark),
+        }
+    }
+}
+
+impl<C> Append<C> {
+    fn map<D>(self, mut convert: impl FnMut(C) -> D) -> Append<D> {
+        let effects = self
+            .effects
+            .into_iter()
+            .map(|effect| effect.map(&mut convert));
+        Append {
+            lease: self.lease,
+            first: self.first,
+            effects: effects.collect(),
+            wait: self.wait,
+        }
+    }
+}
+
+impl<C> Effect<C> {
+    fn component(&self) -> Option<&C> {
+        match self {
+            Effect::Send { component, .. } => Some(component),
+            Effect::Print(_) | Effect::Verdict { .. } | Effect::End(_) => None,
+        }
+    }
+
+    fn map<D>(self, convert: impl FnOnce(C) -> D) -> Effect<D> {
+        match self {
             Effect::Print(line) => Effect::Print(line),
             Effect::Send { queue, component } => Effect::Send {
                 queue,
-                component: f(component),
+                component: convert(component),
             },
             Effect::Verdict {
                 number,
@@ -101,23 +133,6 @@ impl<C> FromNode<C> {
                 holds,
             },
             Effect::End(outcome) => Effect::End(outcome),
-        };
-        match self {
-            FromNode::Hello(hello) => FromNode::Hello(hello),
-            FromNode::Append(Append {
-                lease,
-                first,
-                effects,
-                wait,
-            }) => FromNode::Append(Append {
-                lease,
-                first,
-                effects: effects.into_iter().map(effect).collect(),
-                wait,
-            }),
-            FromNode::Fetch(info) => FromNode::Fetch(info),
-            FromNode::Replay { lease, from } => FromNode::Replay { lease, from },
-            FromNode::Heartbeat(mark) => FromNode::Heartbeat(mark),
         }
     }
 }
@@ -149,6 +164,7 @@ pub enum ToNode {
     Heartbeat(u64),
 }
 
+/// Gives a job to a node, which replays the first `journal_length` entries in silence.
 #[derive(Clone, Debug)]
 pub struct Assign {
     pub lease: Lease,
@@ -160,6 +176,7 @@ pub struct Assign {
     pub started: bool,
 }
 
+/// A component that a job accepted at this entry of its journal, for a replay to feed in again.
 #[derive(Clone, Debug)]
 pub struct Acceptance {
     pub entry: u64,

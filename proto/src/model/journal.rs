@@ -1,0 +1,38 @@
+//! The entries of a job's journal: all that it has done, in order.
+
+use serde::{Deserialize, Serialize};
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
+
+use super::component::ComponentInfo;
+use super::job::Wait;
+
+/// One entry of a job's journal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Entry {
+    Printed(String),
+    Sent(Sent),
+    Judged(Box<Judged>),
+    Ended(Outcome),
+}
+
+/// A component that has joined a queue.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sent {
+    pub queue: String,
+    /// The number by which the verdict on it will name it.
+    pub delivery: u64,
+    pub component: ComponentInfo,
+}
+
+/// A component that was offered to an `rcv`, and the verdict on it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Judged {
+    pub wait: Wait,
+    /// From a queue, the delivery; from the catalog, the version.
+    pub number: u64,
+    /// The job that sent it, unless a client did.
+    pub sender: Option<String>,
+    pub component: ComponentInfo,
+    pub verdict: Verdict,
+}
