@@ -6,6 +6,7 @@
 
 pub mod capabilities;
 pub mod client;
+mod generated;
 pub mod json;
 pub mod model;
 pub mod requests;
