@@ -1,23 +1,25 @@
 //! Reaching a registry: its address, TLS, and the token that goes with each call.
 
-use std::error::Error;
 use std::time::Duration;
 
-use tenon_lang::text::one_line;
 use tokio::task::JoinSet;
+use tokio::time::timeout;
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
 
-use crate::requests::{Refusal, RefusalKind};
+use super::error::{ClientError, Misconfiguration, root_cause};
+use crate::runtime::BoxFuture;
 use crate::wire::v1::PingRequest;
 use crate::wire::v1::registry_client::RegistryClient;
-use crate::wire::{self, Malformed};
-use crate::{PROTOCOL, PROTOCOL_HEADER};
+use crate::{CONNECTION_WINDOW, PROTOCOL, PROTOCOL_HEADER, STREAM_WINDOW};
 
-/// How long a peer may leave a connection attempt, or a ping, unanswered.
-pub(super) const PATIENCE: Duration = Duration::from_secs(4);
+/// How long a registry may leave an attempt to connect, or the first call, unanswered.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
+const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(1);
+/// How long it may leave one of HTTP/2's pings unanswered.
+const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(4);
 
 pub type Transport = InterceptedService<Channel, Credentials>;
 
@@ -31,6 +33,13 @@ pub struct Dialer {
     credentials: Credentials,
 }
 
+/// An open connection to the registry that leads.
+pub struct Leader {
+    pub address: String,
+    pub transport: Transport,
+}
+
+/// What goes with every call: the version of the protocol, and the token if there is one.
 #[derive(Clone, Default)]
 pub struct Credentials {
     bearer: Option<MetadataValue<Ascii>>,
@@ -41,67 +50,13 @@ impl Interceptor for Credentials {
         &mut self,
         mut request: tonic::Request<()>,
     ) -> Result<tonic::Request<()>, tonic::Status> {
-        request
-            .metadata_mut()
-            .insert(PROTOCOL_HEADER, PROTOCOL.into());
+        let metadata = request.metadata_mut();
+        metadata.insert(PROTOCOL_HEADER, PROTOCOL.into());
         if let Some(bearer) = &self.bearer {
-            request
-                .metadata_mut()
-                .insert("authorization", bearer.clone());
+            metadata.insert("authorization", bearer.clone());
         }
         Ok(request)
     }
-}
-
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum ClientError {
-    #[error("{0}")]
-    Misconfigured(String),
-    /// Nothing was asked of it.
-    #[error(
-        "cannot reach a registry at {address} ({cause}); start one with `tenon registry`, or name another with --registry"
-    )]
-    Unreachable { address: String, cause: String },
-    /// What was asked may or may not have been done.
-    #[error("lost the registry at {address} ({cause})")]
-    Lost { address: String, cause: String },
-    #[error("{0}")]
-    Refused(Refusal),
-    #[error("the registry's answer makes no sense: {0}")]
-    Malformed(#[from] Malformed),
-}
-
-impl ClientError {
-    /// Whether the same call may succeed later.
-    pub fn is_transient(&self) -> bool {
-        match self {
-            ClientError::Unreachable { .. } | ClientError::Lost { .. } => true,
-            ClientError::Refused(refusal) => refusal.kind == RefusalKind::Unavailable,
-            ClientError::Misconfigured(_) | ClientError::Malformed(_) => false,
-        }
-    }
-
-    pub fn from_status(address: &str, status: &tonic::Status) -> ClientError {
-        match wire::refusal(status) {
-            Some(refusal) => ClientError::Refused(refusal),
-            None => {
-                let cause = status
-                    .source()
-                    .map_or_else(|| one_line(status.message()).into_owned(), root_cause);
-                ClientError::Lost {
-                    address: address.to_owned(),
-                    cause,
-                }
-            }
-        }
-    }
-}
-
-fn root_cause(error: &(dyn Error + 'static)) -> String {
-    let innermost = std::iter::successors(Some(error), |error| (*error).source())
-        .last()
-        .unwrap_or(error);
-    one_line(&innermost.to_string()).into_owned()
 }
 
 impl Dialer {
@@ -109,41 +64,32 @@ impl Dialer {
     pub fn new(addresses: &str) -> Result<Dialer, ClientError> {
         let addresses = addresses
             .split(',')
-            .map(|address| address.trim().to_owned())
-            .collect();
+            .map(|address| address.trim().to_owned());
         let dialer = Dialer {
-            addresses,
+            addresses: addresses.collect(),
             authority: None,
             credentials: Credentials::default(),
         };
-        dialer
-            .addresses
-            .iter()
-            .try_for_each(|address| dialer.plain_endpoint(address).map(drop))?;
+
+        // A mistyped address is reported now, and not when the others have failed.
+        for address in &dialer.addresses {
+            dialer.parse_address(address)?;
+        }
         Ok(dialer)
     }
 
-    pub fn trusting(self, authority: Vec<u8>) -> Dialer {
-        Dialer {
-            authority: Some(authority),
-            ..self
-        }
+    pub fn trusting(mut self, authority: Vec<u8>) -> Dialer {
+        self.authority = Some(authority);
+        self
     }
 
-    pub fn with_token(self, token: &str) -> Result<Dialer, ClientError> {
-        let unfit = |_| {
-            ClientError::Misconfigured(
-                "a token has only visible ASCII characters, on one line".to_owned(),
-            )
+    pub fn with_token(mut self, token: &str) -> Result<Dialer, ClientError> {
+        let Ok(mut bearer) = format!("Bearer {token}").parse::<MetadataValue<Ascii>>() else {
+            return Err(Misconfiguration::Token.into());
         };
-        let mut bearer: MetadataValue<Ascii> = format!("Bearer {token}").parse().map_err(unfit)?;
         bearer.set_sensitive(true);
-        Ok(Dialer {
-            credentials: Credentials {
-                bearer: Some(bearer),
-            },
-            ..self
-        })
+        self.credentials.bearer = Some(bearer);
+        Ok(self)
     }
 
     /// Whether another registry may take over from the one that leads.
@@ -151,62 +97,84 @@ impl Dialer {
         self.addresses.len() > 1
     }
 
-    /// Asks all the registries at once, and gives the one that leads, with its address.
-    pub async fn find_leader(&self) -> Result<(String, Transport), ClientError> {
-        let (mut attempts, mut errors) = (JoinSet::new(), Vec::new());
-        for address in self.addresses.clone() {
-            let dialer = self.clone();
-            attempts.spawn(async move {
-                dialer
-                    .greet(&address)
-                    .await
-                    .map(|transport| (address, transport))
-            });
-        }
-        while let Some(attempt) = attempts.join_next().await {
-            match attempt {
-                Ok(Ok(leader)) => return Ok(leader),
-                Ok(Err(error)) => errors.push(error),
-                Err(_) => {}
+    /// Asks all the registries at once.
+    pub fn find_leader(&self) -> BoxFuture<'_, Result<Leader, ClientError>> {
+        Box::pin(async move {
+            let mut attempts = JoinSet::new();
+            for address in &self.addresses {
+                attempts.spawn(self.clone().probe(address.clone()));
             }
-        }
-        // A registry that answers knows more about what is wrong than one that does not.
-        let telling = errors
-            .into_iter()
-            .min_by_key(|it| (it.is_transient(), !matches!(it, ClientError::Refused(_))));
-        Err(telling
-            .unwrap_or_else(|| ClientError::Misconfigured("no registry is named".to_owned())))
-    }
 
-    async fn greet(&self, address: &str) -> Result<Transport, ClientError> {
-        let transport = self.dial(address).await?;
-        let answer = tokio::time::timeout(
-            PATIENCE,
-            RegistryClient::new(transport.clone()).ping(PingRequest {}),
-        )
-        .await;
-        let cause = match answer
-            .map(|it| it.map_err(|status| ClientError::from_status(address, &status)))
-        {
-            Ok(Ok(_)) => return Ok(transport),
-            Ok(Err(ClientError::Lost { cause, .. })) if !self.uses_tls(address) => {
-                format!("{cause}; if it serves TLS, pass --tls-ca or write https://{address}")
+            let mut errors = Vec::new();
+            while let Some(attempt) = attempts.join_next().await {
+                match attempt {
+                    Ok(Ok(leader)) => return Ok(leader),
+                    Ok(Err(error)) => errors.push(error),
+                    // The task has panicked, which tells nothing of its registry.
+                    Err(_) => {}
+                }
             }
-            Ok(Err(ClientError::Lost { cause, .. })) => cause,
-            Ok(Err(other)) => return Err(other),
-            Err(_) => format!("no answer in {} s", PATIENCE.as_secs()),
-        };
-        Err(ClientError::Unreachable {
-            address: address.to_owned(),
-            cause,
+            Err(most_telling(errors))
         })
     }
 
-    fn uses_tls(&self, address: &str) -> bool {
-        self.authority.is_some() || address.starts_with("https://")
+    /// Connects, and makes a call that only a leader answers.
+    async fn probe(self, address: String) -> Result<Leader, ClientError> {
+        let transport = self.connect(&address).await?;
+        let mut stub = RegistryClient::new(transport.clone());
+        let status = match timeout(CONNECT_TIMEOUT, stub.ping(PingRequest {})).await {
+            Ok(Ok(_)) => return Ok(Leader { address, transport }),
+            Ok(Err(status)) => status,
+            Err(_) => return Err(no_answer(&address)),
+        };
+
+        match ClientError::from_status(&address, &status) {
+            // Nothing has been asked of it yet, so nothing is in doubt.
+            ClientError::Lost { address, mut cause } => {
+                // A server that expects TLS accepts the connection, and hangs up at its first bytes.
+                if !self.uses_tls(&address) {
+                    cause +=
+                        &format!("; if it serves TLS, pass --tls-ca or write https://{address}");
+                }
+                Err(ClientError::Unreachable { address, cause })
+            }
+            other => Err(other),
+        }
     }
 
-    fn plain_endpoint(&self, address: &str) -> Result<Endpoint, ClientError> {
+    async fn connect(&self, address: &str) -> Result<Transport, ClientError> {
+        let endpoint = self.endpoint(address)?;
+        match timeout(CONNECT_TIMEOUT, endpoint.connect()).await {
+            Ok(Ok(channel)) => Ok(InterceptedService::new(channel, self.credentials.clone())),
+            Ok(Err(error)) => Err(ClientError::from_connect(address, &error)),
+            Err(_) => Err(no_answer(address)),
+        }
+    }
+
+    fn endpoint(&self, address: &str) -> Result<Endpoint, Misconfiguration> {
+        let endpoint = self
+            .parse_address(address)?
+            .tcp_nodelay(true)
+            .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
+            .keep_alive_timeout(KEEPALIVE_TIMEOUT)
+            .initial_stream_window_size(STREAM_WINDOW)
+            .initial_connection_window_size(CONNECTION_WINDOW);
+        if !self.uses_tls(address) {
+            return Ok(endpoint);
+        }
+
+        let tls = match &self.authority {
+            Some(pem) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem)),
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        endpoint
+            .tls_config(tls)
+            .map_err(|error| Misconfiguration::Tls {
+                cause: root_cause(&error),
+            })
+    }
+
+    fn parse_address(&self, address: &str) -> Result<Endpoint, Misconfiguration> {
         let scheme = if self.uses_tls(address) {
             "https"
         } else {
@@ -216,52 +184,33 @@ impl Dialer {
             .trim_start_matches("https://")
             .trim_start_matches("http://")
             .trim_end_matches('/');
-        let endpoint = Endpoint::from_shared(format!("{scheme}://{host_and_port}"))
-            .ok()
-            .filter(|it| it.uri().port().is_some());
-        endpoint.ok_or_else(|| {
-            ClientError::Misconfigured(format!(
-                "`{}` is no registry address; write HOST:PORT",
-                one_line(address)
-            ))
-        })
+
+        match Endpoint::from_shared(format!("{scheme}://{host_and_port}")) {
+            Ok(endpoint) if endpoint.uri().port().is_some() => Ok(endpoint),
+            _ => Err(Misconfiguration::Address(address.to_owned())),
+        }
     }
 
-    async fn dial(&self, address: &str) -> Result<Transport, ClientError> {
-        let mut endpoint = self
-            .plain_endpoint(address)?
-            .tcp_nodelay(true)
-            .http2_keep_alive_interval(Duration::from_secs(1))
-            .keep_alive_timeout(PATIENCE)
-            .initial_stream_window_size(4 << 20)
-            .initial_connection_window_size(16 << 20);
-        if self.uses_tls(address) {
-            let tls = match &self.authority {
-                Some(pem) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem)),
-                None => ClientTlsConfig::new().with_native_roots(),
-            };
-            let unusable = |error| {
-                ClientError::Misconfigured(format!("cannot set up TLS: {}", root_cause(&error)))
-            };
-            endpoint = endpoint.tls_config(tls).map_err(unusable)?;
-        }
-        let cause = match tokio::time::timeout(PATIENCE, endpoint.connect()).await {
-            Ok(Ok(channel)) => {
-                return Ok(InterceptedService::new(channel, self.credentials.clone()));
-            }
-            Ok(Err(error)) => root_cause(&error),
-            Err(_) => format!("no answer in {} s", PATIENCE.as_secs()),
-        };
-        if cause.contains("certificate") {
-            let advice =
-                "name the certificate to trust with --tls-ca, and dial a name that it lists";
-            return Err(ClientError::Misconfigured(format!(
-                "the registry at {address} is not trusted ({cause}); {advice}"
-            )));
-        }
-        Err(ClientError::Unreachable {
-            address: address.to_owned(),
-            cause,
-        })
+    fn uses_tls(&self, address: &str) -> bool {
+        self.authority.is_some() || address.starts_with("https://")
     }
+}
+
+fn no_answer(address: &str) -> ClientError {
+    ClientError::Unreachable {
+        address: address.to_owned(),
+        cause: format!("no answer in {} s", CONNECT_TIMEOUT.as_secs()),
+    }
+}
+
+/// Of the errors of several registries, the one to report.
+fn most_telling(errors: Vec<ClientError>) -> ClientError {
+    // First comes what waiting will not mend. After that, a registry that answers knows more about what is wrong
+    // than one that does not.
+    let rank = |error: &ClientError| {
+        let has_answered = matches!(error, ClientError::Refused(_));
+        (error.is_transient(), !has_answered)
+    };
+    let best = errors.into_iter().min_by_key(rank);
+    best.unwrap_or(Misconfiguration::NoAddress.into())
 }
