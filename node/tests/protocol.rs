@@ -4,11 +4,12 @@
 
 use std::time::Duration;
 
+use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::{Component, Digest, Source};
-use tenon_node::machine::{Node, Trouble};
+use tenon_node::machine::{LinkError, Node};
 use tenon_proto::model::{ComponentInfo, JobId};
-use tenon_proto::stream::*;
+use tenon_proto::stream::{Acceptance, Assign, Content, Effect, FromNode, Lease, Parcel, ToNode};
 
 const LEASE: Lease = Lease {
     job: JobId(1),
@@ -43,19 +44,32 @@ fn header_only(text: &str) -> Parcel {
     }
 }
 
-fn assign(program: &str, journal_length: u64) -> ToNode {
-    let (options, holds) = Default::default();
-    ToNode::Assign(Box::new(Assign {
+fn assignment(program: &str, journal_length: u64) -> Assign {
+    Assign {
         lease: LEASE,
         name: "job".into(),
         program: whole(program),
-        options,
+        options: JobOptions::default(),
         journal_length,
-        holds,
+        holds: PerKind::new(),
         started: false,
-    }))
+    }
 }
 
+fn assign(program: &str, journal_length: u64) -> ToNode {
+    ToNode::Assign(Box::new(assignment(program, journal_length)))
+}
+
+fn welcome(resumed: bool, jobs: u64) -> ToNode {
+    let features = Default::default();
+    ToNode::Welcome {
+        resumed,
+        jobs,
+        features,
+    }
+}
+
+/// A message as a line of a transcript. An append starts with the number of its first entry.
 fn brief(message: FromNode) -> String {
     let effect = |effect: &Effect| match effect {
         Effect::Print(line) => format!("print {line}"),
@@ -64,14 +78,12 @@ fn brief(message: FromNode) -> String {
         Effect::End(outcome) => format!("end {outcome}"),
     };
     match message {
-        FromNode::Append(it) => {
-            let parts: Vec<_> = it
-                .effects
-                .iter()
-                .map(effect)
-                .chain(it.wait.map(|wait| format!("wait {}", wait.required)))
-                .collect();
-            format!("{}: {}", it.first, parts.join(", "))
+        FromNode::Append(append) => {
+            let mut parts: Vec<_> = append.effects.iter().map(effect).collect();
+            if let Some(wait) = append.wait {
+                parts.push(format!("wait {}", wait.required));
+            }
+            format!("{}: {}", append.first, parts.join(", "))
         }
         FromNode::Hello(_) => "hello".into(),
         FromNode::Fetch(_) => "fetch".into(),
@@ -80,6 +92,7 @@ fn brief(message: FromNode) -> String {
     }
 }
 
+/// What the node says to a message, once its jobs have got as far as they can.
 fn answer(node: &mut Node, message: ToNode) -> Vec<String> {
     node.receive(Duration::ZERO, message).unwrap();
     for _ in 0..10_000 {
@@ -90,17 +103,7 @@ fn answer(node: &mut Node, message: ToNode) -> Vec<String> {
 
 fn connect(node: &mut Node, resumed: bool) {
     node.connected(Duration::ZERO);
-    assert_eq!(
-        answer(
-            node,
-            ToNode::Welcome {
-                resumed,
-                jobs: 1,
-                features: Default::default()
-            }
-        ),
-        ["hello"]
-    );
+    assert_eq!(answer(node, welcome(resumed, 1)), ["hello"]);
 }
 
 fn welcomed() -> Node {
@@ -221,7 +224,102 @@ fn a_silent_registry_is_given_up_and_each_retry_waits_longer() {
     let ticks: Vec<_> = (1..=7)
         .map(|seconds| node.tick(Duration::from_secs(seconds)))
         .collect();
-    assert!(ticks[..6].iter().all(Result::is_ok) && ticks[6] == Err(Trouble::Silent));
+    assert!(ticks[..6].iter().all(Result::is_ok) && ticks[6] == Err(LinkError::Silent));
+
     let waits: Vec<_> = (0..12).map(|_| node.disconnected()).collect();
     assert!(waits.is_sorted() && waits[0] * 10 < waits[11] && waits[11] <= Duration::from_secs(1));
+}
+
+#[test]
+fn a_component_in_a_newer_format_ends_the_job_with_the_advice_to_upgrade() {
+    let mut newer = compile("1").bytes().to_vec();
+    // The format follows the four bytes of the magic number.
+    newer[4..6].copy_from_slice(&u16::MAX.to_le_bytes());
+    let parcel = Parcel {
+        content: Content::Whole(Component::from_parts(newer.into(), Default::default())),
+        ..whole("1")
+    };
+    let advises = |said: Vec<String>| {
+        assert_eq!(said.len(), 1);
+        assert!(
+            said[0].starts_with("0: end") && said[0].contains("format 65535"),
+            "{said:?}"
+        );
+        assert!(said[0].ends_with("upgrade this node"), "{said:?}");
+    };
+
+    // As an offer.
+    let mut node = welcomed();
+    answer(&mut node, assign("rcv int", 0));
+    advises(answer(&mut node, offer(parcel.clone())));
+
+    // As the job's own program.
+    let assign = Assign {
+        program: parcel,
+        ..assignment("1", 0)
+    };
+    advises(answer(&mut welcomed(), ToNode::Assign(Box::new(assign))));
+}
+
+/// Job `id`, which prints its id and takes the one instance of `db` that [`limited_node`] allows.
+fn assign_holder(id: u64, started: bool) -> ToNode {
+    ToNode::Assign(Box::new(Assign {
+        lease: Lease {
+            job: JobId(id),
+            epoch: 1,
+        },
+        holds: PerKind::from([("db".into(), 1)]),
+        started,
+        ..assignment(&format!("let _ = print \"{id}\" in rcv int"), 0)
+    }))
+}
+
+fn limited_node(jobs: u64) -> Node {
+    let limits = PerKind::from([("db".into(), 1)]);
+    let mut node = Node::new(
+        "n".into(),
+        1,
+        JobOptions {
+            limits,
+            ..JobOptions::default()
+        },
+    );
+    node.connected(Duration::ZERO);
+    assert_eq!(answer(&mut node, welcome(false, jobs)), ["hello"]);
+    node
+}
+
+#[test]
+fn no_job_runs_before_the_list_is_complete_and_those_that_return_come_first() {
+    let mut node = limited_node(3);
+    assert!(answer(&mut node, assign_holder(3, false)).is_empty());
+    assert!(answer(&mut node, assign_holder(1, true)).is_empty());
+    assert!(!node.is_welcome());
+
+    // There is room for one. The new job is rejected, and the other that has run before waits.
+    let said = answer(&mut node, assign_holder(2, true));
+    assert!(said[0].contains("the job is over a limit"), "{said:?}");
+    assert_eq!(said[1..], ["0: print 1, wait int"]);
+
+    assert_eq!(
+        answer(&mut node, ToNode::Revoke(LEASE)),
+        ["0: print 2, wait int"]
+    );
+}
+
+#[test]
+fn a_job_that_the_list_leaves_out_gives_up_its_share() {
+    let mut node = limited_node(1);
+    assert_eq!(
+        answer(&mut node, assign_holder(1, false)),
+        ["0: print 1, wait int"]
+    );
+
+    node.disconnected();
+    connect(&mut node, true);
+    assert_eq!(
+        answer(&mut node, assign_holder(2, false)),
+        ["0: print 2, wait int"]
+    );
+    assert!(answer(&mut node, offer(whole("1"))).is_empty());
 }

@@ -7,134 +7,143 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use tenon_engine::job::{Event, Job};
-use tenon_engine::vm::{Machine, Program};
+use tenon_engine::program::Program;
+use tenon_engine::vm::Machine;
 use tenon_lang::InvalidComponent;
 use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 use tenon_proto::model::Wait;
-use tenon_proto::stream::{Acceptance, Append, Effect, Lease, Parcel};
+use tenon_proto::stream::{Acceptance, Assign, Effect, Lease, Parcel};
 
-use super::programs::Programs;
-use super::room::Room;
+use super::programs::{ProgramKey, Programs};
+use super::quota::Quota;
+use super::turn::Turn;
 
-/// One turn ends after this many effects, or this many bytes of them, however little fuel they took.
-const TURN_EFFECTS: usize = 256;
-const TURN_BYTES: usize = 1 << 20;
+/// A turn ends after this many events of the engine, however little fuel they took.
+const MAX_EVENTS_PER_TURN: usize = 256;
 
 pub(super) struct NodeJob {
-    pub lease: Lease,
-    pub name: Box<str>,
-    pub options: Arc<JobOptions>,
-    /// The number that its next effect has in the journal.
-    pub position: u64,
+    lease: Lease,
+    name: Box<str>,
+    options: Arc<JobOptions>,
+    /// The number that its next effect has in the journal. While it is below `recorded`, the job is replaying.
+    position: u64,
     /// How long the journal was when the job was assigned.
-    pub recorded: u64,
-    /// Its share of the node's instance limits.
-    pub holds: PerKind,
-    /// Whether that share has been granted.
-    pub is_admitted: bool,
-    /// Whether it is in the line for a turn.
-    pub is_due: bool,
-    /// Whether the registry has assigned it on the present connection.
-    pub is_confirmed: bool,
-    pub phase: Phase,
+    recorded: u64,
+    /// Its share of the node's quota.
+    holds: PerKind,
+    phase: Phase,
     /// `None` until its program has been loaded.
-    pub job: Option<Job<Machine>>,
-    pub replay: Option<Box<Replay>>,
+    engine: Option<Job<Machine>>,
+    /// It is boxed, as is [`Loading`], because a node may hold a million jobs and few of them have either.
+    page: Option<Box<JournalPage>>,
 }
 
-pub(super) enum Phase {
+enum Phase {
     Running,
     /// It needs a component's body: its own program's, or that of one that it has accepted.
     Loading(Box<Loading>),
     /// The registry knows what it waits for.
     Blocked,
-    /// It has asked for the next stretch of its journal.
-    Recalling,
+    /// It has asked for the next page of its journal.
+    AwaitingJournal,
 }
 
-pub(super) struct Loading {
-    pub parcel: Parcel,
-    pub hidden: Vec<String>,
+struct Loading {
+    parcel: Parcel,
+    /// The names that its acceptance hid.
+    hidden: Vec<String>,
 }
 
-/// The stretch of the journal that has been fetched.
-pub(super) struct Replay {
-    pub acceptances: VecDeque<Acceptance>,
-    pub until: u64,
+impl Phase {
+    fn loading(parcel: Parcel, hidden: Vec<String>) -> Phase {
+        Phase::Loading(Box::new(Loading { parcel, hidden }))
+    }
 }
 
-/// What one turn comes to.
-pub(super) struct Turn {
-    pub append: Append,
-    pub bytes: usize,
-    pub fuel: u64,
-    /// The entry from which it needs its journal.
-    pub recall: Option<u64>,
-    /// Whether it can go on without hearing from the registry.
-    pub wants_more: bool,
-    pub has_ended: bool,
+/// The acceptances in a stretch of the journal that have not been replayed yet.
+struct JournalPage {
+    acceptances: VecDeque<Acceptance>,
+    /// The number of the entry after the stretch.
+    until: u64,
 }
 
 impl NodeJob {
+    /// A job at its beginning. `options` is a shared copy of those in `assign`.
+    pub fn new(assign: Assign, options: Arc<JobOptions>) -> NodeJob {
+        NodeJob {
+            lease: assign.lease,
+            name: assign.name.into(),
+            options,
+            position: 0,
+            recorded: assign.journal_length,
+            holds: assign.holds,
+            phase: Phase::loading(assign.program, Vec::new()),
+            engine: None,
+            page: None,
+        }
+    }
+
+    pub fn lease(&self) -> Lease {
+        self.lease
+    }
+
+    pub fn holds(&self) -> &PerKind {
+        &self.holds
+    }
+
+    /// How long its journal is, once all that it has sent is stored.
+    fn journal_length(&self) -> u64 {
+        self.position.max(self.recorded)
+    }
+
+    /// Whether it is still the same assignment, and nothing that the job did has been lost on the way.
+    pub fn is_in_step_with(&self, assign: &Assign) -> bool {
+        self.lease == assign.lease && self.journal_length() == assign.journal_length
+    }
+
+    /// Makes it ask again whatever it had asked of the registry on the last connection.
+    pub fn reconnect(&mut self) {
+        match self.phase {
+            // It is still at its `rcv`, and will stop there again.
+            Phase::Blocked | Phase::AwaitingJournal => self.phase = Phase::Running,
+            // A job that is loading asks for its body at every turn.
+            Phase::Running | Phase::Loading(_) => {}
+        }
+    }
+
+    pub fn can_use_a_turn(&self) -> bool {
+        matches!(self.phase, Phase::Running | Phase::Loading(_))
+    }
+
     pub fn begin_turn(&self) -> Turn {
-        let append = Append {
-            lease: self.lease,
-            first: self.position.max(self.recorded),
-            effects: Vec::new(),
-            wait: None,
-        };
-        Turn {
-            append,
-            bytes: 0,
-            fuel: 0,
-            recall: None,
-            wants_more: false,
-            has_ended: false,
-        }
-    }
-
-    fn emit(&mut self, turn: &mut Turn, effect: Effect) {
-        turn.has_ended = matches!(effect, Effect::End(_));
-        // A job that ends sooner than its journal, as it may under another release, must still say so.
-        if self.position >= self.recorded || turn.has_ended {
-            turn.bytes += match &effect {
-                Effect::Print(line) => line.len(),
-                Effect::Send { component, .. } => {
-                    component.bytes().len() + component.places().len()
-                }
-                Effect::Verdict { verdict, .. } => 256 * verdict.problems().len(),
-                Effect::End(outcome) => outcome.text().len(),
-            };
-            turn.append.effects.push(effect);
-        }
-        self.position += 1;
-    }
-
-    pub fn end(&mut self, turn: &mut Turn, outcome: Outcome) {
-        self.emit(turn, Effect::End(outcome));
+        Turn::new(self.lease, self.journal_length())
     }
 
     /// Runs for about `slice` units of fuel.
     pub fn run(&mut self, turn: &mut Turn, programs: &mut Programs, slice: u64) {
-        for _ in 0..TURN_EFFECTS {
+        for _ in 0..MAX_EVENTS_PER_TURN {
             if let Phase::Loading(loading) = &self.phase
-                && let Some(program) = programs.get(&loading.parcel, self.lease.job)
+                && let Some(program) = programs.get_or_fetch(&loading.parcel, self.lease.job)
             {
-                self.loaded(turn, program);
+                self.load(turn, program);
             }
-            let (Phase::Running, Some(job), false) = (&self.phase, &mut self.job, turn.has_ended)
-            else {
+
+            if turn.has_ended || !matches!(self.phase, Phase::Running) {
+                return;
+            }
+            let Some(engine) = &mut self.engine else {
                 return;
             };
-            if turn.fuel >= slice || turn.bytes >= TURN_BYTES {
+            if turn.fuel >= slice || turn.is_full() {
                 break;
             }
-            let before = job.fuel_used();
-            let event = job.step(slice - turn.fuel);
-            turn.fuel += job.fuel_used() - before;
+
+            let fuel_before = engine.fuel_used();
+            let event = engine.step(slice - turn.fuel);
+            turn.fuel += engine.fuel_used() - fuel_before;
             match event {
                 Event::Paused => {}
                 Event::Print(line) => self.emit(turn, Effect::Print(line)),
@@ -148,24 +157,48 @@ impl NodeJob {
         turn.wants_more = true;
     }
 
-    /// Takes the body that it has been loading.
-    pub fn loaded(&mut self, turn: &mut Turn, program: Result<Arc<Program>, InvalidComponent>) {
+    fn emit(&mut self, turn: &mut Turn, effect: Effect) {
+        turn.has_ended = matches!(effect, Effect::End(_));
+        // A job that ends sooner than its journal, as it may under another release, must still say so.
+        if self.position >= self.recorded || turn.has_ended {
+            turn.push(effect);
+        }
+        self.position += 1;
+    }
+
+    pub fn end(&mut self, turn: &mut Turn, outcome: Outcome) {
+        self.emit(turn, Effect::End(outcome));
+    }
+
+    /// Takes a body that has been fetched, unless it was restarted meanwhile and now needs another.
+    pub fn on_body(
+        &mut self,
+        turn: &mut Turn,
+        key: ProgramKey,
+        program: Result<Arc<Program>, InvalidComponent>,
+    ) {
+        if let Phase::Loading(loading) = &self.phase
+            && ProgramKey::of(&loading.parcel.info) == key
+        {
+            self.load(turn, program);
+        }
+    }
+
+    /// Starts the program that it has been loading, or splices it in at the `rcv` that accepted it.
+    fn load(&mut self, turn: &mut Turn, program: Result<Arc<Program>, InvalidComponent>) {
         let Phase::Loading(loading) = std::mem::replace(&mut self.phase, Phase::Running) else {
             return;
         };
-        match (program, &mut self.job) {
-            (Err(error), _) => self.end(
-                turn,
-                Outcome::RuntimeError(format!(
-                    "cannot load {}: {error}",
-                    loading.parcel.info.label
-                )),
-            ),
-            (Ok(program), Some(job)) => {
-                job.accept(program, &loading.hidden, &loading.parcel.info.label)
-            }
-            (Ok(program), None) => match Job::start(program, self.options.clone()) {
-                Ok(job) => self.job = Some(job),
+        let label = &loading.parcel.info.label;
+        let program = match program {
+            Ok(program) => program,
+            Err(error) => return self.end(turn, unreadable("load", label, &error)),
+        };
+
+        match &mut self.engine {
+            Some(engine) => engine.accept(program, &loading.hidden, label),
+            None => match Job::start(program, self.options.clone()) {
+                Ok(engine) => self.engine = Some(engine),
                 Err(outcome) => self.end(turn, outcome),
             },
         }
@@ -173,24 +206,21 @@ impl NodeJob {
 
     /// At an `rcv`: takes the next recorded acceptance, passing over the rejections before it, or else waits.
     fn receive(&mut self, turn: &mut Turn) {
-        if let Some(replay) = &mut self.replay {
-            match replay.acceptances.pop_front() {
-                Some(Acceptance {
-                    entry,
-                    parcel,
-                    hidden,
-                }) => {
-                    self.position = entry + 1;
-                    self.phase = Phase::Loading(Box::new(Loading { parcel, hidden }));
-                    return;
-                }
-                None => self.position = self.position.max(replay.until),
+        if let Some(page) = &mut self.page {
+            if let Some(acceptance) = page.acceptances.pop_front() {
+                self.position = acceptance.entry + 1;
+                self.phase = Phase::loading(acceptance.parcel, acceptance.hidden);
+                return;
             }
+            // The job cannot have got past this `rcv` in the rest of the page, so that holds only rejections.
+            self.position = self.position.max(page.until);
+            self.page = None;
         }
-        self.replay = None;
+
         if self.position < self.recorded {
-            (self.phase, turn.recall) = (Phase::Recalling, Some(self.position));
-        } else if let Some(awaited) = self.job.as_ref().and_then(Job::awaited) {
+            turn.replay_from = Some(self.position);
+            self.phase = Phase::AwaitingJournal;
+        } else if let Some(awaited) = self.engine.as_ref().and_then(Job::awaited) {
             turn.append.wait = Some(Wait {
                 channel: awaited.channel(&self.name),
                 required: awaited.wanted(),
@@ -199,50 +229,69 @@ impl NodeJob {
         }
     }
 
+    /// Takes the page of its journal that it has asked for.
+    pub fn on_recorded(&mut self, acceptances: Vec<Acceptance>, until: u64) {
+        if matches!(self.phase, Phase::AwaitingJournal) {
+            let acceptances = acceptances.into();
+            self.page = Some(Box::new(JournalPage { acceptances, until }));
+            self.phase = Phase::Running;
+        }
+    }
+
     /// Gives the verdict on an offer, from its header alone.
-    pub fn judge(&mut self, turn: &mut Turn, room: &mut Room, number: u64, parcel: Parcel) {
-        let (Phase::Blocked, Some(job)) = (&self.phase, &self.job) else {
+    pub fn on_offer(&mut self, turn: &mut Turn, quota: &mut Quota, number: u64, parcel: Parcel) {
+        let (Phase::Blocked, Some(engine)) = (&self.phase, &self.engine) else {
             return;
         };
         let label = &parcel.info.label;
         let header = match parcel.header() {
             Ok(header) => header,
-            Err(error) => {
-                return self.end(
-                    turn,
-                    Outcome::RuntimeError(format!("cannot read the header of {label}: {error}")),
-                );
-            }
+            Err(error) => return self.end(turn, unreadable("read the header of", label, &error)),
         };
-        let Some(verdict) = job.judge(&header, label, &room.left_for(&self.holds)) else {
+
+        let Some(verdict) = engine.judge(&header, label, &quota.left_for(&self.holds)) else {
             return;
         };
-        tracing::debug_span!("component", digest = %parcel.info.digest)
-            .in_scope(|| tracing::debug!(job = ?self.name, delivery = number, accepted = verdict.is_accepted(), "judged"));
-        let ending = job.ended_by(&verdict, label);
+        let ending = engine.ended_by(&verdict, label);
+        tracing::debug_span!("component", digest = %parcel.info.digest).in_scope(|| {
+            let accepted = verdict.is_accepted();
+            tracing::debug!(job = ?self.name, delivery = number, accepted, "judged");
+        });
+
         if let Verdict::Accepted { hidden } = &verdict {
+            // The share is taken now, for another job may be offered something before this body has come.
             if !header.instances.is_empty() {
-                let mut instances = job.instances().clone();
+                let mut instances = engine.instances().clone();
                 instances.extend(&header.instances);
-                let before = std::mem::replace(&mut self.holds, instances.peak());
-                room.exchange(&before, &self.holds);
+                let holds = instances.peak();
+                quota.exchange(&self.holds, &holds);
+                self.holds = holds;
             }
-            self.phase = Phase::Loading(Box::new(Loading {
-                parcel,
-                hidden: hidden.clone(),
-            }));
+            self.phase = Phase::loading(parcel, hidden.clone());
         }
-        // In one append with the rejection, so that no replay finds the one without the other.
+
+        let holds = self.holds.clone();
         self.emit(
             turn,
             Effect::Verdict {
                 number,
                 verdict,
-                holds: self.holds.clone(),
+                holds,
             },
         );
-        ending
-            .into_iter()
-            .for_each(|outcome| self.end(turn, outcome));
+        // In one append with the rejection, so that no replay finds the one without the other.
+        if let Some(outcome) = ending {
+            self.end(turn, outcome);
+        }
     }
+}
+
+/// How a job ends whose component the node cannot read.
+fn unreadable(action: &str, label: &str, error: &InvalidComponent) -> Outcome {
+    let mut message = format!("cannot {action} {label}: {error}");
+    // The registry has checked it, so it is this release that is too old.
+    if matches!(error, InvalidComponent::UnknownFormat(_)) {
+        message.push_str("; upgrade this node");
+    }
+    Outcome::RuntimeError(message)
 }

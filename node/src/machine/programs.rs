@@ -4,91 +4,119 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Weak};
 
 use foldhash::HashMap;
-use tenon_engine::vm::Program;
+use tenon_engine::program::Program;
 use tenon_lang::{Component, Digest, InvalidComponent};
 use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::stream::{Content, Parcel};
 
 /// Programs that no job uses are kept up to this many bytes, in case they come again.
-const KEPT_BYTES: usize = 8 << 20;
-const FETCHES_AT_ONCE: usize = 4;
+const CACHE_BYTES: usize = 8 << 20;
+const MAX_CONCURRENT_FETCHES: usize = 4;
 
 /// The same code from two files is two programs, for its errors name different lines.
-pub(super) type Key = (Digest, Digest);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct ProgramKey {
+    code: Digest,
+    places: Digest,
+}
 
-pub(super) fn key(info: &ComponentInfo) -> Key {
-    (info.digest, info.places)
+impl ProgramKey {
+    pub fn of(info: &ComponentInfo) -> ProgramKey {
+        ProgramKey {
+            code: info.digest,
+            places: info.places,
+        }
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Programs {
-    known: HashMap<Key, Weak<Program>>,
-    /// Oldest first.
-    kept: VecDeque<Arc<Program>>,
-    kept_bytes: usize,
+    /// Every program that a job or the cache keeps alive, and some that are gone.
+    known: HashMap<ProgramKey, Weak<Program>>,
     /// How many were known after the last sweep of those that are gone.
-    swept_at: usize,
+    known_after_sweep: usize,
+    /// Oldest first.
+    cache: VecDeque<Arc<Program>>,
+    cache_bytes: usize,
     /// The jobs that wait for each body.
-    wanted: BTreeMap<Key, Vec<JobId>>,
-    not_yet_asked: VecDeque<ComponentInfo>,
+    wanted: BTreeMap<ProgramKey, Vec<JobId>>,
+    /// Those of `wanted` that the registry has not been asked for yet.
+    unrequested: VecDeque<ComponentInfo>,
     pub bodies_decoded: u64,
 }
 
 impl Programs {
-    /// `None` if the body has to be fetched. The job is then among those that [`Programs::arrived`] gives.
-    pub fn get(
+    /// `None` if the body has to be fetched. The job is then among those that [`Programs::finish_fetch`] gives.
+    pub fn get_or_fetch(
         &mut self,
         parcel: &Parcel,
         job: JobId,
     ) -> Option<Result<Arc<Program>, InvalidComponent>> {
-        if let Some(program) = self.known.get(&key(&parcel.info)).and_then(Weak::upgrade) {
+        let key = ProgramKey::of(&parcel.info);
+        if let Some(program) = self.known.get(&key).and_then(Weak::upgrade) {
             return Some(Ok(program));
         }
         if let Content::Whole(component) = &parcel.content {
-            return Some(self.decode(&parcel.info, component));
+            return Some(self.decode(key, component));
         }
-        let waiting = self.wanted.entry(key(&parcel.info)).or_default();
+
+        let waiting = self.wanted.entry(key).or_default();
         if waiting.is_empty() {
-            self.not_yet_asked.push_back(parcel.info.clone());
+            self.unrequested.push_back(parcel.info.clone());
         }
         waiting.push(job);
         None
     }
 
+    /// The next body to ask for, unless enough are on their way.
     pub fn next_fetch(&mut self) -> Option<ComponentInfo> {
-        (self.wanted.len() - self.not_yet_asked.len() < FETCHES_AT_ONCE)
-            .then(|| self.not_yet_asked.pop_front())?
+        let in_flight = self.wanted.len() - self.unrequested.len();
+        if in_flight >= MAX_CONCURRENT_FETCHES {
+            return None;
+        }
+        self.unrequested.pop_front()
     }
 
-    pub fn arrived(&mut self, info: &ComponentInfo) -> Vec<JobId> {
-        self.not_yet_asked.retain(|other| key(other) != key(info));
-        self.wanted.remove(&key(info)).unwrap_or_default()
+    /// Gives the jobs that were waiting for this body.
+    pub fn finish_fetch(&mut self, key: ProgramKey) -> Vec<JobId> {
+        self.unrequested.retain(|info| ProgramKey::of(info) != key);
+        self.wanted.remove(&key).unwrap_or_default()
     }
 
+    /// For when the connection is lost. The jobs ask again at their next turns.
     pub fn forget_fetches(&mut self) {
         self.wanted.clear();
-        self.not_yet_asked.clear();
+        self.unrequested.clear();
     }
 
     pub fn decode(
         &mut self,
-        info: &ComponentInfo,
+        key: ProgramKey,
         component: &Component,
     ) -> Result<Arc<Program>, InvalidComponent> {
         self.bodies_decoded += 1;
         let program = Arc::new(Program::decode(component)?);
-        self.known.insert(key(info), Arc::downgrade(&program));
-        self.kept_bytes += program.size();
-        self.kept.push_back(program.clone());
-        while self.kept_bytes > KEPT_BYTES
-            && let Some(oldest) = self.kept.pop_front()
-        {
-            self.kept_bytes -= oldest.size();
-        }
-        if self.known.len() > 2 * self.swept_at + 64 {
-            self.known.retain(|_, program| program.strong_count() > 0);
-            self.swept_at = self.known.len();
-        }
+        self.known.insert(key, Arc::downgrade(&program));
+        self.add_to_cache(program.clone());
+        self.sweep();
         Ok(program)
+    }
+
+    fn add_to_cache(&mut self, program: Arc<Program>) {
+        self.cache_bytes += program.size();
+        self.cache.push_back(program);
+        while self.cache_bytes > CACHE_BYTES
+            && let Some(oldest) = self.cache.pop_front()
+        {
+            self.cache_bytes -= oldest.size();
+        }
+    }
+
+    /// Forgets the programs that are gone, but only when the table has doubled, so that each pays a constant.
+    fn sweep(&mut self) {
+        if self.known.len() > 2 * self.known_after_sweep + 64 {
+            self.known.retain(|_, program| program.strong_count() > 0);
+            self.known_after_sweep = self.known.len();
+        }
     }
 }
