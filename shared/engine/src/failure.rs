@@ -1,12 +1,12 @@
 //! The words for the ways in which a run fails, which both engines use.
 
-use std::fmt::Display;
+use std::fmt;
 
-use tenon_lang::name::Symbol;
+use tenon_lang::name::{NameScope, Symbol};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::source::Place;
 use tenon_lang::text::{abridged, brief, commas, did_you_mean};
-use tenon_lang::types::Type;
+use tenon_lang::types::{Bound, Import, Interface, Relations, Type};
 use tenon_lang::{InvalidComponent, limits};
 
 /// Why a run cannot go on. The engine adds where.
@@ -24,6 +24,11 @@ pub(crate) enum Failure {
     LiveObject(Option<Symbol>),
     Unsendable(InvalidComponent),
     Unlinked(Box<Unlinked>),
+    TooLongToPrint,
+    TooLargeToSend,
+    /// A line for `print`, of this many bytes.
+    LineTooLong(usize),
+    /// The name of a queue or a catalog entry, with the words of whoever refused it.
     Other(String),
 }
 
@@ -40,83 +45,120 @@ pub(crate) struct Unlinked {
 }
 
 impl Failure {
+    // TRANSITIONAL
     pub fn too_long_to_print() -> Failure {
-        Failure::Other(format!(
-            "the value's text is over the size limit of {} bytes (16 MiB)",
-            limits::SIZE
-        ))
+        Failure::TooLongToPrint
     }
 
+    // TRANSITIONAL
     pub fn too_large_to_send() -> Failure {
-        Failure::Other(format!(
-            "the component is over the size limit of {} bytes (16 MiB)",
-            limits::SIZE
-        ))
+        Failure::TooLargeToSend
     }
 
+    /// How the run ends, if this happens at `place`.
     pub fn at(self, place: &Place) -> Outcome {
-        let error = |message: &dyn Display| Outcome::RuntimeError(place.prefix(message));
+        let message = place.prefix(&self);
+        if let Failure::Unlinked(unlinked) = self {
+            let missing = unlinked.name.to_string();
+            return Outcome::LinkError { missing, message };
+        }
+        Outcome::RuntimeError(message)
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Failure::Overflow => error(&"integer overflow: the result does not fit in 64 bits"),
-            Failure::DivisionByZero => error(&"division by zero"),
-            Failure::IllTyped => {
-                error(&"this code is not well typed, so it cannot have been checked")
+            Failure::Overflow => {
+                f.write_str("integer overflow: the result does not fit in 64 bits")
             }
-            Failure::OverMemory { needed, limit } => error(&format_args!(
+            Failure::DivisionByZero => f.write_str("division by zero"),
+            Failure::IllTyped => {
+                f.write_str("this code is not well typed, so it cannot have been checked")
+            }
+            Failure::OverMemory { needed, limit } => write!(
+                f,
                 "the job needs {needed} bytes of heap and stack, over the memory limit of {limit} (--memory)"
-            )),
-            Failure::LiveObject(Some(variable)) => error(&format_args!(
+            ),
+            Failure::LiveObject(Some(variable)) => write!(
+                f,
                 "cannot send this: the variable `{}` holds a live object",
                 brief(variable)
-            )),
-            Failure::LiveObject(None) => error(&"cannot send this: the value holds a live object"),
-            Failure::Unsendable(InvalidComponent::IllTyped(cause)) => {
-                error(&format_args!("cannot send this: {cause}"))
+            ),
+            Failure::LiveObject(None) => {
+                f.write_str("cannot send this: the value holds a live object")
             }
-            Failure::Unsendable(cause) => error(&format_args!("cannot send this: {cause}")),
-            Failure::Unlinked(unlinked) => Outcome::LinkError {
-                missing: unlinked.name.to_string(),
-                message: place.prefix(unlinked.describe()),
-            },
-            Failure::Other(message) => error(&message),
+            Failure::Unsendable(InvalidComponent::IllTyped(cause)) => {
+                write!(f, "cannot send this: {cause}")
+            }
+            Failure::Unsendable(cause) => write!(f, "cannot send this: {cause}"),
+            Failure::Unlinked(unlinked) => unlinked.fmt(f),
+            Failure::TooLongToPrint => write!(
+                f,
+                "the value's text is over the size limit of {} bytes (16 MiB)",
+                limits::SIZE
+            ),
+            Failure::TooLargeToSend => write!(
+                f,
+                "the component is over the size limit of {} bytes (16 MiB)",
+                limits::SIZE
+            ),
+            Failure::LineTooLong(size) => {
+                f.write_str(&limits::too_large("the printed line", *size))
+            }
+            Failure::Other(message) => f.write_str(message),
         }
     }
 }
 
 impl Unlinked {
-    fn describe(&self) -> String {
-        let Unlinked {
-            name,
-            ty,
-            external,
-            outputs,
-            reentered,
-        } = self;
-        let offer = match outputs.len() {
-            0 => "there are no outputs".to_owned(),
-            _ => {
-                let typed = outputs
-                    .iter()
-                    .map(|(name, ty)| format!("{name}: {}", brief(ty)));
-                format!("the outputs are {}", abridged(commas(typed), 2_000))
-            }
-        };
-        let hint = if *reentered {
-            Some(
-                "an operator of its configuration is still being performed, and has called back in"
-                    .to_owned(),
-            )
-        } else if *external && outputs.iter().any(|(output, _)| output == name) {
-            Some("it is `extern`, so only a link of a type that fits binds it".to_owned())
+    /// The likeliest reason.
+    fn hint(&self) -> Option<String> {
+        if self.reentered {
+            let hint =
+                "an operator of its configuration is still being performed, and has called back in";
+            return Some(hint.to_owned());
+        }
+
+        let names = || self.outputs.iter().map(|(name, _)| name.as_str());
+        if self.external && names().any(|name| name == self.name) {
+            let hint = "it is `extern`, so only a link of a type that fits binds it";
+            return Some(hint.to_owned());
+        }
+        did_you_mean(&self.name, names())
+    }
+}
+
+impl fmt::Display for Unlinked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The list of outputs is cut to this length.
+        const LONGEST_LIST: usize = 2_000;
+
+        write!(
+            f,
+            "the input `{}: {}` is not linked",
+            brief(&self.name),
+            brief(&self.ty)
+        )?;
+
+        if self.outputs.is_empty() {
+            f.write_str("; there are no outputs")?;
         } else {
-            did_you_mean(name, outputs.iter().map(|(output, _)| output.as_str()))
-        };
-        let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
-        format!(
-            "the input `{}: {}` is not linked; {offer}{hint}",
-            brief(name),
-            brief(ty)
-        )
+            let typed = self
+                .outputs
+                .iter()
+                .map(|(name, ty)| format!("{name}: {}", brief(ty)));
+            write!(
+                f,
+                "; the outputs are {}",
+                abridged(commas(typed), LONGEST_LIST)
+            )?;
+        }
+
+        if let Some(hint) = self.hint() {
+            write!(f, "; {hint}")?;
+        }
+        Ok(())
     }
 }
 
@@ -128,10 +170,10 @@ pub(crate) fn out_of_fuel(fuel: u64, place: &Place) -> Outcome {
 
 /// A line that `print` may put out.
 pub(crate) fn printable_line(line: &str) -> Result<String, Failure> {
-    match line.len() {
-        0..=limits::SIZE => Ok(line.to_owned()),
-        size => Err(Failure::Other(limits::too_large("the printed line", size))),
+    if line.len() > limits::SIZE {
+        return Err(Failure::LineTooLong(line.len()));
     }
+    Ok(line.to_owned())
 }
 
 /// How a file that is a module ends. Both lists are sorted, and an input has an entry for each variable.
@@ -139,35 +181,36 @@ pub(crate) fn module_outcome(
     inputs: Vec<(Symbol, Type, bool)>,
     outputs: Vec<(Symbol, Type)>,
 ) -> Outcome {
-    use tenon_lang::types::{Bound, Import, Interface, Relations};
-    let (mut relations, mut merged) = (Relations::default(), Vec::<(Symbol, Import)>::new());
-    for (name, ty, external) in inputs {
-        match merged.last_mut() {
-            Some((last, import)) if *last == name => {
-                import.ty = relations
-                    .bound(Bound::Lower, &import.ty, &ty, &Default::default())
-                    .unwrap_or(Type::NEVER);
-                import.external |= external;
-            }
-            _ => merged.push((name, Import { external, ty })),
-        }
-    }
     let interface = Interface {
-        inputs: merged,
+        inputs: merge_inputs(inputs),
         outputs,
         program: None,
     };
     Outcome::Module {
         ty: abridged(&interface, limits::SIZE),
-        inputs: interface
-            .inputs
-            .iter()
-            .map(|(name, _)| name.to_string())
-            .collect(),
-        outputs: interface
-            .outputs
-            .iter()
-            .map(|(name, _)| name.to_string())
-            .collect(),
+        inputs: spelled_names(&interface.inputs),
+        outputs: spelled_names(&interface.outputs),
     }
+}
+
+/// One entry for each name, with a type that fits every variable that imports it.
+fn merge_inputs(inputs: Vec<(Symbol, Type, bool)>) -> Vec<(Symbol, Import)> {
+    let mut relations = Relations::default();
+    let mut merged: Vec<(Symbol, Import)> = Vec::new();
+    for (name, ty, external) in inputs {
+        if let Some((last, import)) = merged.last_mut()
+            && *last == name
+        {
+            let both = relations.bound(Bound::Lower, &import.ty, &ty, &NameScope::default());
+            import.ty = both.unwrap_or(Type::NEVER);
+            import.external |= external;
+        } else {
+            merged.push((name, Import { external, ty }));
+        }
+    }
+    merged
+}
+
+fn spelled_names<T>(entries: &[(Symbol, T)]) -> Vec<String> {
+    entries.iter().map(|(name, _)| name.to_string()).collect()
 }
