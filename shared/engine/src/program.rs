@@ -12,6 +12,9 @@ use tenon_lang::{Component, InvalidComponent};
 /// it, for a job's memory must not depend on what other jobs have run.
 const DERIVED_BYTES_PER_NODE: usize = 16;
 
+/// Tells the expressions of one program apart, for those who do not look at its term.
+pub(crate) type ExpressionId = NodeId;
+
 pub struct Program {
     header: Header,
     pub(crate) term: Term,

@@ -2,7 +2,9 @@
 //!
 //! A callee's register 0 is its closure, and its arguments follow. It returns into that same register.
 
-use tenon_lang::term::NodeId;
+use tenon_lang::source::Place;
+
+use super::operation::Operation;
 
 /// A register of the current frame.
 pub(super) type Register = u32;
@@ -12,24 +14,43 @@ pub(super) type Label = u32;
 /// In place of the register of the name arguments or of the row, where there is none.
 pub(super) const ABSENT: Register = Register::MAX;
 
+/// A function's number in its program.
+#[derive(Clone, Copy)]
+pub(super) struct FunctionId(pub u32);
+
+/// One way into a function, with all that running it needs.
+#[derive(Default)]
 pub(super) struct Code {
     pub instructions: Box<[Instruction]>,
-    /// The expression that each instruction belongs to.
-    pub origins: Box<[NodeId]>,
+    /// The pool that [`Instruction::Operate`] refers to.
+    pub operations: Box<[Operation]>,
+    /// The pool that [`Instruction::Closure`] refers to.
     pub closures: Box<[Template]>,
+    /// Each place, with the first of the run of instructions that come from it.
+    pub lines: Box<[(Label, Place)]>,
     pub registers: usize,
     /// The fuel that entering it costs. Nothing else but an [`Operation`] costs any, for code jumps
     /// backwards only to its own start.
     pub cost: i64,
 }
 
+impl Code {
+    /// Where in the source an instruction comes from.
+    pub fn place(&self, position: Label) -> Option<&Place> {
+        let started = self.lines.partition_point(|(first, _)| *first <= position);
+        let (_, place) = self.lines[..started].last()?;
+        Some(place)
+    }
+}
+
 /// How to make a closure.
 pub(super) struct Template {
-    pub text: NodeId,
+    pub function: FunctionId,
     pub delayed: bool,
     pub captures: Box<[Location]>,
 }
 
+/// Where the running code finds a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Location {
     Register(Register),
@@ -106,6 +127,7 @@ pub(super) enum Instruction {
         b: Register,
         target: Label,
     },
+    /// This and the three after it compare with a constant.
     JumpIfBelow {
         a: Register,
         b: i32,
@@ -188,85 +210,14 @@ pub(super) enum Instruction {
 
     /// Leaves the inner loop. The operands are in the registers from `at` on, and the result goes to `at`.
     Operate {
-        operation: Operation,
+        operation: u32,
         at: Register,
         names: Register,
     },
 }
 
-/// The instructions that are too rare or too large for the inner loop. Each takes what is static about it,
-/// such as its names and types, from the expression that it belongs to.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Operation {
-    String,
-    /// Two strings to -1, 0 or 1.
-    CompareStrings,
-    AppendStrings,
-    AppendLists,
-    /// A function of the prelude, as a value.
-    Prelude,
-    /// Applies the function of the prelude that the expression applies.
-    ApplyPrelude,
-
-    /// A module variable that has no definition yet.
-    NewVariable,
-    /// Variables, then closures for the outputs, the locals and the program.
-    Module,
-    Sum,
-    /// A configuration, a closure for the other operand, and the row to give it.
-    SumLater,
-    /// Delete, link, lazy link or rename.
-    ModuleOperator,
-    Run,
-    /// A configuration to its program's closure.
-    Program,
-    /// The first row of a fresh evaluation.
-    FreshRows,
-    /// The first row of an evaluation, to that of the expression.
-    OffsetRow,
-    /// A row and a channel's name, to the extras to hide, the component's closure and its row.
-    Receive,
-    /// The extras to hide and the module.
-    Hide,
-    /// The end of a waiting sum: the configuration and the operand.
-    FinishSum,
-    /// A component, a queue's name, and a register for the state of resolving its variables.
-    Send,
-
-    Code,
-    Rebinding,
-    Rebind,
-    Override,
-    RenameRebinding,
-    /// Closed code to a closure.
-    CloseCode,
-    /// The constant that a name application passes.
-    NameArgument,
-    /// The name arguments so far, and one more.
-    BindName,
-
-    Environment,
-    Select,
-    /// An environment to its present fields, in order.
-    Spread,
-    With,
-    /// An environment and a frozen term, to whether it can run and its closure.
-    Defrost,
-    NewObject,
-    Deref,
-    Evolve,
-    /// A receiver and an argument. Adds its context as a sender, its `lkp`, and the present sender cut to fit.
-    Lookup,
-    /// `frozen(m: M) m`.
-    Selector,
-    /// Exchanges the register with the present sender.
-    SwapSender,
-
-    /// Stands for what could not be compiled because it is not well typed.
-    IllTyped,
-}
-
 impl Instruction {
+    /// Where it may jump to.
     pub fn target_mut(&mut self) -> Option<&mut Label> {
         use Instruction::*;
         match self {
@@ -281,7 +232,28 @@ impl Instruction {
             | JumpUnlessIs { target, .. }
             | Uncons { target, .. }
             | TryCallWithTwo { target, .. } => Some(target),
-            _ => None,
+            Constant { .. }
+            | Move { .. }
+            | Captured { .. }
+            | Add { .. }
+            | Subtract { .. }
+            | Multiply { .. }
+            | Divide { .. }
+            | Remainder { .. }
+            | AddConstant { .. }
+            | Cons { .. }
+            | Closure { .. }
+            | Call { .. }
+            | TailCall { .. }
+            | CallWithAll { .. }
+            | TailCallWithAll { .. }
+            | CallSelf { .. }
+            | Force { .. }
+            | ForceCaptured { .. }
+            | TailForce { .. }
+            | Return { .. }
+            | Operate { .. }
+            | Loop => None,
         }
     }
 }

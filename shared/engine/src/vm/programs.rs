@@ -1,32 +1,40 @@
 //! The programs that one job has loaded, and the few routines that belong to none.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use tenon_lang::term::NodeId;
-
-use super::code::{ABSENT, Code, Instruction, Operation};
-use super::program::{Entry, Function, Program};
-use super::value::Closure;
+use super::code::{ABSENT, Code, FunctionId, Instruction};
+use super::compile::Unit;
+use super::function::{Entry, Function};
+use super::object::Closure;
+use super::operation::Operation;
 use crate::failure::Failure;
 
-/// Names a [`Code`] in one word, so that a frame borrows nothing.
+/// The number of the program that the job was started with.
+pub(super) const OWN_PROGRAM: u32 = 0;
+
+/// In place of a program's number, for a routine.
+const NO_PROGRAM: u32 = u32::MAX;
+
+/// Names a [`Code`] in one word, so that a frame borrows nothing. The upper half is the program's number.
+/// The lower is the function's, followed by a bit for the entry, or else a routine's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct CodeId(u64);
 
 impl CodeId {
-    pub const START_VALUE: CodeId = CodeId::routine(0);
-    pub const START_MODULE: CodeId = CodeId::routine(1);
-    pub const START_CONFIGURATION: CodeId = CodeId::routine(2);
+    pub const START_VALUE: CodeId = CodeId::new(NO_PROGRAM, 0);
+    pub const START_MODULE: CodeId = CodeId::new(NO_PROGRAM, 1);
+    pub const START_CONFIGURATION: CodeId = CodeId::new(NO_PROGRAM, 2);
     /// Evaluates the operand of a waiting sum and adds it: the configuration, the closure, its row.
-    pub const PERFORM_SUM: CodeId = CodeId::routine(3);
+    pub const PERFORM_SUM: CodeId = CodeId::new(NO_PROGRAM, 3);
 
-    const fn routine(number: u64) -> CodeId {
-        CodeId((u32::MAX as u64) << 32 | number)
+    #[inline]
+    const fn new(program: u32, code: u32) -> CodeId {
+        CodeId((program as u64) << 32 | code as u64)
     }
 
     #[inline]
-    pub fn new(program: u32, text: NodeId, entry: Entry) -> CodeId {
-        CodeId(u64::from(program) << 32 | (text.index() as u64) << 1 | entry as u64)
+    pub fn of(closure: &Closure, entry: Entry) -> CodeId {
+        CodeId::new(closure.program, closure.function.0 << 1 | entry as u32)
     }
 
     #[inline]
@@ -38,94 +46,88 @@ impl CodeId {
 /// A job starts with its root's closure in registers 0 and 1, and its row in register 2.
 static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
     use Instruction::{Call, Force, Return};
-    let operate = |operation, at| Instruction::Operate {
-        operation,
+
+    let operate = |at| Instruction::Operate {
+        operation: 0,
         at,
         names: ABSENT,
     };
-    let routine = |instructions: &[Instruction]| Code {
+    let routine = |instructions: &[Instruction], operation: Option<Operation>| Code {
         instructions: instructions.into(),
-        origins: Box::default(),
-        closures: Box::default(),
+        operations: operation.into_iter().collect(),
         registers: 3,
         cost: 1,
+        ..Code::default()
     };
-    [
-        routine(&[Force { at: 1 }, Return { from: 1 }]),
-        routine(&[Call { at: 1 }, Return { from: 1 }]),
-        routine(&[
+
+    let start_value = routine(&[Force { at: 1 }, Return { from: 1 }], None);
+    let start_module = routine(&[Call { at: 1 }, Return { from: 1 }], None);
+    let start_configuration = routine(
+        &[
             Call { at: 1 },
-            operate(Operation::Program, 1),
+            operate(1),
             Force { at: 1 },
             Return { from: 1 },
-        ]),
-        routine(&[
-            Call { at: 1 },
-            operate(Operation::FinishSum, 0),
-            Return { from: 0 },
-        ]),
-    ]
+        ],
+        Some(Operation::Program),
+    );
+    let perform_sum = routine(
+        &[Call { at: 1 }, operate(0), Return { from: 0 }],
+        Some(Operation::FinishSum),
+    );
+    [start_value, start_module, start_configuration, perform_sum]
 });
 
-/// Number 0 is the job's own program.
 #[derive(Default)]
 pub(super) struct Programs {
-    loaded: Vec<Option<Arc<Program>>>,
+    loaded: Vec<Option<Unit>>,
     /// No slot before this one is empty.
     first_gap: usize,
 }
 
 impl Programs {
-    /// Gives the program's number, and the bytes to count for it.
-    ///
-    /// A program that is received twice is counted twice. Whether the two share memory depends on the node's
-    /// cache, and when a job is over its limit must not.
-    pub fn add(&mut self, program: Arc<Program>) -> (u32, usize) {
-        let (size, gap) = (
-            program.size(),
-            self.loaded[self.first_gap..]
-                .iter()
-                .position(Option::is_none),
-        );
-        let number = gap.map_or(self.loaded.len(), |gap| self.first_gap + gap);
+    /// Gives the program's number.
+    pub fn add(&mut self, unit: Unit) -> u32 {
+        let mut number = self.first_gap;
+        while let Some(Some(_)) = self.loaded.get(number) {
+            number += 1;
+        }
+
         match self.loaded.get_mut(number) {
-            Some(slot) => *slot = Some(program),
-            None => self.loaded.push(Some(program)),
+            Some(slot) => *slot = Some(unit),
+            None => self.loaded.push(Some(unit)),
         }
         self.first_gap = number + 1;
-        (number as u32, size)
+        number as u32
     }
 
     #[inline]
-    pub fn get(&self, number: u32) -> Option<&Arc<Program>> {
+    pub fn get(&self, number: u32) -> Option<&Unit> {
         self.loaded.get(number as usize)?.as_ref()
     }
 
-    /// The program and the function that a closure is of.
-    pub fn of(&self, closure: &Closure) -> Result<(&Program, &Function), Failure> {
-        let program = self.get(closure.program).ok_or(Failure::IllTyped)?;
-        Ok((
-            program,
-            program.function(closure.text).ok_or(Failure::IllTyped)?,
-        ))
+    /// The function that a closure is of.
+    #[inline]
+    pub fn function(&self, closure: &Closure) -> Result<&Function, Failure> {
+        let unit = self.get(closure.program);
+        match unit.and_then(|unit| unit.function(closure.function)) {
+            Some(function) => Ok(function),
+            None => Err(Failure::IllTyped),
+        }
     }
 
     #[inline]
     pub fn code(&self, id: CodeId) -> Option<&Code> {
-        let low = id.0 as u32;
-        match self.get(id.program()) {
-            Some(program) => program.code(
-                NodeId::from_index(low >> 1),
-                if low & 1 == 0 {
-                    Entry::FirstArgument
-                } else {
-                    Entry::AllArguments
-                },
-            ),
-            None => ROUTINES
-                .get(low as usize)
-                .filter(|_| id.program() == u32::MAX),
+        let code = id.0 as u32;
+        if id.program() == NO_PROGRAM {
+            return ROUTINES.get(code as usize);
         }
+
+        let entry = match code & 1 {
+            0 => Entry::FirstArgument,
+            _ => Entry::AllArguments,
+        };
+        self.get(id.program())?.code(FunctionId(code >> 1), entry)
     }
 
     /// A mark for each program, for the collector to set.
@@ -135,17 +137,14 @@ impl Programs {
 
     /// Drops the programs that are not marked, and gives the size of the rest.
     pub fn keep(&mut self, marks: &[bool]) -> usize {
-        self.loaded
-            .iter_mut()
-            .zip(marks)
-            .skip(1)
-            .filter(|(_, marked)| !**marked)
-            .for_each(|(slot, _)| *slot = None);
+        for (number, slot) in self.loaded.iter_mut().enumerate() {
+            // The job's own program has the type that its result is printed by.
+            if !marks[number] && number != OWN_PROGRAM as usize {
+                *slot = None;
+            }
+        }
         self.first_gap = 0;
-        self.loaded
-            .iter()
-            .flatten()
-            .map(|program| program.size())
-            .sum()
+
+        self.loaded.iter().flatten().map(Unit::size).sum()
     }
 }
