@@ -1,0 +1,167 @@
+//! Functions: the code of one, and the closures that it makes of those inside it.
+
+use tenon_lang::name::Symbol;
+use tenon_lang::term::{Kind, NodeId, Term};
+
+use super::cache::Cache;
+use super::compiler::{Compiler, Home, Target, Variable};
+use crate::program::Program;
+use crate::vm::code::{ABSENT, Code, FunctionId, Instruction, Location, Register, Template};
+use crate::vm::function::{Capture, Entry, Function, Mode};
+use crate::vm::operation::Operation;
+
+/// The register of the running closure.
+pub(super) const OWN_CLOSURE: Register = 0;
+const FIRST_ARGUMENT: Register = 1;
+
+pub(super) fn compile(program: &Program, cache: &Cache, function: &Function, entry: Entry) -> Code {
+    let arguments = match entry {
+        Entry::FirstArgument => function.parameters.min(1),
+        Entry::AllArguments => function.parameters,
+    };
+    let mut compiler = Compiler::new(program, cache, arguments);
+    if arguments == function.parameters {
+        compiler.own_arguments = Some(arguments);
+    }
+
+    let text = NodeId::from_index(function.id.0);
+    compiler.bind_captures(text, function);
+    let body = compiler.bind_parameters(text, arguments);
+    compiler.expression(body, Target::Tail);
+    compiler.finish()
+}
+
+pub(super) fn function_id(text: NodeId) -> FunctionId {
+    FunctionId(text.index() as u32)
+}
+
+/// How many `fun (x: T)`s `text` starts with.
+pub(super) fn parameters(term: &Term, mut text: NodeId) -> u32 {
+    let mut count = 0;
+    while let Kind::Function(_, _, body) = term[text].kind {
+        count += 1;
+        text = body;
+    }
+    count
+}
+
+/// Whether a closure of `text` has yet to be evaluated. Only the forms that take an argument are spared that.
+pub(super) fn is_delayed(term: &Term, text: NodeId) -> bool {
+    !matches!(term[text].kind, Kind::Function(..) | Kind::NameFunction(..))
+}
+
+impl Compiler<'_> {
+    fn bind_captures(&mut self, text: NodeId, function: &Function) {
+        if function.under_names {
+            let to = self.reserve(1);
+            self.emit(text, Instruction::Captured { to, index: 0 });
+            self.names = to;
+        }
+
+        for (index, capture) in (function.first_capture() as u32..).zip(&function.captures) {
+            let variable = Variable {
+                mode: capture.mode,
+                home: Home::At(Location::Captured(index)),
+            };
+            self.scope.bind(&capture.variable, variable);
+        }
+
+        if let Some(own_name) = &function.own_name {
+            self.bind(own_name, Mode::Function(function.parameters), OWN_CLOSURE);
+        }
+    }
+
+    /// Brings what the code is passed into scope, and gives the body.
+    fn bind_parameters(&mut self, text: NodeId, arguments: u32) -> NodeId {
+        if let Kind::NameFunction(binder, body) = &self.term[text].kind {
+            self.operate(
+                text,
+                Operation::BindName(Box::new(binder.clone())),
+                FIRST_ARGUMENT,
+            );
+            self.names = FIRST_ARGUMENT;
+            return *body;
+        }
+
+        // The closure of a module expression takes its first row.
+        if self.term[text].typing.is_module() {
+            self.row = FIRST_ARGUMENT;
+        }
+
+        let mut body = text;
+        for register in FIRST_ARGUMENT..=arguments {
+            if let Kind::Function(parameter, _, inner) = &self.term[body].kind {
+                self.bind(&parameter.name, Mode::Value, register);
+                body = *inner;
+            }
+        }
+        body
+    }
+
+    /// Makes a closure of `text`, which captures the variables free in it and no others.
+    pub(super) fn closure(&mut self, text: NodeId, own_name: Option<&Symbol>, target: Target) {
+        let under_names = self.names != ABSENT;
+        let mut locations = Vec::new();
+        if under_names {
+            locations.push(Location::Register(self.names));
+        }
+
+        let mut captures = Vec::new();
+        let mut holes = Vec::new();
+        let mut refers_to_itself = false;
+        for usage in self.cache.free_variables(self.program).first_uses(text) {
+            let usage = &self.term[usage];
+            let Kind::Variable(variable) = &usage.kind else {
+                continue;
+            };
+            if own_name == Some(variable) {
+                refers_to_itself = true;
+                continue;
+            }
+            // An unbound variable is found ill typed where it is used.
+            let Some(Variable { mode, home }) = self.scope.get(variable) else {
+                continue;
+            };
+
+            let capture = |open_as| Capture {
+                variable: variable.clone(),
+                mode: *mode,
+                ty: usage.ty(),
+                open_as,
+            };
+            match home {
+                Home::At(location) => {
+                    captures.push(capture(None));
+                    locations.push(*location);
+                }
+                Home::Hole(name) => holes.push(capture(name.clone())),
+            }
+        }
+
+        let id = function_id(text);
+        let first_hole = captures.len();
+        captures.append(&mut holes);
+        self.cache.describe(id, || Function {
+            id,
+            parameters: parameters(self.term, text),
+            under_names,
+            captures,
+            first_hole,
+            own_name: own_name.filter(|_| refers_to_itself).cloned(),
+            code: Default::default(),
+        });
+
+        let template = Template {
+            function: id,
+            delayed: is_delayed(self.term, text),
+            captures: locations.into(),
+        };
+        self.make_closure(text, template, target);
+    }
+
+    pub(super) fn push_closure(&mut self, text: NodeId) -> Register {
+        let register = self.reserve(1);
+        self.closure(text, None, Target::Register(register));
+        register
+    }
+}
