@@ -4,8 +4,19 @@ use tenon_lang::limits::deep;
 use tenon_lang::term::{Binary, Kind, NodeId, Unary};
 use tenon_lang::types::Type;
 
-use super::{Compiler, Target};
-use crate::vm::code::{Instruction, Label, Operation, Register};
+use super::compiler::{Compiler, Target, UNSET};
+use crate::vm::code::{Instruction, Label, Register};
+use crate::vm::operation::Operation;
+
+#[derive(Clone, Copy)]
+enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
 
 /// The right side of a comparison.
 #[derive(Clone, Copy)]
@@ -33,106 +44,153 @@ impl Compiler<'_> {
     }
 
     fn add_jumps(&mut self, id: NodeId, wanted: bool, jumps: &mut Vec<Label>) {
-        use Binary::*;
         let top = self.top;
-        deep(|| match self.term[id].kind {
-            Kind::Unary(Unary::Not, operand) => self.add_jumps(operand, !wanted, jumps),
-            Kind::Binary(operator @ (And | Or), left, right) if wanted == (operator == Or) => {
-                self.add_jumps(left, wanted, jumps);
-                self.add_jumps(right, wanted, jumps);
-            }
-            Kind::Binary(And | Or, left, right) => {
-                let decided = self.jump_when(left, !wanted);
-                self.add_jumps(right, wanted, jumps);
-                self.land(decided);
-            }
-            Kind::Binary(
-                operator @ (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual),
-                left,
-                right,
-            ) => {
-                let (a, b) = self.compared(id, left, right);
-                jumps.push(self.emit(id, comparison(operator, a, b, wanted)));
-            }
-            _ => {
-                let a = self.operand(id);
-                jumps.push(self.emit(id, comparison(NotEqual, a, Against::Constant(0), wanted)));
-            }
-        });
+        deep(|| self.condition(id, wanted, jumps));
         self.top = top;
     }
 
+    fn condition(&mut self, id: NodeId, wanted: bool, jumps: &mut Vec<Label>) {
+        let kind = &self.term[id].kind;
+        if let Kind::Unary(Unary::Not, operand) = *kind {
+            return self.add_jumps(operand, !wanted, jumps);
+        }
+
+        if let Kind::Binary(operator @ (Binary::And | Binary::Or), left, right) = *kind {
+            // The value of the left operand that decides the whole.
+            let decisive = operator == Binary::Or;
+            if wanted == decisive {
+                self.add_jumps(left, wanted, jumps);
+                self.add_jumps(right, wanted, jumps);
+            } else {
+                let decided = self.jump_when(left, decisive);
+                self.add_jumps(right, wanted, jumps);
+                self.land(decided);
+            }
+            return;
+        }
+
+        let (comparison, a, b) = if let Kind::Binary(operator, left, right) = *kind
+            && let Some(comparison) = Comparison::of(operator)
+        {
+            let (a, b) = self.compared(id, left, right);
+            (comparison, a, b)
+        } else {
+            // Any other form is evaluated, and its value tested.
+            (Comparison::NotEqual, self.operand(id), Against::Constant(0))
+        };
+        let comparison = if wanted {
+            comparison
+        } else {
+            comparison.negated()
+        };
+        jumps.push(self.emit(id, comparison.jump(a, b)));
+    }
+
+    /// Evaluates the two sides of a comparison.
     fn compared(&mut self, id: NodeId, left: NodeId, right: NodeId) -> (Register, Against) {
         if self.term[left].ty() == Type::STRING {
-            let (order, _) = (self.push(left), self.push(right));
+            let order = self.push(left);
+            self.push(right);
             self.operate(id, Operation::CompareStrings, order);
             return (order, Against::Constant(0));
         }
+
         let a = self.operand(left);
-        (
-            a,
-            self.small_constant(right)
-                .map_or_else(|| Against::Register(self.operand(right)), Against::Constant),
-        )
+        let b = match self.small_constant(right) {
+            Some(constant) => Against::Constant(constant),
+            None => Against::Register(self.operand(right)),
+        };
+        (a, b)
     }
 
     pub(super) fn truth_value(&mut self, id: NodeId, target: Target) {
         let if_false = self.jump_when(id, false);
-        self.produce(id, target, |to| Instruction::Constant { to, value: 1 });
-        self.or_constant(id, target, if_false, false);
+        self.constant(id, true.into(), target);
+        self.constant_branch(id, if_false, false, target);
     }
 
-    /// Ends a path that has reached the target, and starts one from `jumps` that gives `value`.
-    pub(super) fn or_constant(
+    /// Ends a branch that has reached the target, and starts one from `jumps` that gives `value`.
+    pub(super) fn constant_branch(
         &mut self,
         id: NodeId,
-        target: Target,
         jumps: Vec<Label>,
         value: bool,
+        target: Target,
     ) {
-        let past = (target != Target::Tail).then(|| self.emit(id, Instruction::Jump { target: 0 }));
+        let past = self.end_branch(id, target);
         self.land(jumps);
-        self.produce(id, target, |to| Instruction::Constant {
-            to,
-            value: value.into(),
-        });
+        self.constant(id, value.into(), target);
         self.land(past);
     }
 }
 
-/// The instruction that jumps if `a operator b` is `wanted`.
-fn comparison(operator: Binary, a: Register, b: Against, wanted: bool) -> Instruction {
-    use Binary::*;
-    use Instruction::*;
-    let target = 0;
-    match (operator, b) {
-        (Equal | NotEqual, Against::Register(b)) if wanted == (operator == Equal) => {
-            JumpIfEqual { a, b, target }
+impl Comparison {
+    fn of(operator: Binary) -> Option<Comparison> {
+        match operator {
+            Binary::Equal => Some(Comparison::Equal),
+            Binary::NotEqual => Some(Comparison::NotEqual),
+            Binary::Less => Some(Comparison::Less),
+            Binary::LessOrEqual => Some(Comparison::LessOrEqual),
+            Binary::Greater => Some(Comparison::Greater),
+            Binary::GreaterOrEqual => Some(Comparison::GreaterOrEqual),
+            Binary::Add
+            | Binary::Subtract
+            | Binary::Multiply
+            | Binary::Divide
+            | Binary::Remainder
+            | Binary::And
+            | Binary::Or
+            | Binary::Cons
+            | Binary::Append
+            | Binary::Rebind
+            | Binary::Override
+            | Binary::With
+            | Binary::Evolve => None,
         }
-        (Equal | NotEqual, Against::Register(b)) => JumpUnlessEqual { a, b, target },
-        (Equal | NotEqual, Against::Constant(b)) if wanted == (operator == Equal) => {
-            JumpIfIs { a, b, target }
+    }
+
+    fn negated(self) -> Comparison {
+        match self {
+            Comparison::Equal => Comparison::NotEqual,
+            Comparison::NotEqual => Comparison::Equal,
+            Comparison::Less => Comparison::GreaterOrEqual,
+            Comparison::LessOrEqual => Comparison::Greater,
+            Comparison::Greater => Comparison::LessOrEqual,
+            Comparison::GreaterOrEqual => Comparison::Less,
         }
-        (Equal | NotEqual, Against::Constant(b)) => JumpUnlessIs { a, b, target },
-        (_, Against::Register(b)) => {
-            let (a, b) = if matches!(operator, Less | GreaterOrEqual) {
-                (a, b)
-            } else {
-                (b, a)
-            };
-            if wanted == matches!(operator, Less | Greater) {
-                JumpIfLess { a, b, target }
-            } else {
-                JumpUnlessLess { a, b, target }
-            }
-        }
-        (_, Against::Constant(b)) => {
-            let b = b + i32::from(matches!(operator, LessOrEqual | Greater));
-            if wanted == matches!(operator, Less | LessOrEqual) {
-                JumpIfBelow { a, b, target }
-            } else {
-                JumpUnlessBelow { a, b, target }
-            }
+    }
+
+    /// The instruction that jumps if the comparison of `a` with `b` holds.
+    fn jump(self, a: Register, b: Against) -> Instruction {
+        use Instruction::*;
+
+        // The machine tests only `==` and `<`. Registers change places for the rest, and `a <= n` is `a < n + 1`.
+        let target = UNSET;
+        match b {
+            Against::Register(b) => match self {
+                Comparison::Equal => JumpIfEqual { a, b, target },
+                Comparison::NotEqual => JumpUnlessEqual { a, b, target },
+                Comparison::Less => JumpIfLess { a, b, target },
+                Comparison::GreaterOrEqual => JumpUnlessLess { a, b, target },
+                Comparison::Greater => JumpIfLess { a: b, b: a, target },
+                Comparison::LessOrEqual => JumpUnlessLess { a: b, b: a, target },
+            },
+            Against::Constant(b) => match self {
+                Comparison::Equal => JumpIfIs { a, b, target },
+                Comparison::NotEqual => JumpUnlessIs { a, b, target },
+                Comparison::Less => JumpIfBelow { a, b, target },
+                Comparison::GreaterOrEqual => JumpUnlessBelow { a, b, target },
+                Comparison::LessOrEqual => JumpIfBelow {
+                    a,
+                    b: b + 1,
+                    target,
+                },
+                Comparison::Greater => JumpUnlessBelow {
+                    a,
+                    b: b + 1,
+                    target,
+                },
+            },
         }
     }
 }
