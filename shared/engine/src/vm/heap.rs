@@ -3,7 +3,9 @@
 
 use tenon_lang::name::{NameArguments, Symbol};
 
-use super::value::{Closure, Module, Object, OpenCode, Piece, Value};
+use super::module::{Importer, Module, Variable};
+use super::object::{Closure, Object, OpenCode, Piece};
+use super::value::Value;
 use crate::failure::Failure;
 
 /// No collection is worth it below this many bytes.
@@ -22,10 +24,10 @@ macro_rules! accessors {
     ($($method:ident -> $contents:ty: $variant:ident;)*) => {$(
         #[inline]
         pub fn $method(&self, value: Value) -> Result<&$contents, Failure> {
-            match self.get(value) {
-                Some(Object::$variant(contents)) => Ok(contents),
-                _ => Err(Failure::IllTyped),
-            }
+            let Some(Object::$variant(contents)) = self.get(value) else {
+                return Err(Failure::IllTyped);
+            };
+            Ok(contents)
         }
     )*};
 }
@@ -56,14 +58,28 @@ impl Heap {
         module -> Module: Module;
         code -> OpenCode: Code;
         rebinding -> [(Symbol, Piece)]: Rebinding;
+        variable -> Variable: Variable;
         fields_of -> Value: Mutable;
     }
 
     pub fn module_mut(&mut self, value: Value) -> Result<&mut Module, Failure> {
-        match self.get_mut(value) {
-            Some(Object::Module(module)) => Ok(module),
-            _ => Err(Failure::IllTyped),
-        }
+        let Some(Object::Module(module)) = self.get_mut(value) else {
+            return Err(Failure::IllTyped);
+        };
+        Ok(module)
+    }
+
+    pub fn variable_mut(&mut self, value: Value) -> Result<&mut Variable, Failure> {
+        let Some(Object::Variable(variable)) = self.get_mut(value) else {
+            return Err(Failure::IllTyped);
+        };
+        Ok(variable)
+    }
+
+    /// What an input variable imports.
+    pub fn importer(&self, variable: Value) -> Result<&Importer, Failure> {
+        let importer = self.variable(variable)?.importer.as_deref();
+        importer.ok_or(Failure::IllTyped)
     }
 
     /// The name arguments that `value` holds, or none.
@@ -111,6 +127,7 @@ impl Heap {
             std::mem::forget(std::mem::replace(slot, object));
             return Value::handle(index);
         }
+
         self.objects.push(object);
         Value::handle(self.objects.len() as u32 - 1)
     }
@@ -122,46 +139,67 @@ impl Heap {
 
     /// Frees what `roots` do not reach, and tells `in_use` the number of each program that is still needed.
     pub fn collect(&mut self, roots: impl Iterator<Item = Value>, mut in_use: impl FnMut(u32)) {
-        let (mut alive, mut due) = (vec![false; self.objects.len()], Vec::new());
-        let mut reach = |value: Value, due: &mut Vec<u32>| {
-            if alive
-                .get_mut(value.index())
-                .is_some_and(|alive| !std::mem::replace(alive, true))
-            {
-                due.push(value.index() as u32);
-            }
+        let mut marks = Marks {
+            alive: vec![false; self.objects.len()],
+            unscanned: Vec::new(),
         };
-        roots.for_each(|root| reach(root, &mut due));
+        for root in roots {
+            marks.reach(root);
+        }
+
         self.bytes = 0;
-        while let Some(index) = due.pop() {
+        while let Some(index) = marks.unscanned.pop() {
             let object = &self.objects[index as usize];
             self.bytes += object.size();
             if let Object::Closure(closure) = object {
                 in_use(closure.program);
             }
-            object.for_each_value(|value| reach(value, &mut due));
+            object.for_each_value(|value| marks.reach(value));
         }
-        self.objects.truncate(
-            alive
-                .iter()
-                .rposition(|alive| *alive)
-                .map_or(0, |last| last + 1),
-        );
+
+        self.sweep(&marks.alive);
+    }
+
+    fn sweep(&mut self, alive: &[bool]) {
+        let last_alive = alive.iter().rposition(|alive| *alive);
+        self.objects.truncate(last_alive.map_or(0, |last| last + 1));
+
+        // Backwards, so that the lowest slots are used first and the table can shrink again.
         self.first_free = None;
         for (index, slot) in self.objects.iter_mut().enumerate().rev() {
+            // A stale register, or an integer that looks like a handle, can mark a free slot.
             if !alive[index] || matches!(slot, Object::Free(_)) {
-                *slot = Object::Free(self.first_free.replace(index as u32));
+                *slot = Object::Free(self.first_free);
+                self.first_free = Some(index as u32);
             }
         }
     }
 
     /// Sets when to collect next. Near `limit` that is sooner, but never so soon that collecting is all it does.
-    pub fn plan_collection(&mut self, roots: usize, limit: usize) {
-        let work = self.bytes + roots;
+    pub fn plan_collection(&mut self, root_bytes: usize, limit: usize) {
+        let work = self.bytes + root_bytes;
         let allowance = work
             .max(FIRST_COLLECTION)
             .min(limit.saturating_sub(work))
             .max(work / 8);
         self.next_collection = self.bytes + allowance;
+    }
+}
+
+/// How far a collection has come. It keeps its own list, so that no chain of objects makes it recurse.
+struct Marks {
+    alive: Vec<bool>,
+    unscanned: Vec<u32>,
+}
+
+impl Marks {
+    #[inline]
+    fn reach(&mut self, value: Value) {
+        if let Some(alive) = self.alive.get_mut(value.index())
+            && !*alive
+        {
+            *alive = true;
+            self.unscanned.push(value.index() as u32);
+        }
     }
 }
