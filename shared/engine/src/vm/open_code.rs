@@ -1,43 +1,57 @@
 //! Open code and rebindings. Where the paper substitutes terms, closures get their holes filled.
 
 use foldhash::HashMap;
-use tenon_lang::name::{Name, Symbol};
-use tenon_lang::term::{NodeId, Output, Renaming};
+use tenon_lang::name::{Name, NameArguments, NameBinder, Symbol};
 use tenon_lang::types::{lookup, sort_keys};
 
-use super::Machine;
-use super::operate::Site;
-use super::value::{Layer, Object, OpenCode, Piece, Value};
+use super::object::{Layer, Object, OpenCode, Piece};
+use super::operation::Renaming;
+use super::programs::Programs;
+use super::runtime::Runtime;
+use super::value::Value;
 use crate::failure::Failure;
 
-fn sorted_set(names: impl Iterator<Item = Symbol>) -> Box<[Symbol]> {
-    let mut names: Vec<_> = names.collect();
-    names.sort_unstable();
-    names.dedup();
-    names.into()
-}
+/// Copying this many captures costs a unit of fuel.
+const CAPTURES_PER_FUEL: usize = 16;
 
-impl Machine {
-    fn piece(&self, site: &Site, closure: Value) -> Result<Piece, Failure> {
-        let (_, holes) = self
-            .programs
-            .of(self.heap.closure(closure)?)?
-            .1
-            .split_captures();
+impl Runtime {
+    /// The name arguments of the body of a `fun 'a`: those around it, and the constant that it was applied to.
+    pub(super) fn bind_name(
+        &mut self,
+        binder: &NameBinder,
+        constant: Value,
+        outer: &NameArguments,
+    ) -> Result<Value, Failure> {
+        let mut names = outer.clone();
+        names
+            .0
+            .push((binder.clone(), self.heap.string(constant)?.clone()));
+        Ok(self.heap.allocate(Object::Names(names)))
+    }
+
+    fn piece(
+        &self,
+        programs: &Programs,
+        closure: Value,
+        names: &NameArguments,
+    ) -> Result<Piece, Failure> {
+        let holes = programs.function(self.heap.closure(closure)?)?.holes();
+        let written = holes.iter().filter_map(|hole| hole.open_as.as_ref());
         Ok(Piece {
             closure,
-            names: holes
-                .iter()
-                .flat_map(|hole| &hole.open_as)
-                .map(|name| site.names.constant(name))
-                .collect(),
+            names: written.map(|name| names.constant(name)).collect(),
         })
     }
 
-    pub(super) fn code_literal(&mut self, site: &Site, closure: Value) -> Result<Value, Failure> {
-        let piece = self.piece(site, closure)?;
+    pub(super) fn code_literal(
+        &mut self,
+        programs: &Programs,
+        closure: Value,
+        names: &NameArguments,
+    ) -> Result<Value, Failure> {
+        let piece = self.piece(programs, closure, names)?;
         let code = OpenCode {
-            needs: sorted_set(piece.names.iter().cloned()),
+            needs: sorted_set(piece.names.to_vec()),
             layer: Layer::Text(piece),
         };
         Ok(self.heap.allocate(Object::Code(Box::new(code))))
@@ -45,20 +59,15 @@ impl Machine {
 
     pub(super) fn rebinding_literal(
         &mut self,
-        site: &Site,
-        outputs: &[Output<NodeId>],
+        programs: &Programs,
+        defined: &[Name],
+        closures: &[Value],
+        names: &NameArguments,
     ) -> Result<Value, Failure> {
-        let define = |(output, closure): (&Output<_>, &Value)| {
-            Ok((
-                site.names.constant(&output.name),
-                self.piece(site, *closure)?,
-            ))
-        };
-        let definitions = outputs
-            .iter()
-            .zip(&self.stack[site.at..])
-            .map(define)
-            .collect::<Result<_, _>>()?;
+        let mut definitions = Vec::with_capacity(defined.len());
+        for (name, closure) in defined.iter().zip(closures) {
+            definitions.push((names.constant(name), self.piece(programs, *closure, names)?));
+        }
         Ok(self.new_rebinding(definitions))
     }
 
@@ -69,88 +78,85 @@ impl Machine {
         self.heap.allocate(Object::Rebinding(definitions.into()))
     }
 
-    // Reb-App
+    /// Reb-App
     pub(super) fn rebind(&mut self, rebinding: Value, inner: Value) -> Result<Value, Failure> {
-        let (all, needed) = (
-            self.heap.rebinding(rebinding)?,
-            &self.heap.code(inner)?.needs,
-        );
-        let definitions: Box<[_]> = needed
-            .iter()
-            .filter_map(|name| Some((name.clone(), lookup(all, name)?.clone())))
-            .collect();
-        let unbound = needed.iter().filter(|name| lookup(all, name).is_none());
-        let needs = sorted_set(
-            unbound
-                .chain(definitions.iter().flat_map(|(_, piece)| &piece.names))
-                .cloned(),
-        );
+        let offered = self.heap.rebinding(rebinding)?;
+        let mut definitions = Vec::new();
+        let mut needs = Vec::new();
+        for name in &self.heap.code(inner)?.needs {
+            match lookup(offered, name) {
+                Some(piece) => {
+                    needs.extend_from_slice(&piece.names);
+                    definitions.push((name.clone(), piece.clone()));
+                }
+                None => needs.push(name.clone()),
+            }
+        }
+
+        let needs = sorted_set(needs);
         self.charge(needs.len() + definitions.len());
         if definitions.is_empty() {
             return Ok(inner);
         }
-        Ok(self.heap.allocate(Object::Code(Box::new(OpenCode {
-            needs,
-            layer: Layer::Rebound { inner, definitions },
-        }))))
+
+        let layer = Layer::Rebound {
+            inner,
+            definitions: definitions.into(),
+        };
+        Ok(self
+            .heap
+            .allocate(Object::Code(Box::new(OpenCode { needs, layer }))))
     }
 
-    // Over
+    /// Over
     pub(super) fn overriding(&mut self, under: Value, over: Value) -> Result<Value, Failure> {
-        Ok(self.new_rebinding([self.heap.rebinding(over)?, self.heap.rebinding(under)?].concat()))
+        let definitions = [self.heap.rebinding(over)?, self.heap.rebinding(under)?].concat();
+        Ok(self.new_rebinding(definitions))
     }
 
-    // Rename
+    /// Rename
     pub(super) fn rename_rebinding(
         &mut self,
-        site: &Site,
-        renaming: &Renaming,
         rebinding: Value,
+        renaming: &Renaming,
+        names: &NameArguments,
     ) -> Result<Value, Failure> {
-        let constants = |(a, b): &(Name, Name)| (site.names.constant(a), site.names.constant(b));
-        let (old, inputs) = (
-            self.heap.rebinding(rebinding)?,
-            renaming
-                .inputs
-                .iter()
-                .map(constants)
-                .collect::<HashMap<_, _>>(),
-        );
-        let define = |(new, source): (Symbol, Symbol)| {
-            let Piece { closure, names } = lookup(old, &source).ok_or(Failure::IllTyped)?;
-            Ok((
-                new,
-                Piece {
-                    closure: *closure,
-                    names: names
-                        .iter()
-                        .map(|name| inputs.get(name).unwrap_or(name).clone())
-                        .collect(),
-                },
-            ))
-        };
-        let definitions = renaming
-            .outputs
-            .iter()
-            .map(constants)
-            .map(define)
-            .collect::<Result<_, _>>()?;
+        let mut inputs = HashMap::default();
+        for (old, new) in &renaming.inputs {
+            inputs.insert(names.constant(old), names.constant(new));
+        }
+        let rename = |name: &Symbol| inputs.get(name).unwrap_or(name).clone();
+
+        let old_definitions = self.heap.rebinding(rebinding)?;
+        let mut definitions = Vec::with_capacity(renaming.outputs.len());
+        for (new, old) in &renaming.outputs {
+            let piece = lookup(old_definitions, &names.constant(old)).ok_or(Failure::IllTyped)?;
+            let renamed = Piece {
+                closure: piece.closure,
+                names: piece.names.iter().map(rename).collect(),
+            };
+            definitions.push((names.constant(new), renamed));
+        }
         Ok(self.new_rebinding(definitions))
     }
 
     /// Run: the closure of the innermost text, with each layer's terms in the holes of the one below.
     pub(super) fn close_code(&mut self, mut code: Value) -> Result<Value, Failure> {
-        let mut bound = HashMap::<Symbol, Value>::default();
+        let mut bound = HashMap::default();
+
+        // Only ill-typed code can forge layers that go round in a circle.
         for _ in 0..self.heap.len() {
             let (inner, definitions) = match &self.heap.code(code)?.layer {
                 Layer::Text(piece) => return self.fill(&piece.clone(), &bound),
                 Layer::Rebound { inner, definitions } => (*inner, definitions.clone()),
             };
             self.charge(definitions.len());
-            let closed = definitions
-                .into_iter()
-                .map(|(name, piece)| Ok((name, self.fill(&piece, &bound)?)));
-            let closed: Vec<_> = closed.collect::<Result<_, _>>()?;
+
+            // The terms of one layer see those outside it, and not each other.
+            let mut closed = Vec::with_capacity(definitions.len());
+            for (name, piece) in definitions {
+                closed.push((name, self.fill(&piece, &bound)?));
+            }
             bound.extend(closed);
             code = inner;
         }
@@ -158,12 +164,11 @@ impl Machine {
     }
 
     fn fill(&mut self, piece: &Piece, bound: &HashMap<Symbol, Value>) -> Result<Value, Failure> {
-        let terms: Option<Vec<_>> = piece
-            .names
-            .iter()
-            .map(|name| bound.get(name).copied())
-            .collect();
-        self.with_holes_filled(piece.closure, &terms.ok_or(Failure::IllTyped)?)
+        let mut terms = Vec::with_capacity(piece.names.len());
+        for name in &piece.names {
+            terms.push(*bound.get(name).ok_or(Failure::IllTyped)?);
+        }
+        self.with_holes_filled(piece.closure, &terms)
     }
 
     pub(super) fn with_holes_filled(
@@ -174,9 +179,16 @@ impl Machine {
         if holes.is_empty() {
             return Ok(closure);
         }
+
         let mut filled = self.heap.closure(closure)?.clone();
         filled.captures.extend_from_slice(holes);
-        self.charge(filled.captures.len() / 16);
+        self.charge(filled.captures.len() / CAPTURES_PER_FUEL);
         Ok(self.heap.allocate(Object::Closure(filled)))
     }
+}
+
+fn sorted_set(mut names: Vec<Symbol>) -> Box<[Symbol]> {
+    names.sort_unstable();
+    names.dedup();
+    names.into()
 }
