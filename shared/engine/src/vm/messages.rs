@@ -1,0 +1,67 @@
+//! The steps of a message that are no applications: making its sender and its selector.
+
+use tenon_lang::name::NameArguments;
+use tenon_lang::types::{Relations, Type};
+
+use super::object::Object;
+use super::operation::{Lookup, Selector};
+use super::runtime::Runtime;
+use super::value::Value;
+use crate::failure::Failure;
+
+/// What a message has in hand before its first application.
+pub(super) struct MessageStart {
+    /// The receiver's `lkp`.
+    pub lookup: Value,
+    /// The present sender's context, cut to what `lkp` accepts.
+    pub sender: Value,
+    /// The receiver's context, which is the sender while its method runs.
+    pub next_sender: Value,
+}
+
+impl Runtime {
+    /// (send), up to the first application.
+    pub(super) fn begin_message(
+        &mut self,
+        receiver: Value,
+        sender: Value,
+        lookup: &Lookup,
+        names: &NameArguments,
+    ) -> Result<MessageStart, Failure> {
+        let fields = *self.heap.fields_of(receiver)?;
+        let context = self.select(fields, &lookup.context)?;
+        let context_type = lookup.context_type.filled(names);
+
+        Ok(MessageStart {
+            lookup: self.select(fields, &lookup.function)?,
+            sender: self.cut_sender(sender, &lookup.accepted.filled(names))?,
+            next_sender: self.heap.allocate(Object::Sender(context, context_type)),
+        })
+    }
+
+    /// The sender's fields that `accepted` lists, and whose static types fit. The sender may come from
+    /// another component, so this much is left until the message is sent.
+    fn cut_sender(&mut self, sender: Value, accepted: &Type) -> Result<Value, Failure> {
+        let mut kept = Vec::new();
+        // Outside every method there is no sender.
+        if let Some(Object::Sender(context, context_type)) = self.heap.get(sender) {
+            let mut relations = Relations::default();
+            for (name, value) in self.heap.environment(*context)? {
+                if let Some(wanted) = accepted.field_type(name)
+                    && let Some(provided) = context_type.field_type(name)
+                    && relations.is_subtype(&provided, &wanted)
+                {
+                    kept.push((name.clone(), *value));
+                }
+            }
+        }
+        Ok(self.new_environment(kept.into()))
+    }
+
+    pub(super) fn selector(&mut self, selector: &Selector, names: &NameArguments) -> Value {
+        self.heap.allocate(Object::Selector(Box::new(Selector {
+            method: selector.method.clone(),
+            ty: selector.ty.filled(names),
+        })))
+    }
+}
