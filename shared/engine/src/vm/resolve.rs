@@ -1,157 +1,183 @@
 //! The first half of `send`: every module variable that the component reaches is given a definition.
 
-use tenon_lang::Component;
-use tenon_lang::term::{NodeId, Typing};
+use tenon_lang::name::Symbol;
 use tenon_lang::types::{Relations, Shape, Type};
 
-use super::Machine;
-use super::operate::Site;
-use super::program::Mode;
-use super::readback::{self, Cargo};
-use super::value::{Layer, Object, Resolving, Value};
+use super::function::Mode;
+use super::module::DueSum;
+use super::object::{Layer, Object, Piece, Reached, Resolving};
+use super::programs::Programs;
+use super::runtime::Runtime;
+use super::value::Value;
 use crate::failure::Failure;
 
-impl Machine {
-    /// The component that the site sends, or `None` if a sum must be performed first. The instruction then
-    /// starts again, and finds in its third register how far it had come.
-    pub(super) fn package(
-        &mut self,
-        site: &Site,
-        operand: NodeId,
-    ) -> Result<Option<Component>, Failure> {
-        let (value, state) = (self.stack[site.at], self.stack[site.at + 2]);
-        let cargo = match site.program.term[operand].typing {
-            Typing::Module {
-                configuration: true,
-                ..
-            } => Cargo::Configuration(value),
-            Typing::Module { .. } => Cargo::Module(value),
-            _ => Cargo::Value(value, site.type_of(operand)),
-        };
-        let mut pass = match self.heap.get_mut(state) {
-            Some(Object::Resolving(pass)) => std::mem::take(&mut **pass),
-            _ => self.new_pass(&cargo)?,
-        };
-        loop {
-            if let Some(sum) = self.continue_pass(&mut pass, &cargo)? {
-                self.stack[site.at + 2] = self.heap.allocate(Object::Resolving(Box::new(pass)));
-                return self.retry_after(Some(sum)).map(|()| None);
-            }
-            if !pass.performed {
-                break;
-            }
-            pass = self.new_pass(&cargo)?;
-        }
-        let component =
-            readback::component(self, &cargo, &pass.shared, &site.program.term[operand])?;
-        self.charge(component.bytes().len() / 4);
-        Ok(Some(component))
-    }
+/// What is being sent.
+pub(super) enum Payload {
+    Value(Value, Type),
+    /// An evaluated module.
+    Module(Value),
+    /// The closure of a configuration expression.
+    Configuration(Value),
+}
 
-    fn new_pass(&self, cargo: &Cargo) -> Result<Resolving, Failure> {
-        let due = match cargo {
-            Cargo::Value(value, ty) => vec![(*value, Some(ty.clone()))],
-            Cargo::Configuration(closure) => vec![(*closure, None)],
-            Cargo::Module(module) => self
-                .heap
-                .module(*module)?
-                .sorted_outputs()
-                .iter()
-                .rev()
-                .map(|(_, output)| (output.definition, None))
-                .collect(),
+impl Runtime {
+    pub(super) fn new_pass(&self, payload: &Payload) -> Result<Resolving, Failure> {
+        let unvisited = match payload {
+            Payload::Value(value, ty) => vec![typed(*value, ty)],
+            Payload::Configuration(closure) => vec![handle(*closure)],
+            Payload::Module(module) => {
+                let outputs = self.heap.module(*module)?.sorted_outputs();
+                let last_first = outputs.iter().rev();
+                last_first
+                    .map(|(_, output)| handle(output.definition))
+                    .collect()
+            }
         };
         Ok(Resolving {
-            due,
+            unvisited,
             ..Resolving::default()
         })
     }
 
+    /// Makes passes until one has had nothing to perform, or comes to a sum that must be performed.
+    pub(super) fn resolve_payload(
+        &mut self,
+        programs: &Programs,
+        payload: &Payload,
+        pass: &mut Resolving,
+    ) -> Result<Option<DueSum>, Failure> {
+        loop {
+            let sum = self.continue_pass(programs, payload, pass)?;
+            if sum.is_some() || !pass.performed {
+                return Ok(sum);
+            }
+            *pass = self.new_pass(payload)?;
+        }
+    }
+
     /// Goes on, depth first and in the order of the text, to the end or to a sum that must be performed.
-    /// What is due has its static type, unless it is certainly a handle.
     fn continue_pass(
         &mut self,
+        programs: &Programs,
+        payload: &Payload,
         pass: &mut Resolving,
-        cargo: &Cargo,
-    ) -> Result<Option<[Value; 3]>, Failure> {
+    ) -> Result<Option<DueSum>, Failure> {
         let mut relations = Relations::default();
-        while let Some((value, ty)) = pass.due.pop() {
-            if ty
-                .as_ref()
-                .is_some_and(|ty| ty.is_scalar() && *ty != Type::STRING)
+        while let Some(Reached { value, ty }) = pass.unvisited.pop() {
+            // An integer may look like a handle, so the type has to rule it out.
+            if let Some(ty) = &ty
+                && ty.is_scalar()
+                && *ty != Type::STRING
             {
                 continue;
             }
-            if let Some(Object::Variable { definition, import }) = self.heap.get(value) {
+
+            if let Some(Object::Variable(variable)) = self.heap.get(value) {
                 // A module that is sent keeps its own inputs open.
-                if import
-                    .as_ref()
-                    .is_some_and(|it| matches!(cargo, Cargo::Module(own) if *own == it.owner))
+                if let Payload::Module(module) = payload
+                    && let Some(importer) = &variable.importer
+                    && importer.owner == *module
                 {
                     continue;
                 }
-                if *definition == Value::NONE {
+
+                if variable.definition == Value::NONE {
                     pass.performed = true;
-                    pass.due.push((value, None));
-                    match self.resolve(value)? {
-                        None => continue,
-                        sum => return Ok(sum),
+                    pass.unvisited.push(handle(value));
+                    if let Some(sum) = self.resolve(value)? {
+                        return Ok(Some(sum));
                     }
+                    continue;
                 }
             }
+
             self.charge(1);
             if !pass.seen.insert(value) {
                 pass.shared.insert(value);
                 continue;
             }
-            let first_part = pass.due.len();
-            self.push_parts(value, ty.map(|ty| relations.unfold(&ty)), &mut pass.due)?;
-            pass.due[first_part..].reverse();
+
+            if let Some(object) = self.heap.get(value) {
+                let ty = ty.map(|ty| relations.unfold(&ty));
+                let first_part = pass.unvisited.len();
+                push_parts(programs, object, ty.as_ref(), &mut pass.unvisited)?;
+                pass.unvisited[first_part..].reverse();
+            }
         }
         Ok(None)
     }
+}
 
-    fn push_parts(
-        &self,
-        value: Value,
-        ty: Option<Type>,
-        due: &mut Vec<(Value, Option<Type>)>,
-    ) -> Result<(), Failure> {
-        match (self.heap.get(value), ty.as_ref().map(Type::shape)) {
-            (Some(Object::Cons(head, tail)), Some(Shape::List(element))) => {
-                due.extend([(*head, Some(element.clone())), (*tail, ty)])
+/// Pushes what travels with an object, in the order of the text. `ty` is unfolded.
+fn push_parts(
+    programs: &Programs,
+    object: &Object,
+    ty: Option<&Type>,
+    parts: &mut Vec<Reached>,
+) -> Result<(), Failure> {
+    match object {
+        Object::Cons(head, tail) => {
+            if let Some(list) = ty
+                && let Shape::List(element) = list.shape()
+            {
+                parts.push(typed(*head, element));
+                parts.push(typed(*tail, list));
             }
-            (Some(Object::Environment(fields)), _) => {
-                due.extend(
-                    fields.iter().map(|(name, field)| {
-                        (*field, ty.as_ref().and_then(|ty| ty.field_type(name)))
-                    }),
-                );
-            }
-            (Some(Object::Closure(closure)), _) => {
-                let (program, function) = self.programs.of(closure)?;
-                let captured = function
-                    .captures
-                    .iter()
-                    .zip(closure.captures.iter().skip(function.under_names.into()));
-                due.extend(captured.map(|(capture, value)| match capture.mode {
-                    Mode::Value => (*value, Some(program.term[capture.usage].ty())),
-                    Mode::Function(_) | Mode::ByName | Mode::Def => (*value, None),
-                }));
-            }
-            (Some(Object::Variable { definition, .. }), _) => due.push((*definition, None)),
-            (Some(Object::Code(code)), _) => match &code.layer {
-                Layer::Text(piece) => due.push((piece.closure, None)),
-                Layer::Rebound { inner, definitions } => {
-                    due.push((*inner, None));
-                    due.extend(definitions.iter().map(|(_, piece)| (piece.closure, None)));
-                }
-            },
-            (Some(Object::Rebinding(definitions)), _) => {
-                due.extend(definitions.iter().map(|(_, piece)| (piece.closure, None)))
-            }
-            _ => {}
         }
-        Ok(())
+        Object::Environment(fields) => {
+            for (name, value) in fields {
+                let ty = ty.and_then(|ty| ty.field_type(name));
+                parts.push(Reached { value: *value, ty });
+            }
+        }
+        Object::Closure(closure) => {
+            let function = programs.function(closure)?;
+            let values = closure.captures.iter().skip(function.first_capture());
+            for (capture, value) in function.captures.iter().zip(values) {
+                parts.push(match capture.mode {
+                    Mode::Value => typed(*value, &capture.ty),
+                    Mode::Function(_) | Mode::ByName | Mode::Def => handle(*value),
+                });
+            }
+        }
+        Object::Variable(variable) => parts.push(handle(variable.definition)),
+        Object::Code(code) => match &code.layer {
+            Layer::Text(piece) => parts.push(handle(piece.closure)),
+            Layer::Rebound { inner, definitions } => {
+                parts.push(handle(*inner));
+                parts.extend(closures_of(definitions));
+            }
+        },
+        Object::Rebinding(definitions) => parts.extend(closures_of(definitions)),
+
+        // These have no parts.
+        Object::String(_) | Object::Builtin(_) | Object::Selector(_) => {}
+        // Read-back refuses it, so nothing is linked for the sake of its fields.
+        Object::Mutable(_) => {}
+        // These are the machine's own, and no variable of a program holds one.
+        Object::Free(_)
+        | Object::Ready(_)
+        | Object::Sender(..)
+        | Object::Module(_)
+        | Object::Names(_)
+        | Object::Row(_)
+        | Object::Hidden(_)
+        | Object::Resolving(_) => {}
+    }
+    Ok(())
+}
+
+fn closures_of(definitions: &[(Symbol, Piece)]) -> impl Iterator<Item = Reached> {
+    definitions.iter().map(|(_, piece)| handle(piece.closure))
+}
+
+fn handle(value: Value) -> Reached {
+    Reached { value, ty: None }
+}
+
+fn typed(value: Value, ty: &Type) -> Reached {
+    Reached {
+        value,
+        ty: Some(ty.clone()),
     }
 }

@@ -1,19 +1,23 @@
-//! Reading back values by their static types: data, open code and rebindings.
+//! Reading back values by their static types.
+//!
+//! `via` is always the variable that a value was reached through, which a refusal names.
 
-use tenon_lang::name::{Name, Symbol};
-use tenon_lang::term::{Binary, Kind, NodeId, Renaming};
-use tenon_lang::types::{Shape, Signature, Type, lookup, sort_keys};
+use tenon_lang::name::Symbol;
+use tenon_lang::term::{Binary, Kind, NodeId, Prelude};
+use tenon_lang::types::{Shape, Type};
 
-use super::text::{PIECE_NAME, Role};
-use super::{Reader, Source};
+use super::closure::Role;
+use super::reader::{Reader, Source};
 use crate::failure::Failure;
-use crate::vm::value::{Layer, Object, Piece, Value};
+use crate::vm::object::{Layer, Object};
+use crate::vm::operation::Builtin;
+use crate::vm::value::Value;
 
 /// Data that nothing else refers to is written in place, down to this depth.
 const INLINE_DEPTH: u32 = 16;
 
 impl Reader<'_> {
-    /// A value inside other data, or the cargo itself.
+    /// A value inside other data, or the payload itself.
     pub(super) fn data(
         &mut self,
         value: Value,
@@ -21,11 +25,7 @@ impl Reader<'_> {
         via: Option<&Symbol>,
         depth: u32,
     ) -> Result<NodeId, Failure> {
-        let is_plain = matches!(
-            ty.shape(),
-            Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_)
-        );
-        if is_plain && depth < INLINE_DEPTH && !self.shared.contains(&value) {
+        if is_plain_data(ty) && depth < INLINE_DEPTH && !self.shared.contains(&value) {
             return self.spell_out(value, ty, via, depth + 1);
         }
         self.value(value, ty, via)
@@ -39,22 +39,37 @@ impl Reader<'_> {
         via: Option<&Symbol>,
     ) -> Result<NodeId, Failure> {
         self.check_size()?;
-        let source = match (ty.shape(), self.machine.heap.get(value)) {
-            (Shape::Int, _) => return Ok(self.add(Kind::Int(value.0))),
-            (Shape::Bool, _) => return Ok(self.add(Kind::Bool(value != Value::NONE))),
-            (Shape::Unit, _) => return Ok(self.add(Kind::Unit)),
-            (Shape::List(_), None) => return self.spell_out(value, ty, via, 0),
-            (Shape::Ref(_), _) => return Err(Failure::LiveObject(via.cloned())),
-            (Shape::Function(..) | Shape::Forall(..), Some(Object::Closure(_))) => {
+
+        let is_closure = self.heap.closure(value).is_ok();
+        let as_data = || Source::Data(value, ty.clone());
+        let source = match ty.shape() {
+            Shape::Int => return Ok(self.add(Kind::Int(value.0))),
+            Shape::Bool => return Ok(self.add(Kind::Bool(value != Value::NONE))),
+            Shape::Unit => return Ok(self.add(Kind::Unit)),
+            Shape::List(_) if self.heap.get(value).is_none() => {
+                return self.spell_out(value, ty, via, 0);
+            }
+            Shape::Ref(_) => return Err(Failure::LiveObject(via.cloned())),
+
+            Shape::Function(..) | Shape::Forall(..) if is_closure => {
                 Source::Text(value, Role::Function)
             }
-            (Shape::Frozen(..), Some(Object::Closure(_))) => Source::Text(value, Role::Frozen),
-            (Shape::Code(..), Some(Object::Code(code))) => match &code.layer {
+            Shape::Frozen(..) if is_closure => Source::Text(value, Role::Frozen),
+            Shape::Code(..) => match &self.heap.code(value)?.layer {
                 Layer::Text(piece) => Source::Text(piece.closure, Role::Code),
-                Layer::Rebound { .. } => Source::Data(value, ty.clone()),
+                Layer::Rebound { .. } => as_data(),
             },
-            _ => Source::Data(value, ty.clone()),
+
+            // A function of the prelude and a selector have no text.
+            Shape::Function(..) | Shape::Forall(..) | Shape::Frozen(..) => as_data(),
+            Shape::String
+            | Shape::List(_)
+            | Shape::Environment(_)
+            | Shape::Mu(_)
+            | Shape::Rebinding { .. } => as_data(),
+            Shape::Never | Shape::Unknown | Shape::Recursion(_) => return Err(Failure::IllTyped),
         };
+
         let item = self.item(source, via)?;
         Ok(self.refer(item, ty))
     }
@@ -68,61 +83,46 @@ impl Reader<'_> {
         depth: u32,
     ) -> Result<NodeId, Failure> {
         self.check_size()?;
-        let (unfolded, machine) = (self.relations.unfold(ty), self.machine);
-        let (kind, is_exact) = match (unfolded.shape(), machine.heap.get(value)) {
-            (Shape::String, Some(Object::String(text))) => {
+
+        let unfolded = self.relations.unfold(ty);
+        let sharper = match unfolded.shape() {
+            Shape::String => {
+                let text = self.heap.string(value)?;
                 self.text_bytes += text.len();
-                (Kind::String(text.clone()), true)
+                return Ok(self.add(Kind::String(text.clone())));
             }
-            (Shape::List(_), None) => (Kind::List(Vec::new()), false),
-            (Shape::List(element), Some(Object::Cons(..))) => {
-                (self.list(value, ty, element, via, depth)?, true)
-            }
-            (Shape::Environment(listed), Some(Object::Environment(fields))) => {
-                let mut spelled = Vec::with_capacity(fields.len());
-                for (name, field) in fields {
-                    let field_type = unfolded.field_type(name).ok_or(Failure::IllTyped)?;
-                    spelled.push((
-                        name.clone().into(),
-                        self.data(*field, &field_type, via, depth)?,
-                    ));
+            Shape::List(_) if self.heap.get(value).is_none() => self.add(Kind::List(Vec::new())),
+            Shape::List(element) => return self.list(value, ty, element, via, depth),
+            Shape::Environment(listed) => {
+                let literal = self.environment(value, &unfolded, via, depth)?;
+                // A literal's type has no `mu` and no optional field.
+                if unfolded == *ty && listed.iter().all(|field| !field.optional) {
+                    return Ok(literal);
                 }
-                (
-                    Kind::Environment(spelled),
-                    unfolded == *ty && listed.iter().all(|field| !field.optional),
-                )
+                literal
             }
-            (Shape::Function(..), Some(Object::Prelude(function))) => {
-                (Kind::Prelude(*function), false)
+            Shape::Function(..) => self.builtin(value)?,
+            Shape::Frozen(..) => self.selector(value)?,
+            Shape::Rebinding { open, .. } => {
+                self.rebinding(self.heap.rebinding(value)?, open, via)?
             }
-            (Shape::Frozen(..), Some(Object::Selector(selector))) => {
-                let (method, method_type) = (**selector).clone();
-                (
-                    Kind::Frozen(
-                        vec![(method.clone().into(), method_type)],
-                        self.add(Kind::Variable(method)),
-                    ),
-                    false,
-                )
-            }
-            (Shape::Rebinding { open, .. }, Some(Object::Rebinding(definitions))) => {
-                let rebinding = self.rebinding(definitions, open, via)?;
-                return Ok(self.add(Kind::Ascribe(rebinding, ty.clone())));
-            }
-            (Shape::Code(open, result), Some(Object::Code(_))) => {
-                (self.rebound(value, open, result, via)?, false)
-            }
-            _ => return Err(Failure::IllTyped),
+            Shape::Code(open, result) => self.rebound(value, open, result, via)?,
+
+            // `value` deals with these, or no value has them.
+            Shape::Int
+            | Shape::Bool
+            | Shape::Unit
+            | Shape::Ref(_)
+            | Shape::Forall(..)
+            | Shape::Never
+            | Shape::Unknown
+            | Shape::Mu(_)
+            | Shape::Recursion(_) => return Err(Failure::IllTyped),
         };
-        let node = self.add(kind);
-        Ok(if is_exact {
-            node
-        } else {
-            self.add(Kind::Ascribe(node, ty.clone()))
-        })
+        Ok(self.add(Kind::Ascribe(sharper, ty.clone())))
     }
 
-    /// `[a, b]`, or `[a, b] ++ rest` if the rest is shared.
+    /// `[a, b]`, or `[a, b] ++ rest` if the rest is shared. The list is not empty.
     fn list(
         &mut self,
         mut list: Value,
@@ -130,110 +130,76 @@ impl Reader<'_> {
         element: &Type,
         via: Option<&Symbol>,
         depth: u32,
-    ) -> Result<Kind<NodeId>, Failure> {
+    ) -> Result<NodeId, Failure> {
         let mut elements = Vec::new();
-        while let Some((head, tail)) = self.machine.heap.uncons(list) {
+        while let Some((head, tail)) = self.heap.uncons(list) {
             if !elements.is_empty() && self.shared.contains(&list) {
-                return Ok(Kind::Binary(
-                    Binary::Append,
-                    self.add(Kind::List(elements)),
-                    self.value(list, ty, via)?,
-                ));
+                let front = self.add(Kind::List(elements));
+                let rest = self.value(list, ty, via)?;
+                return Ok(self.add(Kind::Binary(Binary::Append, front, rest)));
             }
             elements.push(self.data(head, element, via, depth)?);
             list = tail;
         }
-        Ok(Kind::List(elements))
+
+        if elements.is_empty() {
+            return Err(Failure::IllTyped);
+        }
+        Ok(self.add(Kind::List(elements)))
     }
 
-    /// `rebinding |> inner`, where the names in `open` have the types that the outside gives them.
-    fn rebound(
+    fn environment(
         &mut self,
-        code: Value,
-        open: &Signature,
-        result: &Type,
+        environment: Value,
+        unfolded: &Type,
         via: Option<&Symbol>,
-    ) -> Result<Kind<NodeId>, Failure> {
-        let heap = &self.machine.heap;
-        let Layer::Rebound { inner, definitions } = &heap.code(code)?.layer else {
+        depth: u32,
+    ) -> Result<NodeId, Failure> {
+        let mut fields = Vec::new();
+        for (name, value) in self.heap.environment(environment)? {
+            let ty = unfolded.field_type(name).ok_or(Failure::IllTyped)?;
+            fields.push((name.clone().into(), self.data(*value, &ty, via, depth)?));
+        }
+        Ok(self.add(Kind::Environment(fields)))
+    }
+
+    fn builtin(&mut self, function: Value) -> Result<NodeId, Failure> {
+        let Some(Object::Builtin(function)) = self.heap.get(function) else {
             return Err(Failure::IllTyped);
         };
-        let mut given = Signature::new();
-        for name in &heap.code(*inner)?.needs {
-            let ty = match lookup(definitions, name) {
-                Some(piece) => self.type_of_text(piece.closure, Role::ByName)?,
-                None => open_type(open, name)?,
-            };
-            given.push((Name::Constant(name.clone()), ty));
-        }
-        let inner = self.value(*inner, &Type::new(Shape::Code(given, result.clone())), via)?;
-        Ok(Kind::Binary(
-            Binary::Rebind,
-            self.rebinding(definitions, open, via)?,
-            inner,
-        ))
+        Ok(self.add(Kind::Prelude(match function {
+            Builtin::Print => Prelude::Print,
+            Builtin::Show => Prelude::Show,
+            Builtin::Length => Prelude::Length,
+        })))
     }
 
-    /// The definitions, joined by `<|` in a balanced tree so that checking it is not quadratic.
-    fn rebinding(
-        &mut self,
-        definitions: &[(Symbol, Piece)],
-        open: &Signature,
-        via: Option<&Symbol>,
-    ) -> Result<NodeId, Failure> {
-        let kind = match definitions {
-            [] => Kind::Rebinding(Vec::new(), Vec::new()),
-            [(name, piece)] => self.definition_of(name, piece, open, via)?,
-            _ => {
-                let (left, right) = definitions.split_at(definitions.len() / 2);
-                Kind::Binary(
-                    Binary::Override,
-                    self.rebinding(left, open, via)?,
-                    self.rebinding(right, open, via)?,
-                )
-            }
+    /// `frozen(m: M) m`.
+    fn selector(&mut self, frozen: Value) -> Result<NodeId, Failure> {
+        let Some(Object::Selector(selector)) = self.heap.get(frozen) else {
+            return Err(Failure::IllTyped);
         };
-        Ok(self.add(kind))
-    }
-
-    /// The piece's own literal, renamed to the names that it has now. Its open names get the outside's
-    /// types first, so that merging two of them needs no bound.
-    fn definition_of(
-        &mut self,
-        name: &Symbol,
-        piece: &Piece,
-        open: &Signature,
-        via: Option<&Symbol>,
-    ) -> Result<Kind<NodeId>, Failure> {
-        self.check_size()?;
-        let (mut inputs, mut given) = (Vec::new(), Signature::new());
-        for ((original, _), now) in self.holes(piece.closure)?.into_iter().zip(&piece.names) {
-            given.push((original.clone(), open_type(open, now)?));
-            inputs.push((original, Name::Constant(now.clone())));
-        }
-        sort_keys(&mut inputs);
-        let defined = vec![(PIECE_NAME, self.type_of_text(piece.closure, Role::ByName)?)];
-        let item = self.item(Source::Text(piece.closure, Role::Piece), via)?;
-        let literal = self.refer(
-            item,
-            &Type::new(Shape::Rebinding {
-                open: given,
-                defined,
-                closed: true,
-            }),
-        );
-        Ok(Kind::Rename(
-            Box::new(Renaming {
-                inputs,
-                outputs: vec![(Name::Constant(name.clone()), PIECE_NAME)],
-            }),
-            literal,
-        ))
+        let variables = vec![(selector.method.clone().into(), selector.ty.clone())];
+        let body = self.add(Kind::Variable(selector.method.clone()));
+        Ok(self.add(Kind::Frozen(variables, body)))
     }
 }
 
-fn open_type(open: &Signature, name: &Symbol) -> Result<Type, Failure> {
-    lookup(open, &Name::Constant(name.clone()))
-        .cloned()
-        .ok_or(Failure::IllTyped)
+/// Whether a value of the type is on the heap, and is written as a literal that holds no text of a closure.
+fn is_plain_data(ty: &Type) -> bool {
+    match ty.shape() {
+        Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_) => true,
+        Shape::Int
+        | Shape::Bool
+        | Shape::Unit
+        | Shape::Never
+        | Shape::Unknown
+        | Shape::Function(..)
+        | Shape::Ref(_)
+        | Shape::Frozen(..)
+        | Shape::Code(..)
+        | Shape::Rebinding { .. }
+        | Shape::Forall(..)
+        | Shape::Recursion(_) => false,
+    }
 }

@@ -6,50 +6,32 @@
 use foldhash::{HashMap, HashSet};
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, NameArguments, Symbol};
-use tenon_lang::term::{Binding, BindingForm, Input, Kind, NodeId, Output, Part, Unary};
-use tenon_lang::types::{Shape, Signature, Type};
+use tenon_lang::term::{Binding, BindingForm, Input, Kind, Node, NodeId, Output, Part, Unary};
+use tenon_lang::types::Type;
 
-use super::{Reader, Source, binding};
+use super::closure::{Opened, PIECE_NAME, Role};
+use super::reader::{Reader, Source, binding};
 use crate::failure::Failure;
-use crate::vm::Program;
-use crate::vm::program::{Capture, Function, Mode};
-use crate::vm::value::{Object, Value};
-
-/// What a rebinding's term defines while it stands alone.
-pub(super) const PIECE_NAME: Name = Name::Constant(Symbol::new_inline("It"));
-
-/// What a closure is the closure of.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
-    Function,
-    /// The definition of a module variable, or a term put for a variable of open code.
-    ByName,
-    Frozen,
-    Code,
-    /// One term of a rebinding.
-    Piece,
-    Configuration,
-}
-
-/// A closure with all that is known about it.
-#[derive(Clone, Copy)]
-struct Opened<'a> {
-    program: &'a Program,
-    function: &'a Function,
-    names: &'a NameArguments,
-    captured: &'a [Value],
-}
+use crate::vm::function::{Capture, Mode};
+use crate::vm::object::Object;
+use crate::vm::value::Value;
 
 /// What goes around one copied text.
 #[derive(Default)]
 struct Surroundings {
     substitutes_names: bool,
-    /// The variables whose types mention a name variable, each with its type and its argument.
-    parameters: Vec<(Symbol, Type, NodeId)>,
+    parameters: Vec<Parameter>,
     parameter_of: HashMap<(Value, Type), Symbol>,
     /// The `def`s that it uses, which must be under the same `fun 'a`s.
     defs: Vec<Binding<NodeId>>,
     def_of: HashMap<Value, Symbol>,
+}
+
+/// Stands for a captured variable whose type mentions a name variable.
+struct Parameter {
+    variable: Symbol,
+    ty: Type,
+    argument: NodeId,
 }
 
 /// What the copying of one closure's text goes by.
@@ -60,73 +42,6 @@ struct Original<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn open(&self, closure: Value) -> Result<Opened<'a>, Failure> {
-        let (heap, programs) = (&self.machine.heap, &self.machine.programs);
-        let closure = heap.closure(closure)?;
-        let (program, function) = programs.of(closure)?;
-        let (names, captured) = closure
-            .captures
-            .split_at_checked(function.under_names.into())
-            .ok_or(Failure::IllTyped)?;
-        Ok(Opened {
-            program,
-            function,
-            names: heap.names(names.first().copied().unwrap_or_default()),
-            captured,
-        })
-    }
-
-    /// The name that each hole of open code was written with, and its type.
-    pub(super) fn holes(&self, closure: Value) -> Result<Signature, Failure> {
-        let Opened {
-            program,
-            function,
-            names,
-            ..
-        } = self.open(closure)?;
-        let hole = |it: &Capture| {
-            Some((
-                names.fill(it.open_as.as_ref()?),
-                program.term[it.usage].ty().filled(names),
-            ))
-        };
-        Ok(function
-            .split_captures()
-            .1
-            .iter()
-            .filter_map(hole)
-            .collect())
-    }
-
-    pub(super) fn type_of_text(&self, closure: Value, role: Role) -> Result<Type, Failure> {
-        let Opened {
-            program,
-            function,
-            names,
-            ..
-        } = self.open(closure)?;
-        let type_of = |id: NodeId| program.term[id].ty().filled(names);
-        let ty = type_of(function.text);
-        Ok(Type::new(match role {
-            Role::Function | Role::ByName | Role::Configuration => return Ok(ty),
-            Role::Frozen => Shape::Frozen(
-                function
-                    .split_captures()
-                    .1
-                    .iter()
-                    .map(|it| (it.variable.clone(), type_of(it.usage)))
-                    .collect(),
-                ty,
-            ),
-            Role::Code => Shape::Code(self.holes(closure)?, ty),
-            Role::Piece => Shape::Rebinding {
-                open: self.holes(closure)?,
-                defined: vec![(PIECE_NAME, ty)],
-                closed: true,
-            },
-        }))
-    }
-
     /// A use of a by-name variable, whose static type is `ty`.
     pub(super) fn by_name(
         &mut self,
@@ -137,96 +52,103 @@ impl<'a> Reader<'a> {
         if let Some(input) = self.own_inputs.get(&variable) {
             return Ok(self.add(Kind::Variable(input.clone())));
         }
-        let closure = match self.machine.heap.get(variable) {
-            Some(Object::Variable { definition, .. }) => *definition,
-            _ => variable,
-        };
+
+        // A variable of open code holds its closure directly, and a module's holds it as its definition.
+        let mut closure = variable;
+        if let Some(Object::Variable(variable)) = self.heap.get(variable) {
+            closure = variable.definition;
+        }
         let item = self.item(Source::Text(closure, Role::ByName), via)?;
         Ok(self.refer(item, ty))
     }
 
+    /// A closed expression, but for items, that evaluates to the closure.
     pub(super) fn text(&mut self, closure: Value, role: Role) -> Result<NodeId, Failure> {
-        let opened = self.open(closure)?;
-        let Opened {
-            program,
-            function,
-            names,
-            ..
-        } = opened;
+        let closure = self.open(closure)?;
         let mut around = Surroundings {
             substitutes_names: role == Role::Configuration,
             ..Surroundings::default()
         };
-        let text = self.copy_closure(opened, &mut around)?;
 
-        let (type_of, holes) = (
-            |id: NodeId| program.term[id].ty(),
-            function.split_captures().1,
-        );
-        holes
-            .iter()
-            .map(|it| &it.variable)
-            .chain(&function.own_name)
-            .for_each(|binder| self.avoid(binder));
-        let input = |it: &Capture| {
-            Some(Input {
-                variable: it.variable.clone().into(),
-                ty: type_of(it.usage),
-                name: it.open_as.clone()?,
-                external: false,
-            })
-        };
-        let mut node = match (role, &function.own_name) {
-            (Role::Frozen, _) => self.add(Kind::Frozen(
-                holes
+        let text = self.copy_closure(closure, &mut around)?;
+        let literal = self.literal(closure, role, text, &mut around);
+        let body = self.block(around.defs, literal);
+        if around.substitutes_names {
+            return Ok(body);
+        }
+        Ok(self.abstract_and_apply(body, closure.names, &around.parameters))
+    }
+
+    /// Puts a copied text inside the form that binds its holes, or its own name.
+    fn literal(
+        &mut self,
+        closure: Opened<'a>,
+        role: Role,
+        text: NodeId,
+        around: &mut Surroundings,
+    ) -> NodeId {
+        let holes = closure.function.holes();
+        for hole in holes {
+            self.avoid(&hole.variable);
+        }
+
+        match role {
+            Role::Frozen => {
+                let variables = holes
                     .iter()
-                    .map(|it| (it.variable.clone().into(), type_of(it.usage)))
-                    .collect(),
-                text,
-            )),
-            (Role::Code, _) => self.add(Kind::Code(holes.iter().filter_map(input).collect(), text)),
-            (Role::Piece, _) => {
+                    .map(|hole| (hole.variable.clone().into(), hole.ty.clone()));
+                self.add(Kind::Frozen(variables.collect(), text))
+            }
+            Role::Code => self.add(Kind::Code(inputs(holes), text)),
+            Role::Piece => {
                 let output = Output {
                     name: PIECE_NAME,
                     at: Default::default(),
-                    declared: Some(type_of(function.text)),
+                    declared: Some(closure.written_type()),
                     value: text,
                 };
-                self.add(Kind::Rebinding(
-                    holes.iter().filter_map(input).collect(),
-                    vec![output],
-                ))
+                self.add(Kind::Rebinding(inputs(holes), vec![output]))
             }
-            (_, Some(own_name)) => {
+            Role::Function | Role::ByName | Role::Configuration => {
+                let Some(own_name) = &closure.function.own_name else {
+                    return text;
+                };
+                self.avoid(own_name);
+
+                let declared = Some(closure.written_type());
                 around.defs.push(binding(
                     BindingForm::LetRec,
                     own_name.clone(),
-                    Some(type_of(function.text)),
+                    declared,
                     text,
                 ));
                 self.add(Kind::Variable(own_name.clone()))
             }
-            (_, None) => text,
-        };
-        node = self.block(around.defs, node);
-        if around.substitutes_names {
-            return Ok(node);
         }
-        for (parameter, ty, _) in around.parameters.iter().rev() {
-            node = self.add(Kind::Function(parameter.clone().into(), ty.clone(), node));
+    }
+
+    /// `(fun 'a .. (x: T) .. -> body) N .. argument ..`.
+    fn abstract_and_apply(
+        &mut self,
+        body: NodeId,
+        names: &NameArguments,
+        parameters: &[Parameter],
+    ) -> NodeId {
+        let mut node = body;
+        for Parameter { variable, ty, .. } in parameters.iter().rev() {
+            node = self.add(Kind::Function(variable.clone().into(), ty.clone(), node));
         }
-        node = names.0.iter().rev().fold(node, |body, (binder, _)| {
-            self.add(Kind::NameFunction(binder.clone(), body))
-        });
-        node = names.0.iter().fold(node, |function, (_, name)| {
-            self.add(Kind::NameApply(function, Name::Constant(name.clone())))
-        });
-        Ok(around
-            .parameters
-            .iter()
-            .fold(node, |function, (.., argument)| {
-                self.add(Kind::Apply(function, *argument))
-            }))
+        for (binder, _) in names.0.iter().rev() {
+            node = self.add(Kind::NameFunction(binder.clone(), node));
+        }
+
+        for (_, constant) in &names.0 {
+            node = self.add(Kind::NameApply(node, Name::Constant(constant.clone())));
+        }
+        for parameter in parameters {
+            node = self.add(Kind::Apply(node, parameter.argument));
+        }
+        node
     }
 
     /// Holes that have not been filled stay the variables that they are.
@@ -235,26 +157,24 @@ impl<'a> Reader<'a> {
         closure: Opened<'a>,
         around: &mut Surroundings,
     ) -> Result<NodeId, Failure> {
-        let captured = closure.function.captures.iter().zip(closure.captured);
-        let captures: HashMap<_, _> = captured
-            .map(|(capture, value)| (&capture.variable, (capture, *value)))
-            .collect();
+        let mut captures = HashMap::default();
+        for (capture, value) in closure.function.captures.iter().zip(closure.captured) {
+            captures.insert(&capture.variable, (capture, *value));
+        }
+
         let mut free_uses = HashSet::default();
         if !captures.is_empty() {
-            closure
-                .program
-                .term
-                .for_each_free_use(closure.function.text, |_, id| _ = free_uses.insert(id));
+            closure.term.for_each_free_use(closure.text, |_, usage| {
+                free_uses.insert(usage);
+            });
         }
-        self.copy(
-            &Original {
-                closure,
-                free_uses,
-                captures,
-            },
-            closure.function.text,
-            around,
-        )
+
+        let original = Original {
+            closure,
+            free_uses,
+            captures,
+        };
+        self.copy(&original, closure.text, around)
     }
 
     fn copy(
@@ -264,47 +184,62 @@ impl<'a> Reader<'a> {
         around: &mut Surroundings,
     ) -> Result<NodeId, Failure> {
         self.check_size()?;
-        let Opened { program, names, .. } = original.closure;
-        let node = &program.term[id];
-        match &node.kind {
-            Kind::Variable(variable) if original.free_uses.contains(&id) => {
-                if let Some((capture, value)) = original.captures.get(variable) {
-                    return self.captured(capture, *value, &node.ty(), names, around);
-                }
-            }
-            Kind::String(text) => self.text_bytes += text.len(),
-            kind => kind.visit(|part| {
-                if let Part::Binds(binder) = part {
-                    self.avoid(binder);
-                }
-            }),
+        let Opened { term, names, .. } = original.closure;
+        let node = &term[id];
+
+        if let Kind::Variable(variable) = &node.kind
+            && original.free_uses.contains(&id)
+            && let Some((capture, value)) = original.captures.get(variable)
+        {
+            return self.captured(capture, *value, &node.ty(), names, around);
         }
+
+        if let Kind::String(text) = &node.kind {
+            self.text_bytes += text.len();
+        }
+        node.kind.visit(|part| {
+            if let Part::Binds(binder) = part {
+                self.avoid(binder);
+            }
+        });
+
         let substitutes = around.substitutes_names && !names.0.is_empty();
-        let fill = |ty: &Type| {
-            if substitutes {
-                ty.filled(names)
-            } else {
-                ty.clone()
-            }
-        };
-        let mut kind = node.kind.try_map(
+        let kind = node.kind.try_map(
             |child| deep(|| self.copy(original, *child, around)),
-            |ty| Ok(fill(ty)),
+            |ty| {
+                Ok(if substitutes {
+                    ty.filled(names)
+                } else {
+                    ty.clone()
+                })
+            },
         )?;
-        if !substitutes {
-            return Ok(self.term.add(kind, &node.place));
+        if substitutes {
+            return Ok(self.add_substituted(kind, node, names));
         }
+        Ok(self.term.add(kind, &node.place))
+    }
+
+    /// Adds the copy of `original` with constants for its name variables. Constants could give it a sharper
+    /// type than variables did, so it is held to the one that it had.
+    fn add_substituted(
+        &mut self,
+        mut kind: Kind<NodeId>,
+        original: &Node,
+        names: &NameArguments,
+    ) -> NodeId {
         kind.replace_names(|name| names.fill(name));
+
         // A function's type follows from its body's, and `let rec` needs to see the `fun`.
-        let may_sharpen =
-            !matches!(kind, Kind::Function(..)) && !node.ty().name_variables().is_empty();
-        let copy = self.term.add(kind, &node.place);
-        Ok(if may_sharpen {
-            self.term
-                .add(Kind::Ascribe(copy, fill(&node.ty())), &node.place)
-        } else {
-            copy
-        })
+        let ty = original.ty();
+        let may_sharpen = !matches!(kind, Kind::Function(..)) && !ty.name_variables().is_empty();
+
+        let copy = self.term.add(kind, &original.place);
+        if !may_sharpen {
+            return copy;
+        }
+        self.term
+            .add(Kind::Ascribe(copy, ty.filled(names)), &original.place)
     }
 
     /// What stands for one use of a captured variable, whose static type is `ty`.
@@ -316,43 +251,64 @@ impl<'a> Reader<'a> {
         names: &NameArguments,
         around: &mut Surroundings,
     ) -> Result<NodeId, Failure> {
-        if capture.mode == Mode::Def {
-            return self
-                .def(value, around)
-                .map(|called| self.add(Kind::Variable(called)));
-        }
-        let (via, by_name) = (Some(&capture.variable), capture.mode == Mode::ByName);
-        let reference = |reader: &mut Self| match by_name {
-            true => reader.by_name(value, &ty.filled(names), via),
-            false => reader.value(value, &ty.filled(names), via),
+        let by_name = match capture.mode {
+            Mode::Value | Mode::Function(_) => false,
+            Mode::ByName => true,
+            Mode::Def => {
+                let called = self.def(value, around)?;
+                return Ok(self.add(Kind::Variable(called)));
+            }
         };
         if around.substitutes_names || ty.name_variables().is_empty() {
-            return reference(self);
+            return self.captured_item(capture, value, &ty.filled(names));
         }
+
+        // An item is outside every `fun 'a`, so it cannot have this type, and comes in as an argument. One that
+        // is used by name comes as code, or the application would evaluate it.
         let declared = if by_name {
             Type::closed_code(ty.clone())
         } else {
             ty.clone()
         };
         let key = (value, declared.clone());
-        if !around.parameter_of.contains_key(&key) {
-            let (parameter, argument) = (self.helper_name(), reference(self)?);
-            let argument = if by_name {
-                self.add(Kind::Code(Vec::new(), argument))
-            } else {
-                argument
-            };
-            around
-                .parameters
-                .push((parameter.clone(), declared, argument));
-            around.parameter_of.insert(key.clone(), parameter);
+        let variable = match around.parameter_of.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let variable = self.auxiliary_name();
+                let mut argument = self.captured_item(capture, value, &ty.filled(names))?;
+                if by_name {
+                    argument = self.closed_code(argument);
+                }
+                around.parameters.push(Parameter {
+                    variable: variable.clone(),
+                    ty: declared,
+                    argument,
+                });
+                around.parameter_of.insert(key, variable.clone());
+                variable
+            }
+        };
+
+        let parameter = self.add(Kind::Variable(variable));
+        if by_name {
+            return Ok(self.add(Kind::Unary(Unary::RunCode, parameter)));
         }
-        let parameter = self.add(Kind::Variable(around.parameter_of[&key].clone()));
-        Ok(if by_name {
-            self.add(Kind::Unary(Unary::RunCode, parameter))
+        Ok(parameter)
+    }
+
+    /// A constant or a use of an item, for a captured variable that is no `def`.
+    fn captured_item(
+        &mut self,
+        capture: &Capture,
+        value: Value,
+        ty: &Type,
+    ) -> Result<NodeId, Failure> {
+        let via = Some(&capture.variable);
+        if capture.mode == Mode::ByName {
+            self.by_name(value, ty, via)
         } else {
-            parameter
-        })
+            self.value(value, ty, via)
+        }
     }
 
     /// What the copy calls a `def`. It was in scope where the text is, so its name arguments are the text's.
@@ -360,7 +316,8 @@ impl<'a> Reader<'a> {
         if let Some(called) = around.def_of.get(&closure) {
             return Ok(called.clone());
         }
-        let called = self.helper_name();
+
+        let called = self.auxiliary_name();
         around.def_of.insert(closure, called.clone());
         let module = self.copy_closure(self.open(closure)?, around)?;
         around
@@ -368,4 +325,20 @@ impl<'a> Reader<'a> {
             .push(binding(BindingForm::Def, called.clone(), None, module));
         Ok(called)
     }
+}
+
+/// The holes of open code, as it declares them.
+fn inputs(holes: &[Capture]) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for hole in holes {
+        if let Some(name) = &hole.open_as {
+            inputs.push(Input {
+                variable: hole.variable.clone().into(),
+                ty: hole.ty.clone(),
+                name: name.clone(),
+                external: false,
+            });
+        }
+    }
+    inputs
 }
