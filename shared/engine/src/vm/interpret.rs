@@ -1,11 +1,16 @@
 //! The inner loop: arithmetic, jumps, lists, closures and calls.
+//!
+//! It is one function, and its steps are macros, so that the running frame stays in the processor's registers.
+//! Whatever is rare or large leaves the loop by an [`Exit`].
 
-use tenon_lang::term::Prelude;
-
-use super::code::{ABSENT, Instruction, Location, Operation};
-use super::program::Entry;
-use super::value::{Captures, Closure, Object, Value};
-use super::{Frame, Machine};
+use super::code::{ABSENT, Instruction, Location};
+use super::function::Entry;
+use super::machine::{Frame, Machine};
+use super::object::{Captures, Closure, Object};
+use super::operation::Builtin;
+use super::programs::CodeId;
+use super::runtime::Runtime;
+use super::value::Value;
 use crate::failure::Failure;
 
 /// Why the inner loop was left. Positions are on the stack, not in the frame.
@@ -13,12 +18,12 @@ pub(super) enum Exit {
     /// Fuel, stack or heap needs seeing to.
     Checkpoint,
     Operate {
-        operation: Operation,
+        operation: u32,
         at: usize,
         names: Value,
     },
-    ApplyPrelude {
-        function: Prelude,
+    ApplyBuiltin {
+        function: Builtin,
         at: usize,
     },
     /// A module variable has no definition yet.
@@ -33,26 +38,27 @@ impl Machine {
     pub(super) fn interpret(&mut self) -> Exit {
         let Machine {
             programs,
-            heap,
+            runtime: Runtime {
+                heap,
+                fuel: fuel_left,
+            },
             stack,
             callers,
             frame,
-            fuel: fuel_left,
             ..
         } = self;
-        let Frame {
-            code: mut id,
-            next,
-            base,
-            mut sender,
-        } = *frame;
-        let Some(mut code) = programs.code(id) else {
+        let Some(mut code) = programs.code(frame.code) else {
             return Exit::Failed(Failure::IllTyped);
         };
-        let (mut next, mut base, mut fuel) = (next as usize, base as usize, *fuel_left);
+
+        let mut id = frame.code;
+        let mut next = frame.next as usize;
+        let mut base = frame.base as usize;
+        let mut sender = frame.sender;
+        let mut fuel = *fuel_left;
         let mut instructions = &*code.instructions;
         let mut registers = &mut stack[base..];
-        // A call and its return go back and forth between two codes.
+        // A call and its return go back and forth between two codes, so the last one is kept at hand.
         let mut previous = (id, code);
 
         let exit = 'run: loop {
@@ -61,6 +67,7 @@ impl Machine {
                     registers[$register as usize]
                 };
             }
+
             macro_rules! or_fail {
                 ($option:expr, $failure:ident) => {
                     match $option {
@@ -69,6 +76,7 @@ impl Machine {
                     }
                 };
             }
+
             macro_rules! jump_if {
                 ($condition:expr, $target:expr) => {
                     if $condition {
@@ -76,6 +84,7 @@ impl Machine {
                     }
                 };
             }
+
             macro_rules! switch_to {
                 ($callee:expr) => {
                     let callee = $callee;
@@ -85,19 +94,25 @@ impl Machine {
                         } else {
                             or_fail!(programs.code(callee), IllTyped)
                         };
-                        (previous, id, code) = ((id, code), callee, found);
+                        previous = (id, code);
+                        id = callee;
+                        code = found;
                         instructions = &*code.instructions;
                     }
                 };
             }
+
+            /// Enters the code. Every loop and call passes here, so only here are fuel and stack checked.
             macro_rules! start {
                 () => {
-                    (next, fuel) = (0, fuel - code.cost);
+                    next = 0;
+                    fuel -= code.cost;
                     if fuel <= 0 || registers.len() < code.registers {
                         break 'run Exit::Checkpoint;
                     }
                 };
             }
+
             macro_rules! push_frame {
                 ($at:expr) => {
                     callers.push(Frame {
@@ -110,6 +125,7 @@ impl Machine {
                     registers = &mut std::mem::take(&mut registers)[$at as usize..];
                 };
             }
+
             macro_rules! give_back {
                 ($value:expr) => {{
                     let value = $value;
@@ -117,49 +133,56 @@ impl Machine {
                         break 'run Exit::Finished(value);
                     };
                     r!(0) = value;
-                    (next, base, sender) =
-                        (caller.next as usize, caller.base as usize, caller.sender);
+                    next = caller.next as usize;
+                    base = caller.base as usize;
+                    sender = caller.sender;
                     registers = &mut stack[base..];
                     switch_to!(caller.code);
                 }};
             }
+
             /// The code of the function in a register; the prelude's are applied outside the loop.
             macro_rules! callee {
-                ($at:expr, $entry:ident) => {
-                    match heap.get(r!($at)) {
-                        Some(Object::Closure(closure)) => closure.code(Entry::$entry),
-                        Some(Object::Prelude(function)) => {
-                            break 'run Exit::ApplyPrelude {
-                                function: *function,
-                                at: base + $at as usize,
-                            };
-                        }
-                        _ => break 'run Exit::Failed(Failure::IllTyped),
+                ($at:expr, $entry:ident) => {{
+                    let function = heap.get(r!($at));
+                    if let Some(Object::Closure(closure)) = function {
+                        CodeId::of(closure, Entry::$entry)
+                    } else if let Some(Object::Builtin(function)) = function {
+                        break 'run Exit::ApplyBuiltin {
+                            function: *function,
+                            at: base + $at as usize,
+                        };
+                    } else {
+                        break 'run Exit::Failed(Failure::IllTyped);
                     }
-                };
+                }};
             }
+
             /// Puts in the register its value or the closure for it, and gives the code if there is any to run.
             macro_rules! delayed_code {
                 ($at:expr) => {{
                     let mut object = heap.get(r!($at));
-                    if let Some(Object::Variable { definition, .. }) = object {
-                        if *definition == Value::NONE {
+                    if let Some(Object::Variable(variable)) = object {
+                        if variable.definition == Value::NONE {
                             break 'run Exit::Unresolved(r!($at));
                         }
-                        (r!($at), object) = (*definition, heap.get(*definition));
+                        r!($at) = variable.definition;
+                        object = heap.get(variable.definition);
                     }
-                    match object {
-                        Some(Object::Closure(closure)) => {
-                            closure.delayed.then(|| closure.code(Entry::FirstArgument))
-                        }
-                        Some(Object::Ready(value)) => {
-                            r!($at) = *value;
-                            None
-                        }
-                        _ => break 'run Exit::Failed(Failure::IllTyped),
+
+                    if let Some(Object::Closure(closure)) = object {
+                        closure
+                            .delayed
+                            .then(|| CodeId::of(closure, Entry::FirstArgument))
+                    } else if let Some(Object::Ready(value)) = object {
+                        r!($at) = *value;
+                        None
+                    } else {
+                        break 'run Exit::Failed(Failure::IllTyped);
                     }
                 }};
             }
+
             macro_rules! force {
                 ($at:expr) => {
                     if let Some(callee) = delayed_code!($at) {
@@ -169,16 +192,24 @@ impl Machine {
                     }
                 };
             }
+
             macro_rules! captured {
-                ($index:expr) => {
-                    *or_fail!(
-                        heap.closure(r!(0))
-                            .ok()
-                            .and_then(|it| it.captures.get($index as usize)),
-                        IllTyped
-                    )
+                ($index:expr) => {{
+                    let running = or_fail!(heap.closure(r!(0)).ok(), IllTyped);
+                    *or_fail!(running.captures.get($index as usize), IllTyped)
+                }};
+            }
+
+            macro_rules! divisor {
+                ($register:expr) => {
+                    match r!($register).0 {
+                        0 => break 'run Exit::Failed(Failure::DivisionByZero),
+                        divisor => divisor,
+                    }
                 };
             }
+
+            /// Leaves for a collection if one is due. The instruction then starts again.
             macro_rules! before_allocating {
                 () => {
                     if heap.wants_collection() {
@@ -208,11 +239,12 @@ impl Machine {
                     r!(to) = Value(or_fail!(r!(a).0.checked_add(b.into()), Overflow))
                 }
                 Instruction::Divide { to, a, b } => {
-                    let divisor = or_fail!(Some(r!(b).0).filter(|it| *it != 0), DivisionByZero);
+                    let divisor = divisor!(b);
                     r!(to) = Value(or_fail!(r!(a).0.checked_div(divisor), Overflow));
                 }
                 Instruction::Remainder { to, a, b } => {
-                    let divisor = or_fail!(Some(r!(b).0).filter(|it| *it != 0), DivisionByZero);
+                    let divisor = divisor!(b);
+                    // Only `i64::MIN % -1` wraps, and its result, 0, is right.
                     r!(to) = Value(r!(a).0.wrapping_rem(divisor));
                 }
 
@@ -237,7 +269,10 @@ impl Machine {
                     r!(to) = heap.allocate(Object::Cons(r!(head), r!(tail)));
                 }
                 Instruction::Uncons { to, list, target } => match heap.uncons(r!(list)) {
-                    Some((head, tail)) => (r!(to), r!(to + 1)) = (head, tail),
+                    Some((head, tail)) => {
+                        r!(to) = head;
+                        r!(to + 1) = tail;
+                    }
                     None => next = target as usize,
                 },
                 Instruction::Closure { to, template } => {
@@ -252,17 +287,18 @@ impl Machine {
                             own.get(index as usize).copied().unwrap_or_default()
                         }
                     };
+
+                    // The sizes that fit in the object are spelled out, which spares them a loop.
                     let captures = match &*template.captures {
                         [] => Captures::new(),
                         [only] => Captures::from_buf_and_len([fetch(only), Value::NONE], 1),
                         [first, second] => Captures::from_buf([fetch(first), fetch(second)]),
                         many => Captures::from_vec(many.iter().map(fetch).collect()),
                     };
-                    let (program, text, delayed) = (id.program(), template.text, template.delayed);
                     r!(to) = heap.allocate(Object::Closure(Closure {
-                        program,
-                        text,
-                        delayed,
+                        program: id.program(),
+                        function: template.function,
+                        delayed: template.delayed,
                         captures,
                     }));
                 }
@@ -281,11 +317,10 @@ impl Machine {
                 }
                 Instruction::TryCallWithTwo { at, target } => {
                     if let Some(Object::Closure(closure)) = heap.get(r!(at))
-                        && programs
-                            .get(closure.program)
-                            .is_some_and(|it| it.has_two_parameters(closure.text))
+                        && let Ok(function) = programs.function(closure)
+                        && function.parameters == 2
                     {
-                        let callee = closure.code(Entry::AllArguments);
+                        let callee = CodeId::of(closure, Entry::AllArguments);
                         next = target as usize;
                         push_frame!(at);
                         switch_to!(callee);
@@ -299,7 +334,8 @@ impl Machine {
                 }
                 Instruction::TailCall { at } => {
                     let callee = callee!(at, FirstArgument);
-                    (r!(0), r!(1)) = (r!(at), r!(at + 1));
+                    r!(0) = r!(at);
+                    r!(1) = r!(at + 1);
                     switch_to!(callee);
                     start!();
                 }
@@ -346,6 +382,7 @@ impl Machine {
                 }
             }
         };
+
         *frame = Frame {
             code: id,
             next: next as u32,

@@ -5,43 +5,52 @@ use std::fmt::{self, Write};
 use tenon_lang::limits::{self, deep};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
-use tenon_lang::types::{ComponentType, Interface, Relations, Shape, Type};
+use tenon_lang::types::{ComponentType, Relations, Shape, Type};
 
-use super::Machine;
 use super::heap::Heap;
+use super::machine::Machine;
+use super::programs::OWN_PROGRAM;
 use super::value::Value;
 use crate::failure::{Failure, module_outcome};
 
 impl Machine {
     pub(super) fn outcome(&self, value: Value) -> Result<Outcome, Failure> {
-        match &self.programs.get(0).ok_or(Failure::IllTyped)?.header().ty {
-            ComponentType::Core(ty)
-            | ComponentType::Module(Interface {
-                program: Some(ty), ..
-            }) => {
-                let mut printer = Printer {
-                    heap: &self.heap,
-                    relations: Relations::default(),
-                    out: Capped::new(limits::SIZE),
-                };
-                printer
-                    .value(value, ty)
-                    .map_err(|fmt::Error| Failure::too_long_to_print())?;
-                Ok(Outcome::Value(printer.out.text))
-            }
-            ComponentType::Module(_) => {
-                let module = self.heap.module(value)?;
-                let inputs = module.sorted_inputs().map(|it| {
-                    self.importer(it)
-                        .map(|it| (it.name.clone(), it.ty.clone(), it.external))
-                });
-                Ok(module_outcome(
-                    inputs.collect::<Result<_, _>>()?,
-                    module.output_types(),
-                ))
-            }
+        let heap = &self.runtime.heap;
+        let program = self.programs.get(OWN_PROGRAM).ok_or(Failure::IllTyped)?;
+        match program.ty() {
+            ComponentType::Core(ty) => outcome_of_value(heap, value, ty),
+            ComponentType::Module(interface) => match &interface.program {
+                Some(ty) => outcome_of_value(heap, value, ty),
+                None => outcome_of_module(heap, value),
+            },
         }
     }
+}
+
+fn outcome_of_value(heap: &Heap, value: Value, ty: &Type) -> Result<Outcome, Failure> {
+    let mut printer = Printer {
+        heap,
+        relations: Relations::default(),
+        out: Capped::new(limits::SIZE),
+    };
+    match printer.value(value, ty) {
+        Ok(()) => Ok(Outcome::Value(printer.out.text)),
+        Err(fmt::Error) => Err(Failure::too_long_to_print()),
+    }
+}
+
+fn outcome_of_module(heap: &Heap, module: Value) -> Result<Outcome, Failure> {
+    let module = heap.module(module)?;
+    let mut inputs = Vec::new();
+    for variable in module.sorted_inputs() {
+        let importer = heap.importer(variable)?;
+        inputs.push((
+            importer.name.clone(),
+            importer.ty.clone(),
+            importer.external,
+        ));
+    }
+    Ok(module_outcome(inputs, module.output_types()))
 }
 
 struct Printer<'a> {
@@ -51,37 +60,18 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    /// Fails only if the text grows too long. A value that does not have its type prints as nonsense.
     fn value(&mut self, value: Value, ty: &Type) -> fmt::Result {
-        let (ty, heap) = (self.relations.unfold(ty), self.heap);
+        let ty = self.relations.unfold(ty);
         match ty.shape() {
             Shape::Int => write!(self.out, "{}", value.0),
             Shape::Bool => write!(self.out, "{}", value != Value::NONE),
-            Shape::String => write!(
-                self.out,
-                "{}",
-                Quoted(heap.string(value).map_or("", |text| text))
-            ),
-            Shape::List(element_type) => {
-                self.out.write_char('[')?;
-                for (index, element) in heap.elements(value).enumerate() {
-                    self.out.write_str(if index == 0 { "" } else { ", " })?;
-                    deep(|| self.value(element, element_type))?;
-                }
-                self.out.write_char(']')
+            Shape::String => {
+                let text = self.heap.string(value).map_or("", |text| text);
+                write!(self.out, "{}", Quoted(text))
             }
-            Shape::Environment(_) => {
-                self.out.write_char('{')?;
-                for (index, (name, field)) in heap
-                    .environment(value)
-                    .unwrap_or_default()
-                    .iter()
-                    .enumerate()
-                {
-                    write!(self.out, "{}{name} = ", if index == 0 { "" } else { ", " })?;
-                    deep(|| self.value(*field, &ty.field_type(name).unwrap_or(Type::UNIT)))?;
-                }
-                self.out.write_char('}')
-            }
+            Shape::List(element_type) => self.list(value, element_type),
+            Shape::Environment(_) => self.environment(value, &ty),
             Shape::Function(..) | Shape::Forall(..) => self.out.write_str("<fun>"),
             Shape::Code(..) => self.out.write_str("<code>"),
             Shape::Rebinding { .. } => self.out.write_str("<rebinding>"),
@@ -91,5 +81,30 @@ impl Printer<'_> {
                 self.out.write_str("()")
             }
         }
+    }
+
+    fn list(&mut self, list: Value, element_type: &Type) -> fmt::Result {
+        self.out.write_char('[')?;
+        for (index, element) in self.heap.elements(list).enumerate() {
+            if index > 0 {
+                self.out.write_str(", ")?;
+            }
+            deep(|| self.value(element, element_type))?;
+        }
+        self.out.write_char(']')
+    }
+
+    fn environment(&mut self, environment: Value, ty: &Type) -> fmt::Result {
+        let fields = self.heap.environment(environment).unwrap_or_default();
+        self.out.write_char('{')?;
+        for (index, (name, value)) in fields.iter().enumerate() {
+            if index > 0 {
+                self.out.write_str(", ")?;
+            }
+            write!(self.out, "{name} = ")?;
+            let field_type = ty.field_type(name).unwrap_or(Type::UNIT);
+            deep(|| self.value(*value, &field_type))?;
+        }
+        self.out.write_char('}')
     }
 }
