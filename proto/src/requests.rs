@@ -155,8 +155,8 @@ pub struct Receipt {
     pub repeated: bool,
 }
 
-/// The verdict on a client's send. It is part of the store's format.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+/// The verdict on a client's send.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settled {
     /// The job that judged it.
     pub job: String,

@@ -1,9 +1,8 @@
 //! What is told of a component, without its bytes.
 
-use serde::{Deserialize, Serialize};
 use tenon_lang::Digest;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ComponentInfo {
     pub digest: Digest,
     /// The digest of its source positions.
@@ -17,7 +16,7 @@ pub struct ComponentInfo {
 }
 
 /// One version of an entry of the catalog.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Version {
     pub name: String,
     /// From 1.

@@ -2,18 +2,17 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
 use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::verdict::{OnReject, Policy};
 
 /// It is never used twice, unlike a job's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct JobId(pub u64);
 
 /// Job options, of which any may be left to a default.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub policy: Option<Policy>,
     pub on_reject: Option<OnReject>,
@@ -41,7 +40,7 @@ impl Settings {
 }
 
 /// An `rcv` that is blocked.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wait {
     pub channel: Channel,
     /// The type that it requires, abridged.

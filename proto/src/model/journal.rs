@@ -1,6 +1,5 @@
 //! The entries of a job's journal: all that it has done, in order.
 
-use serde::{Deserialize, Serialize};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 
@@ -8,7 +7,7 @@ use super::component::ComponentInfo;
 use super::job::Wait;
 
 /// One entry of a job's journal.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Entry {
     Printed(String),
     Sent(Sent),
@@ -17,7 +16,7 @@ pub enum Entry {
 }
 
 /// A component that has joined a queue.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sent {
     pub queue: String,
     /// The number by which the verdict on it will name it.
@@ -26,7 +25,7 @@ pub struct Sent {
 }
 
 /// A component that was offered to an `rcv`, and the verdict on it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Judged {
     pub wait: Wait,
     /// From a queue, the delivery; from the catalog, the version.
