@@ -1,7 +1,11 @@
 //! The reduction rules, by the names that the papers give them where they have one.
 
+/// Declares the enum, its list and its names from one table.
 macro_rules! rules {
-    (core { $($core:ident $core_name:literal,)* } modules { $($module:ident $module_name:literal,)* }) => {
+    (
+        core { $($core:ident $core_name:literal,)* }
+        modules { $($module:ident $module_name:literal,)* }
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Rule {
             $($core,)*
@@ -18,7 +22,8 @@ macro_rules! rules {
                 }
             }
 
-            /// Whether it is a step of the core language, for which the module calculus has the one rule (core).
+            /// Whether it is a step of the core language, for which the module calculus has the
+            /// one rule (core).
             pub fn is_core(self) -> bool {
                 matches!(self, $(Rule::$core)|*)
             }
@@ -28,16 +33,54 @@ macro_rules! rules {
 
 rules! {
     core {
-        Primitive "(prim)", Apply "(app)", Let "(let)", LetRec "(rec)", If "(if)", Case "(case)", Ascribe "(ascribe)",
+        Primitive "(prim)",
+        Apply "(app)",
+        Let "(let)",
+        LetRec "(rec)",
+        If "(if)",
+        Case "(case)",
+        Ascribe "(ascribe)",
         Print "(print)",
-        NameApply "Name-App", Rebind "Reb-App", RunCode "Run", Override "Over", RenameRebinding "Rename",
-        Select "(select)", With "(with)", Within "(within)", Defrost "(defrost)", DefrostElse "(defrost-else)",
-        New "(new)", Deref "(deref)", Evolve "(evolve)", Message "(message)", Call "(call)",
+
+        NameApply "Name-App",
+        Rebind "Reb-App",
+        RunCode "Run",
+        Override "Over",
+        RenameRebinding "Rename",
+
+        Select "(select)",
+        With "(with)",
+        Within "(within)",
+        Defrost "(defrost)",
+        DefrostElse "(defrost-else)",
+        New "(new)",
+        Deref "(deref)",
+        Evolve "(evolve)",
+        Message "(message)",
+        Call "(call)",
     }
     modules {
-        Def "(def)", Local "(local)", Virtual "(virtual)", Run "(run)", Result "(res)",
-        ModuleSum "(m-sum)", ModuleDelete "(m-del)", ModuleFreeze "(m-freeze)", ModuleLink "(m-link)", ModuleRename "(m-rename)",
-        Sum "(sum)", Delete "(del)", Freeze "(freeze)", Link "(link)", Rename "(rename)", LazyLink "(link⁻)",
-        ReceiveCore "(c-rcv)", Receive "(rcv)", Send "(send)",
+        Def "(def)",
+        Local "(local)",
+        Virtual "(virtual)",
+        Run "(run)",
+        Result "(res)",
+
+        ModuleSum "(m-sum)",
+        ModuleDelete "(m-del)",
+        ModuleFreeze "(m-freeze)",
+        ModuleLink "(m-link)",
+        ModuleRename "(m-rename)",
+
+        Sum "(sum)",
+        Delete "(del)",
+        Freeze "(freeze)",
+        Link "(link)",
+        Rename "(rename)",
+        LazyLink "(link⁻)",
+
+        ReceiveCore "(c-rcv)",
+        Receive "(rcv)",
+        Send "(send)",
     }
 }

@@ -1,7 +1,7 @@
 //! What terms refer to: evaluated modules, their variables, and objects.
 //!
-//! A function that escapes through `result` keeps its configuration alive, so a configuration cannot simply
-//! be a part of the term. Nothing here is ever freed.
+//! A function that escapes through `result` keeps its configuration alive, so a configuration
+//! cannot simply be a part of the term. Nothing here is ever freed.
 
 use std::collections::VecDeque;
 
@@ -10,25 +10,25 @@ use tenon_lang::name::Symbol;
 use tenon_lang::rows::Row;
 use tenon_lang::types::Type;
 
-use super::tree::{Id, Tree};
+use super::tree::{EntityId, ModuleId, Tree};
 
 #[derive(Default)]
 pub(super) struct Store {
-    pub modules: Vec<Basic>,
+    pub modules: Vec<BasicModule>,
     pub entities: Vec<Entity>,
-    pub objects: Vec<Object>,
+    pub objects: Vec<StoredObject>,
     /// How many entities have been given each spelling.
     spellings: HashMap<Symbol, usize>,
 }
 
 /// `[ι; o; ρ]` or `[ι; o; ρ | e]`, with the operators that wait on it.
 #[derive(Default)]
-pub(super) struct Basic {
+pub(super) struct BasicModule {
     /// Those of ι and of ρ.
-    pub variables: Vec<Id>,
+    pub variables: Vec<EntityId>,
     pub outputs: Vec<(Symbol, Tree)>,
     pub program: Option<Tree>,
-    /// Innermost first. Each is the operator's own expression, of which the configuration was an operand.
+    /// Innermost first.
     pub waiting: VecDeque<Waiting>,
     /// The pairs of the lazy links that have been reached, innermost first.
     pub armed: Vec<(Symbol, Symbol)>,
@@ -36,53 +36,73 @@ pub(super) struct Basic {
     pub performing: bool,
 }
 
+/// An operator that is performed when the program of its configuration needs it.
 #[derive(Clone)]
 pub(super) struct Waiting {
+    /// The operator's own expression, of which the configuration was an operand.
     pub operator: Tree,
     pub row: Option<Row>,
 }
 
+/// A variable of a module.
 pub(super) struct Entity {
-    /// As it was written, and as it is shown.
+    /// As it stands in the source.
     pub written: Symbol,
+    /// As a trace shows it, where no two may look alike.
     pub spelling: Symbol,
     pub ty: Type,
-    pub owner: Id,
-    pub binding: Binding,
+    pub owner: ModuleId,
+    pub role: Role,
 }
 
-pub(super) enum Binding {
+/// Whether a variable is in ι or in ρ.
+pub(super) enum Role {
     Input { name: Symbol, external: bool },
     Local(Tree),
 }
 
-pub(super) struct Object {
+pub(super) struct StoredObject {
     pub fields: Tree,
     /// The environment type that it was made with.
     pub ty: Type,
 }
 
-impl Basic {
-    pub fn output(&self, name: &str) -> Option<&Tree> {
-        self.outputs
-            .iter()
-            .find(|(output, _)| output == name)
-            .map(|(_, definition)| definition)
+impl Entity {
+    pub fn is_input(&self) -> bool {
+        matches!(self.role, Role::Input { .. })
     }
 
+    fn imports(&self, wanted: &str) -> bool {
+        matches!(&self.role, Role::Input { name, .. } if name == wanted)
+    }
+}
+
+impl BasicModule {
+    pub fn output(&self, wanted: &str) -> Option<&Tree> {
+        let (_, definition) = self.outputs.iter().find(|(name, _)| name == wanted)?;
+        Some(definition)
+    }
+
+    /// Sorted by name.
     pub fn output_types(&self) -> Vec<(Symbol, Type)> {
-        let mut outputs: Vec<_> = self
-            .outputs
-            .iter()
-            .map(|(name, definition)| (name.clone(), definition.ty()))
-            .collect();
-        outputs.sort_by(|a, b| a.0.cmp(&b.0));
-        outputs
+        let mut types = Vec::new();
+        for (name, definition) in &self.outputs {
+            types.push((name.clone(), definition.ty()));
+        }
+        types.sort_by(|a, b| a.0.cmp(&b.0));
+        types
     }
 }
 
 impl Store {
-    pub fn add_entity(&mut self, written: &Symbol, ty: Type, owner: Id, binding: Binding) -> Id {
+    pub fn add_entity(
+        &mut self,
+        written: &Symbol,
+        ty: Type,
+        owner: ModuleId,
+        role: Role,
+    ) -> EntityId {
+        // x, x', x'', and then x3', x4' and so on.
         let stem = written.trim_end_matches('\'');
         let earlier = self.spellings.entry(stem.into()).or_default();
         let spelling = match *earlier {
@@ -90,44 +110,33 @@ impl Store {
             many => smol_str::format_smolstr!("{stem}{many}'"),
         };
         *earlier += 1;
+
         self.entities.push(Entity {
             written: written.clone(),
             spelling,
             ty,
             owner,
-            binding,
+            role,
         });
         self.entities.len() - 1
     }
 
     /// The variables of a module that import `name`.
-    pub fn importers(&self, module: Id, name: &str) -> Vec<Id> {
-        let imports = |id: &Id| matches!(&self.entities[*id].binding, Binding::Input { name: imported, .. } if imported == name);
-        self.modules[module]
-            .variables
-            .iter()
-            .copied()
-            .filter(imports)
+    pub fn importers(&self, module: ModuleId, name: &str) -> Vec<EntityId> {
+        let variables = self.modules[module].variables.iter().copied();
+        variables
+            .filter(|id| self.entities[*id].imports(name))
             .collect()
     }
 
-    /// The definition that a use of a variable gets now, and whether that is by (virtual).
-    pub fn definition(&self, entity: Id) -> Option<(&Tree, bool)> {
-        match &self.entities[entity] {
-            Entity {
-                binding: Binding::Local(definition),
-                ..
-            } => Some((definition, false)),
-            Entity {
-                binding:
-                    Binding::Input {
-                        name,
-                        external: false,
-                    },
-                owner,
-                ..
-            } => self.modules[*owner].output(name).map(|it| (it, true)),
-            _ => None,
+    /// The definition that a use of a variable gets now. That of an input is the output of the
+    /// same name, unless the input is `extern`.
+    pub fn definition(&self, entity: EntityId) -> Option<&Tree> {
+        let entity = &self.entities[entity];
+        match &entity.role {
+            Role::Local(definition) => Some(definition),
+            Role::Input { external: true, .. } => None,
+            Role::Input { name, .. } => self.modules[entity.owner].output(name),
         }
     }
 

@@ -3,101 +3,99 @@
 use foldhash::{HashMap, HashSet};
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, Symbol};
-use tenon_lang::term::{Kind, Part, Typing};
+use tenon_lang::term::{Kind, Part, Term, Typing};
 use tenon_lang::types::Type;
 
-use super::tree::{Form, Tree, ticked};
+use super::classify::Occurrence;
+use super::tree::{Expr, Tree, ticked};
 
 /// Terms for variables. Their own free variables must be fresh, or there must be none.
-pub(super) type Terms = HashMap<Symbol, Tree>;
+pub(super) type Substitution = HashMap<Symbol, Tree>;
 
 impl Tree {
     /// `self{term/variable}`.
     pub(super) fn with(&self, variable: &Symbol, term: &Tree) -> Tree {
-        self.substituted(&Terms::from_iter([(variable.clone(), term.clone())]))
+        self.substituted(&Substitution::from_iter([(variable.clone(), term.clone())]))
     }
 
-    pub(crate) fn substituted(&self, terms: &Terms) -> Tree {
-        let replaced: Vec<_> = self
-            .node
-            .free
-            .iter()
-            .filter_map(|variable| terms.get_key_value(variable))
-            .collect();
-        match (self.form(), replaced.as_slice()) {
-            (_, []) => self.clone(),
-            (Form::Syntax(Kind::Variable(_)), [(_, module)]) if self.node.typing.is_module() => {
-                self.rebuilt(Form::Def((*module).clone()))
-            }
-            (Form::Syntax(Kind::Variable(_)), [(variable, term)]) => Tree {
-                via: Some((*variable).clone()),
-                ..term.replacing(self)
-            },
-            (Form::Syntax(kind), _) => deep(|| {
-                let (mut visible, mut children) = (None::<Terms>, Vec::new());
-                kind.visit(|part| match part {
-                    Part::Binds(variable) if terms.contains_key(variable) => {
-                        let all = || {
-                            replaced
-                                .iter()
-                                .map(|(variable, term)| ((*variable).clone(), (*term).clone()))
-                                .collect()
-                        };
-                        visible.get_or_insert_with(all).remove(variable);
-                    }
-                    Part::Binds(_) => {}
-                    Part::Child(child) => {
-                        children.push(child.substituted(visible.as_ref().unwrap_or(terms)))
-                    }
-                    Part::Sandboxed(child) => children.push(child.clone()),
-                });
-                self.with_children(children)
-            }),
-            (form, _) => {
-                deep(|| self.rebuilt(form.map(|child| child.substituted(terms), Type::clone)))
-            }
+    pub(crate) fn substituted(&self, terms: &Substitution) -> Tree {
+        let free = &self.node.free;
+        let Some((variable, term)) = free.iter().find_map(|free| terms.get_key_value(free)) else {
+            return self.clone();
+        };
+
+        let Some(kind) = self.kind() else {
+            // The forms that only arise in a run bind nothing.
+            let substitute = |child: &Tree| child.substituted(terms);
+            return deep(|| self.rebuilt(self.expr().map(substitute, Type::clone)));
+        };
+        if !matches!(Occurrence::of(kind), Some(Occurrence::Use(_))) {
+            return deep(|| self.with_children(self.substituted_children(kind, terms)));
+        }
+
+        // A use of a `def` keeps its own typing, which says where its rows are.
+        if self.node.typing.is_module() {
+            return self.rebuilt(Expr::Def(term.clone()));
+        }
+        Tree {
+            via: Some(variable.clone()),
+            ..term.replacing(self)
         }
     }
 
-    /// The same expression over other subterms.
-    pub(super) fn with_children(&self, children: Vec<Tree>) -> Tree {
-        let mut children = children.into_iter();
-        self.rebuilt(self.form().map(
-            |old| children.next().unwrap_or_else(|| old.clone()),
-            Type::clone,
-        ))
+    fn substituted_children(&self, kind: &Kind<Tree>, terms: &Substitution) -> Vec<Tree> {
+        // Few binders shadow anything, so the map is only copied when one does.
+        let mut unshadowed: Option<Substitution> = None;
+        let mut children = Vec::new();
+        kind.visit(|part| match part {
+            Part::Binds(variable) => {
+                if terms.contains_key(variable) {
+                    let unshadowed = unshadowed.get_or_insert_with(|| self.relevant(terms));
+                    unshadowed.remove(variable);
+                }
+            }
+            Part::Child(child) => {
+                children.push(child.substituted(unshadowed.as_ref().unwrap_or(terms)));
+            }
+            Part::Sandboxed(child) => children.push(child.clone()),
+        });
+        children
+    }
+
+    /// The part of `terms` that is for the free variables of this tree.
+    fn relevant(&self, terms: &Substitution) -> Substitution {
+        let entry = |variable: &Symbol| Some((variable.clone(), terms.get(variable)?.clone()));
+        self.node.free.iter().filter_map(entry).collect()
     }
 
     /// `self{name/'variable}`, in the term and in all its types.
     pub(super) fn with_name(&self, variable: &Symbol, name: &Name) -> Tree {
         let in_type = |ty: &Type| ty.with_name(variable, name);
-        // Where the type changes, the rules might now find a sharper one.
-        let changes = |ty: &Type| {
+
+        // Where the type changes, the rules might now find a sharper one, so it is written down.
+        let needs_ascription = |ty: &&Type| {
             ty.name_variables().contains(variable)
                 && !matches!(self.kind(), Some(Kind::Function(..)))
         };
-        let seen_as = self
-            .seen_as
-            .as_ref()
-            .or(self.node.typing.core().filter(|ty| changes(ty)))
-            .map(in_type);
+        let own_type = self.node.typing.core().filter(needs_ascription);
+        let seen_as = self.seen_as.as_ref().or(own_type).map(in_type);
         if !self.mentions(&ticked(variable)) {
             return self.clone().seen(seen_as);
         }
-        let mut form = deep(|| {
-            self.form()
-                .map(|child| child.with_name(variable, name), in_type)
-        });
-        if let Form::Syntax(kind) = &mut form {
+
+        let in_child = |child: &Tree| child.with_name(variable, name);
+        let mut expr = deep(|| self.expr().map(in_child, in_type));
+        if let Expr::Syntax(kind) = &mut expr {
+            let replaced = Name::Variable(variable.clone());
             kind.replace_names(|old| {
-                if matches!(old, Name::Variable(it) if it == variable) {
-                    name
+                if *old == replaced {
+                    name.clone()
                 } else {
-                    old
+                    old.clone()
                 }
-                .clone()
             });
         }
+
         let typing = match self.node.typing.clone() {
             Typing::Core(ty) => Typing::Core(in_type(&ty)),
             Typing::Module {
@@ -114,7 +112,7 @@ impl Tree {
         Tree {
             seen_as,
             via: self.via.clone(),
-            ..self.derive(form, typing)
+            ..self.derive(expr, typing)
         }
     }
 }
@@ -127,15 +125,16 @@ pub(super) struct FreshNames {
 }
 
 impl FreshNames {
-    pub fn avoid(&mut self, term: &tenon_lang::term::Term) {
+    /// From now on, none of the variables of `term` is given out.
+    pub fn avoid(&mut self, term: &Term) {
         for (_, node) in term.nodes() {
             node.kind.visit(|part| {
                 if let Part::Binds(variable) = part {
                     self.taken.insert(variable.clone());
                 }
             });
-            if let Kind::Variable(variable)
-            | Kind::NameFunction(tenon_lang::name::NameBinder { variable, .. }, _) = &node.kind
+            if let Some(Occurrence::Use(variable) | Occurrence::NameBinder(variable)) =
+                Occurrence::of(&node.kind)
             {
                 self.taken.insert(variable.clone());
             }
@@ -144,6 +143,7 @@ impl FreshNames {
 
     /// One that looks like `original`.
     pub fn like(&mut self, original: &str) -> Symbol {
+        // An earlier suffix goes, so that a variable which is renamed often does not grow.
         let stem = original
             .trim_end_matches('\'')
             .trim_end_matches(|c: char| c.is_ascii_digit())

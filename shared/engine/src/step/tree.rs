@@ -1,4 +1,4 @@
-//! The terms that the reducer rewrites: shared trees, with a few forms that only arise while running.
+//! The terms that the reducer rewrites: shared trees, with a few forms that only arise in a run.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -6,24 +6,34 @@ use std::rc::Rc;
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, Symbol};
 use tenon_lang::source::Place;
-use tenon_lang::term::{self, Binary, Kind, NodeId, Part, Typing};
+use tenon_lang::term::{Kind, NodeId, Part, Term, Typing};
 use tenon_lang::types::Type;
 
-/// An index into one of the tables of the [`Store`](super::store::Store).
-pub(super) type Id = usize;
+use super::classify::{Constructor, ModuleOperator, Occurrence};
+use crate::failure::Failure;
 
+// Indices into the tables of the store.
+pub(super) type ModuleId = usize;
+pub(super) type EntityId = usize;
+pub(super) type ObjectId = usize;
+
+/// Counts the bytes of all the trees that are alive.
+pub(super) type Meter = Rc<Cell<usize>>;
+
+/// A shared node, as it is seen from one of the places where it stands.
 #[derive(Clone)]
 pub(crate) struct Tree {
     pub(super) node: Rc<Node>,
-    /// The type of the variable or the redex that it has replaced. It counts as an ascription: a rewritten term
-    /// may have a sharper type than before, which the typing rules do not always survive.
+    /// The type of the variable or the redex that it has replaced. It counts as an ascription: a
+    /// rewritten term may have a sharper type than before, which the typing rules do not always
+    /// survive.
     pub(super) seen_as: Option<Type>,
     /// The variable that it has replaced, for messages.
     pub(super) via: Option<Symbol>,
 }
 
 pub(super) struct Node {
-    pub form: Form,
+    pub expr: Expr,
     pub typing: Typing,
     pub place: Place,
     /// Its free variables, and its free name variables with their ticks, sorted.
@@ -33,219 +43,248 @@ pub(super) struct Node {
     meter: Meter,
 }
 
-pub(super) enum Form {
+pub(super) enum Expr {
     Syntax(Kind<Tree>),
-    /// A variable of a module that has been evaluated. Each has an identity of its own, which is the
-    /// α-renaming that the paper's sum asks for.
-    Entity(Id),
+    /// A variable of a module that has been evaluated. Each has an identity of its own, which is
+    /// the α-renaming that the paper's sum asks for.
+    Entity(EntityId),
     /// A basic module, or a basic configuration with its waiting operators.
-    Module(Id),
-    Object(Id),
+    Module(ModuleId),
+    Object(ObjectId),
     /// A use of a `def`, with the expression that it names.
     Def(Tree),
-    /// `method receiver argument`, which runs with `context` as the sender.
-    Call {
-        method: Tree,
-        receiver: Tree,
-        argument: Tree,
-        context: Tree,
-    },
+    Call(Call),
 }
 
-/// Counts the bytes of all the trees that are alive.
-pub(super) type Meter = Rc<Cell<usize>>;
+/// `method receiver argument`, which runs with `context` as the sender.
+pub(super) struct Call {
+    pub method: Tree,
+    pub receiver: Tree,
+    pub argument: Tree,
+    pub context: Tree,
+}
+
+/// Where the operands of a sum with a configuration are among its children.
+pub(super) struct ConfigurationSum {
+    pub configuration: usize,
+    pub other: usize,
+}
 
 impl Drop for Node {
     fn drop(&mut self) {
         self.meter.set(self.meter.get() - self.bytes);
-        let form = std::mem::replace(&mut self.form, Form::Object(0));
-        deep(|| drop(form));
+
+        // A long list is a deep tree, and dropping it recurses.
+        let expr = std::mem::replace(&mut self.expr, Expr::Object(0));
+        deep(|| drop(expr));
     }
 }
 
+/// A name variable as it stands among the free variables, where its tick keeps it apart.
 pub(super) fn ticked(variable: &Symbol) -> Symbol {
     smol_str::format_smolstr!("'{variable}")
 }
 
-impl Form {
+fn is_ticked(symbol: &Symbol) -> bool {
+    symbol.starts_with('\'')
+}
+
+fn name_variables(ty: &Type) -> impl Iterator<Item = Symbol> {
+    ty.name_variables().iter().map(ticked)
+}
+
+impl Expr {
     /// Its subterms, left to right.
     pub fn children(&self) -> Vec<Tree> {
-        let mut children = Vec::new();
         match self {
-            Form::Syntax(kind) => kind.for_each_child(|child| children.push(child.clone())),
-            Form::Def(module) => children.push(module.clone()),
-            Form::Call {
-                method,
-                receiver,
-                argument,
-                context,
-            } => children.extend([method, receiver, argument, context].map(Tree::clone)),
-            Form::Entity(_) | Form::Module(_) | Form::Object(_) => {}
+            Expr::Syntax(kind) => {
+                let mut children = Vec::new();
+                kind.for_each_child(|child| children.push(child.clone()));
+                children
+            }
+            Expr::Def(module) => vec![module.clone()],
+            Expr::Call(call) => vec![
+                call.method.clone(),
+                call.receiver.clone(),
+                call.argument.clone(),
+                call.context.clone(),
+            ],
+            Expr::Entity(_) | Expr::Module(_) | Expr::Object(_) => Vec::new(),
         }
-        children
     }
 
     /// The same form over other subterms and types.
-    pub fn map(&self, mut child: impl FnMut(&Tree) -> Tree, ty: impl FnMut(&Type) -> Type) -> Form {
+    pub fn map(&self, mut child: impl FnMut(&Tree) -> Tree, ty: impl FnMut(&Type) -> Type) -> Expr {
         match self {
-            Form::Syntax(kind) => Form::Syntax(kind.map(child, ty)),
-            Form::Entity(id) => Form::Entity(*id),
-            Form::Module(id) => Form::Module(*id),
-            Form::Object(id) => Form::Object(*id),
-            Form::Def(module) => Form::Def(child(module)),
-            Form::Call {
-                method,
-                receiver,
-                argument,
-                context,
-            } => Form::Call {
-                method: child(method),
-                receiver: child(receiver),
-                argument: child(argument),
-                context: child(context),
-            },
+            Expr::Syntax(kind) => Expr::Syntax(kind.map(child, ty)),
+            Expr::Entity(id) => Expr::Entity(*id),
+            Expr::Module(id) => Expr::Module(*id),
+            Expr::Object(id) => Expr::Object(*id),
+            Expr::Def(module) => Expr::Def(child(module)),
+            Expr::Call(call) => Expr::Call(Call {
+                method: child(&call.method),
+                receiver: child(&call.receiver),
+                argument: child(&call.argument),
+                context: child(&call.context),
+            }),
         }
     }
 
     fn is_value(&self) -> bool {
-        let Form::Syntax(kind) = self else {
-            return matches!(self, Form::Module(_) | Form::Object(_));
+        let kind = match self {
+            Expr::Syntax(kind) => kind,
+            Expr::Module(_) | Expr::Object(_) => return true,
+            Expr::Entity(_) | Expr::Def(_) | Expr::Call(_) => return false,
         };
-        match kind {
-            Kind::Int(_) | Kind::Bool(_) | Kind::String(_) | Kind::Unit | Kind::Prelude(_) => true,
-            Kind::Function(..)
-            | Kind::NameFunction(..)
-            | Kind::Code(..)
-            | Kind::Rebinding(..)
-            | Kind::Frozen(..) => true,
-            Kind::List(elements) => elements.iter().all(Tree::is_value),
-            Kind::Binary(Binary::Cons, head, tail) => head.is_value() && tail.is_value(),
-            Kind::Environment(fields) => fields.iter().all(|(_, value)| value.is_value()),
-            _ => false,
+        let Some(constructor) = Constructor::of(kind) else {
+            return false;
+        };
+
+        let mut is_value = true;
+        if constructor.is_strict() {
+            kind.for_each_child(|part| is_value &= part.is_value());
         }
+        is_value
     }
 
+    /// What [`Node::free`] holds.
     fn free(&self, typing: &Typing) -> Vec<Symbol> {
-        let mut free: Vec<Symbol> = typing
-            .core()
-            .iter()
-            .flat_map(|ty| ty.name_variables())
-            .map(ticked)
-            .collect();
-        let Form::Syntax(kind) = self else {
-            free.extend(
-                self.children()
-                    .iter()
-                    .flat_map(|child| child.node.free.iter().cloned()),
-            );
-            return sorted(free);
-        };
-        let mut bound = foldhash::HashSet::default();
-        kind.visit(|part| match part {
-            Part::Binds(variable) => _ = bound.insert(variable),
-            Part::Child(child) => {
-                free.extend(child.free_symbols().filter(|it| !bound.contains(it)))
-            }
-            Part::Sandboxed(child) => {
-                free.extend(child.free_symbols().filter(|it| it.starts_with('\'')))
-            }
-        });
-        let mut outline = kind.map(
-            |_| (),
-            |ty| free.extend(ty.name_variables().iter().map(ticked)),
-        );
-        outline.replace_names(|name| {
-            free.extend(if let Name::Variable(variable) = name {
-                Some(ticked(variable))
-            } else {
-                None
-            });
-            name.clone()
-        });
-        match kind {
-            Kind::Variable(variable) => free.push(variable.clone()),
-            Kind::NameFunction(binder, _) => {
-                free.retain(|it| it.strip_prefix('\'') != Some(&binder.variable))
-            }
-            _ => {}
+        let mut free = Vec::new();
+        if let Some(ty) = typing.core() {
+            free.extend(name_variables(ty));
         }
-        sorted(free)
+
+        if let Expr::Syntax(kind) = self {
+            add_free_symbols(kind, &mut free);
+        } else {
+            for child in self.children() {
+                free.extend_from_slice(&child.node.free);
+            }
+        }
+
+        free.sort();
+        free.dedup();
+        free
+    }
+
+    /// What it holds outside its node, without its subterms' own nodes.
+    fn heap_bytes(&self) -> usize {
+        let Expr::Syntax(kind) = self else {
+            return 0;
+        };
+        if let Kind::String(text) = kind {
+            return text.len();
+        }
+
+        let mut bytes = 0;
+        kind.for_each_child(|_| bytes += size_of::<Tree>());
+        bytes
     }
 }
 
-fn sorted(mut symbols: Vec<Symbol>) -> Vec<Symbol> {
-    symbols.sort();
-    symbols.dedup();
-    symbols
+fn add_free_symbols(kind: &Kind<Tree>, free: &mut Vec<Symbol>) {
+    let mut bound = foldhash::HashSet::default();
+    kind.visit(|part| match part {
+        Part::Binds(variable) => {
+            bound.insert(variable);
+        }
+        Part::Child(child) => {
+            free.extend(
+                child
+                    .free_symbols()
+                    .filter(|symbol| !bound.contains(symbol)),
+            );
+        }
+        // A sandbox hides the outer variables, but not the outer name variables.
+        Part::Sandboxed(child) => free.extend(child.free_symbols().filter(is_ticked)),
+    });
+
+    // The types and the names that are written in the form itself are only reached by copying it.
+    let mut outline = kind.map(|_| (), |ty| free.extend(name_variables(ty)));
+    outline.replace_names(|name| {
+        if let Name::Variable(variable) = name {
+            free.push(ticked(variable));
+        }
+        name.clone()
+    });
+
+    match Occurrence::of(kind) {
+        Some(Occurrence::Use(variable)) => free.push(variable.clone()),
+        Some(Occurrence::NameBinder(variable)) => {
+            let bound = ticked(variable);
+            free.retain(|symbol| *symbol != bound);
+        }
+        None => {}
+    }
 }
 
+/// Making trees.
 impl Tree {
-    fn new(form: Form, typing: Typing, place: Place, meter: &Meter) -> Tree {
-        let (free, is_value) = (form.free(&typing), form.is_value());
-        let mut bytes = size_of::<Node>() + size_of_val(free.as_slice());
-        match &form {
-            Form::Syntax(Kind::String(text)) => bytes += text.len(),
-            Form::Syntax(kind) => kind.for_each_child(|_| bytes += size_of::<Tree>()),
-            _ => {}
-        }
+    fn new(expr: Expr, typing: Typing, place: Place, meter: &Meter) -> Tree {
+        let free = expr.free(&typing);
+        let bytes = size_of::<Node>() + size_of_val(free.as_slice()) + expr.heap_bytes();
         meter.set(meter.get() + bytes);
+
+        let node = Node {
+            is_value: expr.is_value(),
+            expr,
+            typing,
+            place,
+            free,
+            bytes,
+            meter: meter.clone(),
+        };
         Tree {
-            node: Rc::new(Node {
-                form,
-                typing,
-                place,
-                free,
-                is_value,
-                bytes,
-                meter: meter.clone(),
-            }),
+            node: Rc::new(node),
             seen_as: None,
             via: None,
         }
     }
 
-    /// A checked term as a tree. A block becomes a nest of blocks with one binding each.
-    pub(super) fn import(term: &term::Term, id: NodeId, meter: &Meter) -> Tree {
-        let term::Node {
-            kind,
-            typing,
-            place,
-            ..
-        } = &term[id];
-        let new = |kind, typing| Tree::new(Form::Syntax(kind), typing, place.clone(), meter);
-        match kind.map(
-            |child| deep(|| Tree::import(term, *child, meter)),
-            Type::clone,
-        ) {
-            Kind::Block(mut bindings, body) if bindings.len() > 1 => {
-                let inner_typing = body.node.typing.clone();
-                let rest = bindings.drain(1..).rev().fold(body, |rest, binding| {
-                    new(Kind::Block(vec![binding], rest), inner_typing.clone())
-                });
-                new(Kind::Block(bindings, rest), typing.clone())
+    /// A checked term as a tree.
+    pub(super) fn import(term: &Term, id: NodeId, meter: &Meter) -> Tree {
+        let node = &term[id];
+        let new = |kind, typing| Tree::new(Expr::Syntax(kind), typing, node.place.clone(), meter);
+        let import = |child: &NodeId| deep(|| Tree::import(term, *child, meter));
+        let mut kind = node.kind.map(import, Type::clone);
+
+        // The rules take one binding at a time, so a block becomes a nest of blocks.
+        if let Kind::Block(bindings, body) = &mut kind
+            && bindings.len() > 1
+        {
+            for binding in bindings.drain(1..).rev() {
+                let inner = Kind::Block(vec![binding], body.clone());
+                *body = new(inner, body.node.typing.clone());
             }
-            kind => new(kind, typing.clone()),
         }
+        new(kind, node.typing.clone())
     }
 
     /// Another expression from the same line, with a typing of its own.
-    pub(super) fn derive(&self, form: Form, typing: Typing) -> Tree {
-        Tree::new(form, typing, self.node.place.clone(), &self.node.meter)
+    pub(super) fn derive(&self, expr: Expr, typing: Typing) -> Tree {
+        Tree::new(expr, typing, self.node.place.clone(), &self.node.meter)
     }
 
     /// Another core expression from the same line.
     pub(super) fn typed(&self, kind: Kind<Tree>, ty: &Type) -> Tree {
-        self.derive(Form::Syntax(kind), Typing::Core(ty.clone()))
+        self.derive(Expr::Syntax(kind), Typing::Core(ty.clone()))
             .seen(Some(ty.clone()))
     }
 
     /// The same expression with other parts.
-    pub(super) fn rebuilt(&self, form: Form) -> Tree {
+    pub(super) fn rebuilt(&self, expr: Expr) -> Tree {
         Tree {
             seen_as: self.seen_as.clone(),
             via: self.via.clone(),
-            ..self.derive(form, self.node.typing.clone())
+            ..self.derive(expr, self.node.typing.clone())
         }
+    }
+
+    /// The same expression over other subterms.
+    pub(super) fn with_children(&self, children: Vec<Tree>) -> Tree {
+        let mut children = children.into_iter();
+        let next = |old: &Tree| children.next().unwrap_or_else(|| old.clone());
+        self.rebuilt(self.expr().map(next, Type::clone))
     }
 
     /// What this expression is rewritten to.
@@ -264,7 +303,10 @@ impl Tree {
     pub(super) fn replacing(&self, other: &Tree) -> Tree {
         self.clone().seen(other.core_type())
     }
+}
 
+/// Looking at trees.
+impl Tree {
     pub(super) fn core_type(&self) -> Option<Type> {
         self.seen_as.as_ref().or(self.node.typing.core()).cloned()
     }
@@ -274,16 +316,48 @@ impl Tree {
         self.core_type().unwrap_or(Type::UNKNOWN)
     }
 
-    pub(super) fn form(&self) -> &Form {
-        &self.node.form
+    pub(super) fn expr(&self) -> &Expr {
+        &self.node.expr
     }
 
+    /// Its form, if source text can have it.
     pub(super) fn kind(&self) -> Option<&Kind<Tree>> {
-        if let Form::Syntax(kind) = self.form() {
-            Some(kind)
+        let Expr::Syntax(kind) = self.expr() else {
+            return None;
+        };
+        Some(kind)
+    }
+
+    pub(super) fn constructor(&self) -> Option<Constructor<'_, Tree>> {
+        Constructor::of(self.kind()?)
+    }
+
+    pub(super) fn module_operator(&self) -> Option<ModuleOperator<'_, Tree>> {
+        ModuleOperator::of(self.kind()?)
+    }
+
+    pub(super) fn configuration_sum(&self) -> Option<ConfigurationSum> {
+        let ModuleOperator::Sum { left, right } = self.module_operator()? else {
+            return None;
+        };
+        if left.node.typing.is_configuration() {
+            Some(ConfigurationSum {
+                configuration: 0,
+                other: 1,
+            })
+        } else if right.node.typing.is_configuration() {
+            Some(ConfigurationSum {
+                configuration: 1,
+                other: 0,
+            })
         } else {
             None
         }
+    }
+
+    pub(super) fn child(&self, position: usize) -> Result<Tree, Failure> {
+        let child = self.expr().children().into_iter().nth(position);
+        child.ok_or(Failure::IllTyped)
     }
 
     pub(super) fn is_value(&self) -> bool {
@@ -292,12 +366,8 @@ impl Tree {
 
     /// Those of the node, and the name variables of the type that it is seen as.
     fn free_symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.node.free.iter().cloned().chain(
-            self.seen_as
-                .iter()
-                .flat_map(|ty| ty.name_variables())
-                .map(ticked),
-        )
+        let in_type = self.seen_as.iter().flat_map(name_variables);
+        self.node.free.iter().cloned().chain(in_type)
     }
 
     pub(super) fn mentions(&self, symbol: &Symbol) -> bool {
@@ -306,43 +376,6 @@ impl Tree {
 
     /// The ordinary variables that are free in it.
     pub(super) fn free_variables(&self) -> impl Iterator<Item = &Symbol> {
-        self.node
-            .free
-            .iter()
-            .filter(|symbol| !symbol.starts_with('\''))
-    }
-
-    /// The elements of a list value.
-    pub(super) fn elements(&self) -> Vec<Tree> {
-        let (mut elements, mut rest) = (Vec::new(), self);
-        while let Some(Kind::Binary(Binary::Cons, head, tail)) = rest.kind() {
-            elements.push(head.clone());
-            rest = tail;
-        }
-        elements.extend(
-            if let Some(Kind::List(last)) = rest.kind() {
-                last.as_slice()
-            } else {
-                &[]
-            }
-            .iter()
-            .cloned(),
-        );
-        elements
-    }
-
-    /// The fields of an environment value, sorted.
-    pub(super) fn fields(&self) -> Vec<(Symbol, Tree)> {
-        let written = if let Some(Kind::Environment(fields)) = self.kind() {
-            fields.as_slice()
-        } else {
-            &[]
-        };
-        let mut fields: Vec<_> = written
-            .iter()
-            .map(|(field, value)| (field.name.clone(), value.clone()))
-            .collect();
-        tenon_lang::types::sort_keys(&mut fields);
-        fields
+        self.node.free.iter().filter(|symbol| !is_ticked(symbol))
     }
 }

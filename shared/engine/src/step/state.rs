@@ -1,0 +1,116 @@
+//! The reducer's state: a term in its context, the store, and the limits of the run.
+
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::rows::Row;
+use tenon_lang::term::{Kind, NodeId, Term};
+use tenon_lang::verdict::Policy;
+
+use super::frame::Frame;
+use super::pass::Pass;
+use super::store::Store;
+use super::substitute::FreshNames;
+use super::trace::{TraceItem, Tracing};
+use super::tree::{Meter, Tree};
+use crate::failure::Failure;
+use crate::job::{Awaited, Event};
+
+/// A rule has fired, and may need the host.
+pub(super) type Stepped = Result<Option<Event>, Failure>;
+
+/// The engine that evaluates a program by rewriting it.
+pub struct Reducer {
+    pub(super) store: Store,
+    /// The context of the focus, outermost first.
+    pub(super) frames: Vec<Frame>,
+    pub(super) focus: Tree,
+    /// The first row of the module expression that the focus is a part of.
+    pub(super) row: Option<Row>,
+    /// How far a `send` in focus has come with resolving its variables.
+    pub(super) pass: Option<Pass>,
+    pub(super) awaited: Option<Awaited>,
+    pub(super) ended: Option<Outcome>,
+    pub(super) fresh: FreshNames,
+    pub(super) policy: Policy,
+    pub(super) fuel_limit: Option<u64>,
+    /// Each step costs one unit.
+    pub(super) fuel_used: u64,
+    meter: Meter,
+    memory_limit: usize,
+    /// Steps are recorded while this is set.
+    pub tracing: Option<Tracing>,
+    /// For the observer to take.
+    pub trace: Vec<TraceItem>,
+}
+
+impl Reducer {
+    /// A reducer with nothing to do yet.
+    pub(crate) fn idle() -> Reducer {
+        let meter = Meter::default();
+        let mut nothing = Term::default();
+        let unit = nothing.add(Kind::Unit, &Default::default());
+
+        Reducer {
+            store: Store::default(),
+            frames: Vec::new(),
+            focus: Tree::import(&nothing, unit, &meter),
+            row: None,
+            pass: None,
+            awaited: None,
+            ended: None,
+            fresh: FreshNames::default(),
+            policy: Policy::default(),
+            fuel_limit: None,
+            fuel_used: 0,
+            meter,
+            memory_limit: 0,
+            tracing: None,
+            trace: Vec::new(),
+        }
+    }
+
+    /// A term as a tree that counts against this reducer's memory.
+    pub(crate) fn import(&mut self, term: &Term, root: NodeId) -> Tree {
+        self.fresh.avoid(term);
+        Tree::import(term, root, &self.meter)
+    }
+
+    /// Starts on a closed term. The store stays, so the term may hold values from earlier ones.
+    pub(crate) fn load(&mut self, term: Tree, row: Option<Row>, options: &JobOptions) {
+        // A sum that was being performed waits again, for the new term may still need it.
+        for frame in self.frames.drain(..) {
+            if let Frame::Sum { configuration, .. } = frame {
+                self.store.modules[configuration].performing = false;
+            }
+        }
+
+        self.focus = term;
+        self.row = row;
+        self.pass = None;
+        self.awaited = None;
+        self.ended = None;
+        self.fuel_used = 0;
+
+        self.policy = options.policy;
+        self.fuel_limit = options.fuel;
+        self.memory_limit = usize::try_from(options.memory).unwrap_or(usize::MAX);
+    }
+
+    /// The term in focus, which after a run that ended with a value is that value.
+    pub(crate) fn value(&self) -> Tree {
+        self.focus.clone()
+    }
+
+    /// Fails unless `bytes` more would fit under the memory limit.
+    pub(super) fn reserve(&self, bytes: usize) -> Result<(), Failure> {
+        let in_use = self.meter.get() + self.store.bytes() + self.frames.len() * Frame::BYTES;
+        let needed = in_use + bytes;
+        if needed > self.memory_limit {
+            return Err(Failure::OverMemory {
+                needed,
+                limit: self.memory_limit,
+            });
+        }
+        Ok(())
+    }
+}
