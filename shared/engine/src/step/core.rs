@@ -2,57 +2,82 @@
 
 use std::cmp::Ordering;
 
-use tenon_lang::name::Symbol;
-use tenon_lang::term::{Binary, Binding, BindingForm, Case, Definition, Kind, Prelude, Unary};
+use tenon_lang::term::{Binary, Binding, BindingForm, Case, Kind, Prelude};
 use tenon_lang::types::{Shape, Type};
 
-use super::substitute::Terms;
-use super::{Reducer, Rule, Stepped, Tree};
+use super::classify::Constructor;
+use super::rule::Rule;
+use super::state::{Reducer, Stepped};
+use super::substitute::Substitution;
+use super::tree::Tree;
 use crate::failure::{Failure, printable_line};
 use crate::job::Event;
 
-/// `head :: .. :: tail`, as a list of type `ty`.
-fn prepend(elements: Vec<Tree>, tail: Tree, ty: &Type) -> Tree {
+/// About what one `::` takes.
+const CONS_BYTES: usize = 4 * size_of::<Tree>();
+
+/// `a :: b :: .. :: tail`, as a list of type `ty`.
+fn prepend(elements: &[Tree], tail: Tree, ty: &Type) -> Tree {
     let element_type = if let Shape::List(element) = ty.shape() {
-        Some(element.clone())
+        Some(element)
     } else {
         None
     };
-    let cons = |tail: Tree, head: Tree| {
-        tail.typed(
-            Kind::Binary(Binary::Cons, head.seen(element_type.clone()), tail.clone()),
-            ty,
-        )
-    };
-    elements
-        .into_iter()
-        .rev()
-        .fold(tail.seen(Some(ty.clone())), cons)
+
+    let mut list = tail.seen(Some(ty.clone()));
+    for element in elements.iter().rev() {
+        let head = element.clone().seen(element_type.cloned());
+        list = list.typed(Kind::Binary(Binary::Cons, head, list.clone()), ty);
+    }
+    list
 }
 
-pub(super) fn string(value: &Tree) -> Result<&Symbol, Failure> {
-    if let Some(Kind::String(text)) = value.kind() {
-        Ok(text)
-    } else {
-        Err(Failure::IllTyped)
+/// The head and the tail of a list, unless it is empty.
+fn split_first(list: &Tree) -> Result<Option<(Tree, Tree)>, Failure> {
+    if let Some(Kind::Binary(Binary::Cons, head, tail)) = list.kind() {
+        return Ok(Some((head.clone(), tail.clone())));
+    }
+    let Some(Kind::List(elements)) = list.kind() else {
+        return Err(Failure::IllTyped);
+    };
+    let Some((head, rest)) = elements.split_first() else {
+        return Ok(None);
+    };
+
+    // The tail is built with `::`, so that a walk down a literal copies it only once.
+    let tail = prepend(rest, list.becomes(Kind::List(Vec::new())), &list.ty());
+    Ok(Some((head.clone(), tail)))
+}
+
+fn order(left: &Tree, right: &Tree) -> Result<Ordering, Failure> {
+    match left.constructor().ok_or(Failure::IllTyped)? {
+        Constructor::Int(number) => Ok(number.cmp(&right.int()?)),
+        Constructor::Bool(truth) => Ok(truth.cmp(&right.bool()?)),
+        Constructor::String(text) => Ok(text.cmp(right.string()?)),
+        Constructor::Unit => Ok(Ordering::Equal),
+        Constructor::Function
+        | Constructor::Code
+        | Constructor::Rebinding(_)
+        | Constructor::Frozen
+        | Constructor::List
+        | Constructor::Environment(_) => Err(Failure::IllTyped),
     }
 }
 
 impl Tree {
     /// What a binding puts for its variable, once a `let`'s value has been evaluated.
     pub(crate) fn bound_by(binding: &Binding<Tree>) -> Tree {
-        let Definition {
-            variable, value, ..
-        } = &binding.definition;
-        if binding.form != BindingForm::LetRec {
-            return value.clone();
+        let variable = &binding.definition.variable.name;
+        let value = &binding.definition.value;
+        match binding.form {
+            BindingForm::Let | BindingForm::Def => value.clone(),
+            // f is the function with `let rec f = .. in f` for f.
+            BindingForm::LetRec => {
+                let itself = value.becomes(Kind::Variable(variable.clone()));
+                let unfolding = value.becomes(Kind::Block(vec![binding.clone()], itself));
+                value.with(variable, &unfolding)
+            }
         }
-        // f is the function with `let rec f = .. in f` for f.
-        let itself = value.becomes(Kind::Variable(variable.name.clone()));
-        value.with(
-            &variable.name,
-            &value.becomes(Kind::Block(vec![binding.clone()], itself)),
-        )
     }
 }
 
@@ -67,134 +92,112 @@ impl Reducer {
             BindingForm::LetRec => Rule::LetRec,
             BindingForm::Def => Rule::Def,
         };
-        self.rewrite(
-            rule,
-            &body.with(&binding.definition.variable.name, &Tree::bound_by(binding)),
-        )
+        let variable = &binding.definition.variable.name;
+        self.rewrite(rule, &body.with(variable, &Tree::bound_by(binding)))
     }
 
     /// (fun (x: T) -> e) v → e{v/x}
     pub(super) fn apply(&mut self, function: &Tree, argument: &Tree) -> Stepped {
-        match (function.kind(), argument.kind()) {
-            (Some(Kind::Function(parameter, _, body)), _) => {
-                self.rewrite(Rule::Apply, &body.with(&parameter.name, argument))
+        if let Some(Kind::Prelude(function)) = function.kind() {
+            return self.apply_prelude(*function, argument);
+        }
+        let Some(Kind::Function(parameter, _, body)) = function.kind() else {
+            return Err(Failure::IllTyped);
+        };
+        self.rewrite(Rule::Apply, &body.with(&parameter.name, argument))
+    }
+
+    fn apply_prelude(&mut self, function: Prelude, argument: &Tree) -> Stepped {
+        match function {
+            Prelude::Show => {
+                let digits = argument.int()?.to_string();
+                self.rewrite_to(Rule::Primitive, Kind::String(digits.into()))
             }
-            (Some(Kind::Prelude(Prelude::Show)), Some(Kind::Int(n))) => {
-                self.rewrite_to(Rule::Primitive, Kind::String(n.to_string().into()))
+            Prelude::Length => {
+                let length = argument.string()?.chars().count();
+                self.rewrite_to(Rule::Primitive, Kind::Int(length as i64))
             }
-            (Some(Kind::Prelude(Prelude::Length)), Some(Kind::String(text))) => {
-                self.rewrite_to(Rule::Primitive, Kind::Int(text.chars().count() as i64))
+            Prelude::Print => {
+                let line = printable_line(argument.string()?)?;
+                self.rewrite_to(Rule::Print, Kind::Unit)?;
+                Ok(Some(Event::Print(line)))
             }
-            (Some(Kind::Prelude(Prelude::Print)), Some(Kind::String(text))) => {
-                let line = printable_line(text)?;
-                self.rewrite_to(Rule::Print, Kind::Unit)
-                    .map(|_| Some(Event::Print(line)))
-            }
-            _ => Err(Failure::IllTyped),
         }
     }
 
     pub(super) fn branch(&mut self, condition: &Tree, then: &Tree, otherwise: &Tree) -> Stepped {
-        let Some(Kind::Bool(holds)) = condition.kind() else {
-            return Err(Failure::IllTyped);
-        };
-        self.rewrite(Rule::If, if *holds { then } else { otherwise })
+        let taken = if condition.bool()? { then } else { otherwise };
+        self.rewrite(Rule::If, taken)
     }
 
     pub(super) fn case(&mut self, case: &Case<Tree>) -> Stepped {
-        let (head, tail) = match case.list.kind() {
-            Some(Kind::Binary(Binary::Cons, head, tail)) => (head.clone(), tail.clone()),
-            Some(Kind::List(elements)) => match elements.split_first() {
-                None => return self.rewrite(Rule::Case, &case.empty),
-                Some((head, rest)) => (
-                    head.clone(),
-                    prepend(
-                        rest.to_vec(),
-                        case.list.becomes(Kind::List(Vec::new())),
-                        &case.list.ty(),
-                    ),
-                ),
-            },
-            _ => return Err(Failure::IllTyped),
+        let Some((head, tail)) = split_first(&case.list)? else {
+            return self.rewrite(Rule::Case, &case.empty);
         };
-        self.rewrite(
-            Rule::Case,
-            &case.otherwise.substituted(&Terms::from_iter([
-                (case.head.name.clone(), head),
-                (case.tail.name.clone(), tail),
-            ])),
-        )
+
+        // In `x :: x` the variable is the tail.
+        let mut parts = Substitution::default();
+        parts.insert(case.head.name.clone(), head);
+        parts.insert(case.tail.name.clone(), tail);
+        self.rewrite(Rule::Case, &case.otherwise.substituted(&parts))
     }
 
-    pub(super) fn unary(&mut self, operator: Unary, operand: &Tree) -> Stepped {
-        match (operator, operand.kind()) {
-            (Unary::Negate, Some(Kind::Int(n))) => self.rewrite_to(
-                Rule::Primitive,
-                Kind::Int(n.checked_neg().ok_or(Failure::Overflow)?),
-            ),
-            (Unary::Not, Some(Kind::Bool(b))) => self.rewrite_to(Rule::Primitive, Kind::Bool(!b)),
-            _ => Err(Failure::IllTyped),
+    pub(super) fn negate(&mut self, operand: &Tree) -> Stepped {
+        let negated = operand.int()?.checked_neg().ok_or(Failure::Overflow)?;
+        self.rewrite_to(Rule::Primitive, Kind::Int(negated))
+    }
+
+    /// The result is computed exactly, and then held to 64 bits.
+    pub(super) fn arithmetic(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        operation: fn(i128, i128) -> Option<i128>,
+    ) -> Stepped {
+        // Operands of 64 bits cannot overflow 128, so only a division fails here.
+        let exact = operation(left.int()?.into(), right.int()?.into());
+        let exact = exact.ok_or(Failure::DivisionByZero)?;
+        let result = i64::try_from(exact).map_err(|_| Failure::Overflow)?;
+        self.rewrite_to(Rule::Primitive, Kind::Int(result))
+    }
+
+    pub(super) fn compare(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        holds: fn(Ordering) -> bool,
+    ) -> Stepped {
+        self.rewrite_to(Rule::Primitive, Kind::Bool(holds(order(left, right)?)))
+    }
+
+    pub(super) fn and(&mut self, left: &Tree, right: &Tree) -> Stepped {
+        if left.bool()? {
+            self.rewrite(Rule::Primitive, right)
+        } else {
+            self.rewrite_to(Rule::Primitive, Kind::Bool(false))
         }
     }
 
-    pub(super) fn binary(&mut self, operator: Binary, left: &Tree, right: &Tree) -> Stepped {
-        use Binary::*;
-        let result = match (
-            operator,
-            left.kind().ok_or(Failure::IllTyped)?,
-            right.kind(),
-        ) {
-            (And, Kind::Bool(true), _) | (Or, Kind::Bool(false), _) => {
-                return self.rewrite(Rule::Primitive, right);
-            }
-            (And | Or, Kind::Bool(decided), _) => Kind::Bool(*decided),
-            (Add | Subtract | Multiply | Divide | Remainder, Kind::Int(a), Some(Kind::Int(b))) => {
-                Kind::Int(arithmetic(operator, *a, *b)?)
-            }
-            (Append, Kind::String(a), Some(Kind::String(b))) => {
-                self.reserve(a.len() + b.len())?;
-                Kind::String([a.as_str(), b].concat().into())
-            }
-            (Append, ..) => {
-                let front = left.elements();
-                self.reserve(front.len() * 4 * size_of::<Tree>())?;
-                return self.rewrite(
-                    Rule::Primitive,
-                    &prepend(front, right.clone(), &self.focus.ty()),
-                );
-            }
-            (_, Kind::Int(a), Some(Kind::Int(b))) => Kind::Bool(holds(operator, a.cmp(b))?),
-            (_, Kind::String(a), Some(Kind::String(b))) => Kind::Bool(holds(operator, a.cmp(b))?),
-            (_, Kind::Bool(a), Some(Kind::Bool(b))) => Kind::Bool(holds(operator, a.cmp(b))?),
-            (_, Kind::Unit, Some(Kind::Unit)) => Kind::Bool(holds(operator, Ordering::Equal)?),
-            _ => return Err(Failure::IllTyped),
-        };
-        self.rewrite_to(Rule::Primitive, result)
+    pub(super) fn or(&mut self, left: &Tree, right: &Tree) -> Stepped {
+        if left.bool()? {
+            self.rewrite_to(Rule::Primitive, Kind::Bool(true))
+        } else {
+            self.rewrite(Rule::Primitive, right)
+        }
     }
-}
 
-/// Computed exactly, and then held to 64 bits.
-fn arithmetic(operator: Binary, a: i64, b: i64) -> Result<i64, Failure> {
-    let (a, b) = (i128::from(a), i128::from(b));
-    let exact = match operator {
-        Binary::Add => a + b,
-        Binary::Subtract => a - b,
-        Binary::Multiply => a * b,
-        _ if b == 0 => return Err(Failure::DivisionByZero),
-        Binary::Divide => a / b,
-        _ => a % b,
-    };
-    exact.try_into().map_err(|_| Failure::Overflow)
-}
+    /// `++`. One step can double a value, so its room is asked for beforehand.
+    pub(super) fn append(&mut self, left: &Tree, right: &Tree) -> Stepped {
+        if let Ok(front) = left.string() {
+            let back = right.string()?;
+            self.reserve(front.len() + back.len())?;
+            let joined = [front.as_str(), back].concat();
+            return self.rewrite_to(Rule::Primitive, Kind::String(joined.into()));
+        }
 
-fn holds(comparison: Binary, order: Ordering) -> Result<bool, Failure> {
-    Ok(match comparison {
-        Binary::Equal => order.is_eq(),
-        Binary::NotEqual => order.is_ne(),
-        Binary::Less => order.is_lt(),
-        Binary::LessOrEqual => order.is_le(),
-        Binary::Greater => order.is_gt(),
-        Binary::GreaterOrEqual => order.is_ge(),
-        _ => return Err(Failure::IllTyped),
-    })
+        let front = left.elements();
+        self.reserve(front.len() * CONS_BYTES)?;
+        let joined = prepend(&front, right.clone(), &self.focus.ty());
+        self.rewrite(Rule::Primitive, &joined)
+    }
 }

@@ -1,0 +1,204 @@
+//! One step: find the redex, pay for it, and choose its rule.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::rows::Row;
+use tenon_lang::term::{Binary, Kind, Unary};
+
+use super::frame::Frame;
+use super::rule::Rule;
+use super::state::{Reducer, Stepped};
+use super::trace::{Mark, TraceItem};
+use super::tree::{Expr, Tree};
+use crate::failure::{Failure, out_of_fuel};
+use crate::job::{Awaited, Engine, Event, Splice};
+use crate::program::Program;
+
+impl Engine for Reducer {
+    fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self {
+        let mut reducer = Reducer::idle();
+        let root = reducer.import(&program.term, program.root);
+        reducer.load(root, row, options);
+        reducer
+    }
+
+    fn step(&mut self, fuel: u64) -> Event {
+        for _ in 0..fuel.max(1) {
+            if self.ended.is_some() {
+                break;
+            }
+            if self.awaited.is_some() {
+                return Event::Receive;
+            }
+            match self.reduce() {
+                Ok(None) => {}
+                Ok(Some(Event::Ended(outcome))) => self.end(outcome),
+                Ok(Some(event)) => return event,
+                Err(failure) => self.end(failure.at(&self.focus.node.place)),
+            }
+        }
+
+        match &self.ended {
+            Some(outcome) => Event::Ended(outcome.clone()),
+            None => Event::Paused,
+        }
+    }
+
+    fn awaited(&self) -> Option<&Awaited> {
+        self.awaited.as_ref()
+    }
+
+    fn splice(&mut self, splice: Splice) {
+        if let Some(awaited) = self.awaited.take() {
+            self.receive(awaited, splice);
+        }
+    }
+
+    fn fuel_used(&self) -> u64 {
+        self.fuel_used
+    }
+}
+
+impl Reducer {
+    fn end(&mut self, outcome: Outcome) {
+        if let Some(tracing) = self.tracing {
+            let mark = if outcome.is_success() {
+                Mark::Nothing
+            } else {
+                Mark::Focus
+            };
+            let term = self.snapshot(mark, tracing.width);
+            self.trace.push(TraceItem::End(term));
+        }
+        self.ended = Some(outcome);
+    }
+
+    fn reduce(&mut self) -> Stepped {
+        // The redex is found first, so that a run which ends on its last unit of fuel succeeds,
+        // and one that does not is told where it stopped.
+        if !self.find_redex()? {
+            return Ok(Some(Event::Ended(self.outcome()?)));
+        }
+        if let Some(limit) = self.fuel_limit
+            && self.fuel_used >= limit
+        {
+            let outcome = out_of_fuel(limit, &self.focus.node.place);
+            return Ok(Some(Event::Ended(outcome)));
+        }
+        self.reserve(0)?;
+        self.fuel_used += 1;
+
+        let redex = self.focus.clone();
+        if redex.is_value() {
+            return self.leave_frame();
+        }
+        match redex.expr() {
+            Expr::Syntax(kind) => self.contract(&redex, kind),
+            Expr::Entity(entity) => self.need(*entity),
+            Expr::Def(module) => self.use_def(module),
+            Expr::Call(call) => self.call(call),
+            Expr::Module(_) | Expr::Object(_) => Err(Failure::IllTyped),
+        }
+    }
+
+    /// The rule for a value at the end of a program, or of the operand of a waiting sum.
+    fn leave_frame(&mut self) -> Stepped {
+        match self.frames.last() {
+            Some(Frame::Program { configuration, .. }) => self.result(*configuration),
+            Some(Frame::Sum { configuration, .. }) => self.finish_sum(*configuration),
+            Some(Frame::Operand { .. } | Frame::Method(_)) | None => Err(Failure::IllTyped),
+        }
+    }
+
+    /// The rule for a form whose operands have been evaluated.
+    fn contract(&mut self, redex: &Tree, kind: &Kind<Tree>) -> Stepped {
+        let is_module = redex.node.typing.is_module();
+        match kind {
+            Kind::Block(bindings, body) => self.bind(bindings, body),
+            Kind::Apply(function, argument) => self.apply(function, argument),
+            Kind::If(condition, then, otherwise) => self.branch(condition, then, otherwise),
+            Kind::Case(case) => self.case(case),
+            Kind::Ascribe(value, _) => self.rewrite(Rule::Ascribe, value),
+
+            Kind::Binary(Binary::Add, ..) | Kind::Rename(..) if is_module => self.operate(redex),
+            Kind::Delete(..) | Kind::Link(..) | Kind::LazyLink(..) => self.operate(redex),
+            Kind::Run(name, module) => self.run_output(name, module),
+            Kind::Receive(required, origin) => self.block(required, origin),
+            Kind::Send(component, queue) => self.send(component, queue),
+
+            Kind::NameApply(function, name) => self.name_apply(function, name),
+            Kind::Rename(renaming, rebinding) => self.rename_rebinding(renaming, rebinding),
+
+            Kind::Select(environment, field) => self.select(environment, field),
+            Kind::Within(environment, body) => self.within(environment, body),
+            Kind::Defrost(frozen, environment, otherwise) => {
+                self.defrost(frozen, environment, otherwise)
+            }
+            Kind::Message(object, method, argument) => self.message(object, method, argument),
+
+            Kind::Unary(operator, operand) => self.contract_unary(*operator, operand),
+            Kind::Binary(operator, left, right) => self.contract_binary(*operator, left, right),
+
+            // No redex of a closed, checked term has one of these forms. The first are values by
+            // now, and `find_redex` has dealt with a module literal and with `result`.
+            Kind::Int(_)
+            | Kind::Bool(_)
+            | Kind::String(_)
+            | Kind::Unit
+            | Kind::Prelude(_)
+            | Kind::Function(..)
+            | Kind::NameFunction(..)
+            | Kind::Code(..)
+            | Kind::Rebinding(..)
+            | Kind::Frozen(..)
+            | Kind::List(_)
+            | Kind::Environment(_)
+            | Kind::Module(_)
+            | Kind::Result(_)
+            | Kind::Variable(_)
+            | Kind::Invalid => Err(Failure::IllTyped),
+        }
+    }
+
+    fn contract_unary(&mut self, operator: Unary, operand: &Tree) -> Stepped {
+        match operator {
+            Unary::Negate => self.negate(operand),
+            Unary::Not => self.rewrite_to(Rule::Primitive, Kind::Bool(!operand.bool()?)),
+            Unary::RunCode => self.run_code(operand),
+            Unary::New => self.new_object(operand),
+            Unary::Deref => self.deref(operand),
+        }
+    }
+
+    fn contract_binary(&mut self, operator: Binary, left: &Tree, right: &Tree) -> Stepped {
+        match operator {
+            Binary::Add => self.arithmetic(left, right, i128::checked_add),
+            Binary::Subtract => self.arithmetic(left, right, i128::checked_sub),
+            Binary::Multiply => self.arithmetic(left, right, i128::checked_mul),
+            Binary::Divide => self.arithmetic(left, right, i128::checked_div),
+            Binary::Remainder => self.arithmetic(left, right, i128::checked_rem),
+
+            Binary::Equal => self.compare(left, right, Ordering::is_eq),
+            Binary::NotEqual => self.compare(left, right, Ordering::is_ne),
+            Binary::Less => self.compare(left, right, Ordering::is_lt),
+            Binary::LessOrEqual => self.compare(left, right, Ordering::is_le),
+            Binary::Greater => self.compare(left, right, Ordering::is_gt),
+            Binary::GreaterOrEqual => self.compare(left, right, Ordering::is_ge),
+
+            Binary::And => self.and(left, right),
+            Binary::Or => self.or(left, right),
+            Binary::Append => self.append(left, right),
+
+            Binary::Rebind => self.rebind(left, right),
+            Binary::Override => self.override_rebinding(left, right),
+            Binary::With => self.extend(left, right),
+            Binary::Evolve => self.evolve(left, right),
+
+            // A `::` of two values is a value.
+            Binary::Cons => Err(Failure::IllTyped),
+        }
+    }
+}
