@@ -4,109 +4,101 @@ use tenon_lang::name::Symbol;
 use tenon_lang::term::{Kind, Typing};
 use tenon_lang::types::{Relations, Shape, Type, lookup};
 
-use super::context::Frame;
-use super::objects::{environment, object_id};
-use super::tree::Form;
-use super::{Reducer, Rule, Stepped, Tree};
+use super::frame::Frame;
+use super::rule::Rule;
+use super::state::{Reducer, Stepped};
+use super::tree::{Call, Expr, Tree};
+use super::value::environment;
 use crate::failure::Failure;
 
-fn applied(function: Tree, argument: Tree) -> Result<Tree, Failure> {
-    let Shape::Function(_, result) = function.ty().shape().clone() else {
-        return Err(Failure::IllTyped);
-    };
-    Ok(function
-        .clone()
-        .typed(Kind::Apply(function, argument), &result))
+/// `function a b ..`
+fn applied(mut function: Tree, arguments: &[&Tree]) -> Result<Tree, Failure> {
+    for argument in arguments {
+        let ty = function.ty();
+        let Shape::Function(_, result) = ty.shape() else {
+            return Err(Failure::IllTyped);
+        };
+        function = function.typed(Kind::Apply(function.clone(), Tree::clone(argument)), result);
+    }
+    Ok(function)
+}
+
+/// `frozen(m: M) m`, on the line of `object`.
+fn selector(object: &Tree, method: &Symbol, ty: &Type) -> Tree {
+    let body = object.typed(Kind::Variable(method.clone()), ty);
+    let frozen = Kind::Frozen(vec![(method.clone().into(), ty.clone())], body);
+    let shape = Shape::Frozen(vec![(method.clone(), ty.clone())], ty.clone());
+    object.typed(frozen, &Type::new(shape))
 }
 
 impl Reducer {
     /// o#m(v) → (deref o).lkp sender o (frozen(m: M) m) o v
     pub(super) fn message(&mut self, object: &Tree, method: &Symbol, argument: &Tree) -> Stepped {
-        let (fields, listed) = (
-            self.store.objects[object_id(object)?].fields.fields(),
-            object.ty().referent(),
-        );
-        let read = |name: &str| {
-            Some(
-                lookup(&fields, &name.into())?
-                    .clone()
-                    .seen(listed.field_type(name)),
-            )
+        let fields = self.store.objects[object.object_id()?].fields.fields();
+        let listed = object.ty().referent();
+        let read = |name: &str| match lookup(&fields, &name.into()) {
+            Some(value) => Ok(value.clone().seen(listed.field_type(name))),
+            None => Err(Failure::IllTyped),
         };
-        let ((lkp, context), method_type) = read("lkp")
-            .zip(read("ctx"))
-            .zip(listed.field_type(method))
-            .ok_or(Failure::IllTyped)?;
-        let Shape::Function(accepted, _) = lkp.ty().shape().clone() else {
+        let lkp = read("lkp")?;
+        let context = read("ctx")?;
+
+        let lkp_type = lkp.ty();
+        let Shape::Function(accepted, _) = lkp_type.shape() else {
             return Err(Failure::IllTyped);
         };
-        let selector = object.typed(
-            Kind::Frozen(
-                vec![(method.clone().into(), method_type.clone())],
-                object.typed(Kind::Variable(method.clone()), &method_type),
-            ),
-            &Type::new(Shape::Frozen(
-                vec![(method.clone(), method_type.clone())],
-                method_type,
-            )),
-        );
-        let method = [self.sender(&accepted), object.clone(), selector]
-            .into_iter()
-            .try_fold(lkp, applied)?;
-        let call = Form::Call {
-            method,
+        let sender = self.sender(accepted);
+        let method_type = listed.field_type(method).ok_or(Failure::IllTyped)?;
+        let selector = selector(object, method, &method_type);
+
+        let call = Expr::Call(Call {
+            method: applied(lkp, &[&sender, object, &selector])?,
             receiver: object.clone(),
             argument: argument.clone(),
             context,
-        };
-        self.rewrite(
-            Rule::Message,
-            &self.focus.derive(call, Typing::Core(self.focus.ty())),
-        )
+        });
+        let call = self.focus.derive(call, Typing::Core(self.focus.ty()));
+        self.rewrite(Rule::Message, &call)
     }
 
-    /// The `ctx` of the innermost call in progress, cut down to the fields that `accepted` lists and that fit.
+    /// The `ctx` of the innermost call in progress, cut down to the fields that `accepted` lists
+    /// and that fit.
     fn sender(&self, accepted: &Type) -> Tree {
-        let innermost = self.frames.iter().rev().find_map(|frame| {
-            if let Frame::Method(context) = frame {
-                Some(context)
-            } else {
-                None
+        let mut fields = Vec::new();
+        if let Some(context) = self.innermost_context() {
+            let provided = context.ty().unfolded();
+            let wanted = accepted.unfolded();
+            let mut relations = Relations::default();
+            for (name, value) in context.fields() {
+                if let Some(provided) = provided.field_type(&name)
+                    && let Some(wanted) = wanted.field_type(&name)
+                    && relations.is_subtype(&provided, &wanted)
+                {
+                    fields.push((name, value));
+                }
             }
-        });
-        let (mut fields, mut relations) = (
-            innermost.map(Tree::fields).unwrap_or_default(),
-            Relations::default(),
-        );
-        let (has, wanted) = (
-            innermost.map_or(Type::UNIT, |context| context.ty().unfolded()),
-            accepted.unfolded(),
-        );
-        fields.retain(|(name, _)| {
-            has.field_type(name)
-                .zip(wanted.field_type(name))
-                .is_some_and(|(has, wanted)| relations.is_subtype(&has, &wanted))
-        });
+        }
         self.focus.typed(environment(fields), accepted)
     }
 
-    pub(super) fn call(
-        &mut self,
-        method: &Tree,
-        receiver: &Tree,
-        argument: &Tree,
-        context: &Tree,
-    ) -> Stepped {
-        self.rewrite(
-            Rule::Call,
-            &[receiver.clone(), argument.clone()]
-                .into_iter()
-                .try_fold(method.clone(), applied)?,
-        )?;
+    fn innermost_context(&self) -> Option<&Tree> {
+        for frame in self.frames.iter().rev() {
+            if let Frame::Method(context) = frame {
+                return Some(context);
+            }
+        }
+        None
+    }
+
+    /// The lookup has found the method. Only from here on is the receiver the sender.
+    pub(super) fn call(&mut self, call: &Call) -> Stepped {
+        let body = applied(call.method.clone(), &[&call.receiver, &call.argument])?;
+        self.rewrite(Rule::Call, &body)?;
+
         // A message in tail position ends the call that it is in.
         self.frames
             .pop_if(|frame| matches!(frame, Frame::Method(_)));
-        self.frames.push(Frame::Method(context.clone()));
+        self.frames.push(Frame::Method(call.context.clone()));
         Ok(None)
     }
 }

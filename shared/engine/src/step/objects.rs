@@ -4,54 +4,40 @@ use tenon_lang::name::Symbol;
 use tenon_lang::term::{Kind, Typing};
 use tenon_lang::types::{lookup, sort_keys};
 
-use super::store::Object;
-use super::substitute::Terms;
-use super::tree::{Form, Id};
-use super::{Reducer, Rule, Stepped, Tree};
+use super::rule::Rule;
+use super::state::{Reducer, Stepped};
+use super::store::StoredObject;
+use super::substitute::Substitution;
+use super::tree::{Expr, Tree};
+use super::value::environment;
 use crate::failure::Failure;
 
-pub(super) fn environment(fields: Vec<(Symbol, Tree)>) -> Kind<Tree> {
-    Kind::Environment(
-        fields
-            .into_iter()
-            .map(|(name, value)| (name.into(), value))
-            .collect(),
-    )
-}
-
-pub(super) fn object_id(object: &Tree) -> Result<Id, Failure> {
-    if let Form::Object(id) = object.form() {
-        Ok(*id)
-    } else {
-        Err(Failure::IllTyped)
-    }
-}
-
-/// `base` extended; `extension` wins.
+/// The fields of both environments. Those of `extension` win.
 fn extended(base: &Tree, extension: &Tree) -> Kind<Tree> {
-    let mut fields = [extension.fields(), base.fields()].concat();
+    // Of two fields with one name, sorting keeps the first.
+    let mut fields = extension.fields();
+    fields.extend(base.fields());
     sort_keys(&mut fields);
     environment(fields)
 }
 
 impl Reducer {
+    /// {x = v, ..}.x → v
     pub(super) fn select(&mut self, environment: &Tree, field: &Symbol) -> Stepped {
-        self.rewrite(
-            Rule::Select,
-            lookup(&environment.fields(), field).ok_or(Failure::IllTyped)?,
-        )
+        let fields = environment.fields();
+        let value = lookup(&fields, field).ok_or(Failure::IllTyped)?;
+        self.rewrite(Rule::Select, value)
     }
 
-    pub(super) fn with(&mut self, base: &Tree, extension: &Tree) -> Stepped {
+    /// `base with extension`.
+    pub(super) fn extend(&mut self, base: &Tree, extension: &Tree) -> Stepped {
         self.rewrite_to(Rule::With, extended(base, extension))
     }
 
     /// within {x = v, ..} do e → e{v/x, ..}
     pub(super) fn within(&mut self, environment: &Tree, body: &Tree) -> Stepped {
-        self.rewrite(
-            Rule::Within,
-            &body.substituted(&environment.fields().into_iter().collect()),
-        )
+        let fields = Substitution::from_iter(environment.fields());
+        self.rewrite(Rule::Within, &body.substituted(&fields))
     }
 
     /// The body runs in the environment if that has all its free variables.
@@ -64,11 +50,9 @@ impl Reducer {
         let Some(Kind::Frozen(_, body)) = frozen.kind() else {
             return Err(Failure::IllTyped);
         };
-        let fields: Terms = environment.fields().into_iter().collect();
-        if body
-            .free_variables()
-            .all(|variable| fields.contains_key(variable))
-        {
+
+        let fields = Substitution::from_iter(environment.fields());
+        if body.free_variables().all(|free| fields.contains_key(free)) {
             self.rewrite(Rule::Defrost, &body.substituted(&fields))
         } else {
             self.rewrite(Rule::DefrostElse, otherwise)
@@ -76,27 +60,28 @@ impl Reducer {
     }
 
     pub(super) fn new_object(&mut self, fields: &Tree) -> Stepped {
-        let object = self.focus.derive(
-            Form::Object(self.store.objects.len()),
-            Typing::Core(self.focus.ty()),
-        );
-        self.store.objects.push(Object {
+        let id = self.store.objects.len();
+        self.store.objects.push(StoredObject {
             fields: fields.clone(),
             ty: fields.ty(),
         });
+
+        let object = self
+            .focus
+            .derive(Expr::Object(id), Typing::Core(self.focus.ty()));
         self.rewrite(Rule::New, &object)
     }
 
     pub(super) fn deref(&mut self, object: &Tree) -> Stepped {
-        self.rewrite(
-            Rule::Deref,
-            &self.store.objects[object_id(object)?].fields.clone(),
-        )
+        let fields = self.store.objects[object.object_id()?].fields.clone();
+        self.rewrite(Rule::Deref, &fields)
     }
 
+    /// `object := extension`.
     pub(super) fn evolve(&mut self, object: &Tree, extension: &Tree) -> Stepped {
         self.rewrite(Rule::Evolve, object)?;
-        let Object { fields, ty } = &mut self.store.objects[object_id(object)?];
+
+        let StoredObject { fields, ty } = &mut self.store.objects[object.object_id()?];
         *fields = extension.typed(extended(fields, extension), ty);
         Ok(None)
     }
