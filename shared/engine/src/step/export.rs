@@ -5,193 +5,209 @@ use tenon_lang::name::{Name, NameBinder, Symbol};
 use tenon_lang::term::{
     Binary, BindingForm, Definition, Input, Kind, Module, NodeId, Output, Term,
 };
-use tenon_lang::types::Type;
 
-use super::store::{Binding, Store};
-use super::tree::{Form, Id, Tree};
+use super::store::{Role, Store};
+use super::tree::{Call, EntityId, Expr, ModuleId, Tree};
 use crate::failure::Failure;
 
 pub(super) type Exported = Result<NodeId, Failure>;
 
-/// What every export keeps.
-pub(super) struct Sheet<'a> {
+/// Whom a term is written for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Audience {
+    /// It should look like source, and may be cut short.
+    Reader,
+    /// It must be whole, with the types that its parts are seen as written as ascriptions.
+    Checker,
+}
+
+/// The term that is being written.
+pub(super) struct TermBuilder<'a> {
     pub store: &'a Store,
     pub term: Term,
-    /// Whether the types that terms are seen as are written, as ascriptions. Checking needs them.
-    pub with_types: bool,
+    pub audience: Audience,
+    /// Those of the enclosing `fun 'a`s.
     name_variables: Vec<Symbol>,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(store: &'a Store, with_types: bool) -> Self {
-        Sheet {
+impl<'a> TermBuilder<'a> {
+    pub fn new(store: &'a Store, audience: Audience) -> Self {
+        TermBuilder {
             store,
             term: Term::default(),
-            with_types,
+            audience,
             name_variables: Vec::new(),
         }
     }
 
+    /// Adds an expression that is from no line.
     pub fn add(&mut self, kind: Kind<NodeId>) -> NodeId {
         self.term.add(kind, &Default::default())
     }
+
+    /// How many expressions have been written.
+    pub fn len(&self) -> usize {
+        self.term.nodes().len()
+    }
+
+    /// `id` at the type that `tree` is seen as, if the audience needs that.
+    pub fn ascribed(&mut self, id: NodeId, tree: &Tree) -> NodeId {
+        let Some(ty) = &tree.seen_as else {
+            return id;
+        };
+        let is_evident = ty.is_scalar() && tree.node.typing.core() == Some(ty);
+        if self.audience == Audience::Reader || is_evident {
+            return id;
+        }
+        self.term
+            .add(Kind::Ascribe(id, ty.clone()), &tree.node.place)
+    }
+
+    /// `variable`, or another spelling if that is in scope already.
+    fn unused_name_variable(&self, variable: &Symbol) -> Symbol {
+        let mut candidate = variable.clone();
+        let mut number = self.name_variables.len();
+        while self.name_variables.contains(&candidate) {
+            candidate = smol_str::format_smolstr!("{variable}__{number}");
+            number += 1;
+        }
+        candidate
+    }
 }
 
-/// The walk is the same for every purpose. They differ in what they write for the parts of the store.
+/// The walk is the same for every purpose. They differ in what they write for parts of the store.
 pub(super) trait Export<'a> {
-    fn sheet(&mut self) -> &mut Sheet<'a>;
+    fn builder(&mut self) -> &mut TermBuilder<'a>;
 
-    /// What to write for a tree, if not its own form. It must answer for entities, modules and objects.
+    /// What to write for a tree, if not its own form. It must answer for entities, modules and
+    /// objects.
     fn stand_in(&mut self, tree: &Tree) -> Result<Option<NodeId>, Failure>;
 
     /// What a module literal calls its variable.
-    fn variable(&mut self, entity: Id) -> Symbol;
+    fn variable(&mut self, entity: EntityId) -> Symbol;
 
     fn tree(&mut self, tree: &Tree) -> Exported {
         let id = match self.stand_in(tree)? {
             Some(id) => id,
-            None => deep(|| self.form(tree))?,
+            None => deep(|| self.own_form(tree))?,
         };
-        Ok(self.ascribed(id, tree))
+        Ok(self.builder().ascribed(id, tree))
     }
 
-    fn ascribed(&mut self, id: NodeId, tree: &Tree) -> NodeId {
-        let is_plain = |ty: &Type| ty.is_scalar() && tree.node.typing.core() == Some(ty);
-        match tree
-            .seen_as
-            .as_ref()
-            .filter(|ty| self.sheet().with_types && !is_plain(ty))
-        {
-            Some(ty) => self
-                .sheet()
-                .term
-                .add(Kind::Ascribe(id, ty.clone()), &tree.node.place),
-            None => id,
+    fn trees(&mut self, trees: &[Tree]) -> Result<Vec<NodeId>, Failure> {
+        trees.iter().map(|tree| self.tree(tree)).collect()
+    }
+
+    /// A tree with neither a stand-in nor an ascription at its root.
+    fn own_form(&mut self, tree: &Tree) -> Exported {
+        match tree.expr() {
+            Expr::Syntax(kind) => {
+                let kind = self.syntax(tree, kind)?;
+                Ok(self.builder().term.add(kind, &tree.node.place))
+            }
+            Expr::Def(module) => self.tree(module),
+            Expr::Call(call) => {
+                let method = self.tree(&call.method)?;
+                self.call(method, call)
+            }
+            Expr::Entity(_) | Expr::Module(_) | Expr::Object(_) => Err(Failure::IllTyped),
         }
     }
 
-    fn form(&mut self, tree: &Tree) -> Exported {
-        let kind = match tree.form() {
-            // A list that has been built by `::` is written as a list.
-            Form::Syntax(Kind::Binary(Binary::Cons, ..))
-                if tree.is_value() && !self.sheet().with_types =>
-            {
-                Kind::List(
-                    tree.elements()
-                        .iter()
-                        .map(|element| self.tree(element))
-                        .collect::<Result<_, _>>()?,
-                )
+    fn syntax(&mut self, tree: &Tree, kind: &Kind<Tree>) -> Result<Kind<NodeId>, Failure> {
+        // A list that has been built by `::` reads better as a list.
+        if matches!(kind, Kind::Binary(Binary::Cons, ..))
+            && tree.is_value()
+            && self.builder().audience == Audience::Reader
+        {
+            return Ok(Kind::List(self.trees(&tree.elements())?));
+        }
+        if let Kind::NameFunction(binder, body) = kind {
+            return self.name_function(binder, body);
+        }
+
+        // A `let rec` needs to see its `fun`, which is its first child.
+        let mut must_be_bare = matches!(
+            kind,
+            Kind::Block(bindings, _) if bindings.iter().any(|binding| binding.form == BindingForm::LetRec)
+        );
+        let export = |child: &Tree| {
+            if std::mem::take(&mut must_be_bare) {
+                self.own_form(child)
+            } else {
+                self.tree(child)
             }
-            Form::Syntax(Kind::NameFunction(binder, body)) => self.name_function(binder, body)?,
-            // `let rec` needs to see its `fun`.
-            Form::Syntax(kind @ Kind::Block(bindings, _))
-                if bindings.iter().any(|it| it.form == BindingForm::LetRec) =>
-            {
-                let mut is_function = true;
-                kind.try_map(
-                    |child| {
-                        if std::mem::take(&mut is_function) {
-                            self.form(child)
-                        } else {
-                            self.tree(child)
-                        }
-                    },
-                    |ty| Ok(ty.clone()),
-                )?
-            }
-            Form::Syntax(kind) => kind.try_map(|child| self.tree(child), |ty| Ok(ty.clone()))?,
-            Form::Def(module) => return self.tree(module),
-            Form::Call {
-                method,
-                receiver,
-                argument,
-                ..
-            } => {
-                let method = self.tree(method)?;
-                return self.call(method, receiver, argument);
-            }
-            Form::Entity(_) | Form::Module(_) | Form::Object(_) => return Err(Failure::IllTyped),
         };
-        Ok(self.sheet().term.add(kind, &tree.node.place))
+        kind.try_map(export, |ty| Ok(ty.clone()))
     }
 
-    fn call(&mut self, method: NodeId, receiver: &Tree, argument: &Tree) -> Exported {
-        [receiver, argument]
-            .into_iter()
-            .try_fold(method, |function, argument| {
-                let argument = self.tree(argument)?;
-                Ok(self.sheet().add(Kind::Apply(function, argument)))
-            })
+    /// `method receiver argument`.
+    fn call(&mut self, method: NodeId, call: &Call) -> Exported {
+        let receiver = self.tree(&call.receiver)?;
+        let bound_method = self.builder().add(Kind::Apply(method, receiver));
+        let argument = self.tree(&call.argument)?;
+        Ok(self.builder().add(Kind::Apply(bound_method, argument)))
     }
 
-    /// Substitution can put a `fun 'a` under another, which the checker does not take.
     fn name_function(&mut self, binder: &NameBinder, body: &Tree) -> Result<Kind<NodeId>, Failure> {
-        let outer = &self.sheet().name_variables;
-        let (mut variable, mut body) = (binder.variable.clone(), body.clone());
-        if outer.contains(&variable) {
-            let candidates =
-                (outer.len()..).map(|n| smol_str::format_smolstr!("{}__{n}", binder.variable));
-            variable = candidates
-                .into_iter()
-                .find(|it| !outer.contains(it))
-                .unwrap_or_default();
+        // Substitution can put a `fun 'a` under another, which the checker does not take.
+        let variable = self.builder().unused_name_variable(&binder.variable);
+        let mut body = body.clone();
+        if variable != binder.variable {
             body = body.with_name(&binder.variable, &Name::Variable(variable.clone()));
         }
-        self.sheet().name_variables.push(variable.clone());
+
+        self.builder().name_variables.push(variable.clone());
         let body = self.tree(&body);
-        self.sheet().name_variables.pop();
-        Ok(Kind::NameFunction(
-            NameBinder {
-                variable,
-                distinct: binder.distinct.clone(),
-            },
-            body?,
-        ))
+        self.builder().name_variables.pop();
+
+        let binder = NameBinder {
+            variable,
+            distinct: binder.distinct.clone(),
+        };
+        Ok(Kind::NameFunction(binder, body?))
     }
 
     /// `[ι; o; ρ]` or `[ι; o; ρ | program]`, without the operators that wait on it.
-    fn literal(&mut self, id: Id, program: Option<NodeId>) -> Exported {
-        let (store, with_types) = (self.sheet().store, self.sheet().with_types);
-        let mut module = Module {
+    fn literal(&mut self, id: ModuleId, program: Option<NodeId>) -> Exported {
+        let store = self.builder().store;
+        let mut literal = Module {
             inputs: Vec::new(),
             outputs: Vec::new(),
             locals: Vec::new(),
             program,
         };
+
         for entity in &store.modules[id].variables {
-            let (variable, ty) = (
-                self.variable(*entity).into(),
-                store.entities[*entity].ty.clone(),
-            );
-            match &store.entities[*entity].binding {
-                Binding::Input { name, external } => {
-                    module.inputs.push(Input {
-                        variable,
-                        ty,
-                        name: Name::Constant(name.clone()),
-                        external: *external,
-                    });
-                }
-                Binding::Local(definition) => module.locals.push(Definition {
+            let variable = self.variable(*entity).into();
+            let entity = &store.entities[*entity];
+            match &entity.role {
+                Role::Input { name, external } => literal.inputs.push(Input {
                     variable,
-                    declared: Some(ty),
+                    ty: entity.ty.clone(),
+                    name: Name::Constant(name.clone()),
+                    external: *external,
+                }),
+                Role::Local(definition) => literal.locals.push(Definition {
+                    variable,
+                    declared: Some(entity.ty.clone()),
                     value: self.tree(definition)?,
                 }),
             }
         }
+
         for (name, definition) in &store.modules[id].outputs {
-            let (name, declared) = (
-                Name::Constant(name.clone()),
-                with_types.then(|| definition.ty()),
-            );
-            module.outputs.push(Output {
-                name,
+            let declared = match self.builder().audience {
+                Audience::Checker => Some(definition.ty()),
+                Audience::Reader => None,
+            };
+            literal.outputs.push(Output {
+                name: Name::Constant(name.clone()),
                 at: Default::default(),
                 declared,
                 value: self.tree(definition)?,
             });
         }
-        Ok(self.sheet().add(Kind::Module(Box::new(module))))
+        Ok(self.builder().add(Kind::Module(Box::new(literal))))
     }
 }
