@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use tenon_engine::local::LocalRun;
+use tenon_engine::local::Runner;
 use tenon_lang::Component;
 use tenon_lang::options::JobOptions;
 
@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = JobOptions::default();
     options.fuel = Some(2_000);
     options.memory = 1 << 20;
-    let mut runner = LocalRun::new(options);
+    let mut runner = Runner::new(options);
     runner.offer_to_any(component.clone());
 
     let outcome = runner.run(&component).outcome;

@@ -1,5 +1,10 @@
 //! A running program as its host sees it: it asks for things, and is offered components.
 
+#![warn(
+    clippy::wildcard_enum_match_arm,
+    clippy::match_wildcard_for_single_variants
+)]
+
 use std::sync::Arc;
 
 use tenon_lang::channel::Channel;
@@ -8,15 +13,15 @@ use tenon_lang::instances::PerKind;
 use tenon_lang::name::{NameArguments, Symbol};
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
-use tenon_lang::rows::Row;
+use tenon_lang::rows::{Row, Rows};
 use tenon_lang::source::Place;
 use tenon_lang::term::NodeId;
 use tenon_lang::text::brief;
 use tenon_lang::types::ComponentType;
-use tenon_lang::verdict::{OnReject, Receiver, Verdict, extras};
+use tenon_lang::verdict::{OnReject, Policy, Receiver, Verdict, extras};
 use tenon_lang::{Component, Instances};
 
-use crate::vm::Program;
+use crate::program::Program;
 
 /// Why [`Engine::step`] came back.
 #[derive(Debug)]
@@ -56,11 +61,13 @@ pub struct Splice {
 
 /// A way to evaluate programs. Nothing that it does depends on how its fuel is sliced.
 pub trait Engine {
+    /// `row` is the program's first, under a policy that checks constraints.
     fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self;
 
     /// Runs for about `fuel` units, or until the host is needed.
     fn step(&mut self, fuel: u64) -> Event;
 
+    /// The `rcv` that it is blocked at, if any.
     fn awaited(&self) -> Option<&Awaited>;
 
     /// Puts a component in the place of the awaited `rcv`.
@@ -69,6 +76,9 @@ pub trait Engine {
     fn fuel_used(&self) -> u64;
 }
 
+/// A rejection that ends a run lists this many of its problems.
+const PROBLEMS_SHOWN: usize = 10;
+
 /// An engine, with what its verdicts depend on.
 pub struct Job<E> {
     engine: E,
@@ -76,26 +86,40 @@ pub struct Job<E> {
     instances: Instances,
 }
 
+/// The outcome of a job that holds `held`, if a program of its own with the instances `added` would
+/// take it over its limits.
+pub(crate) fn over_limits(
+    held: &Instances,
+    added: &Instances,
+    options: &JobOptions,
+) -> Option<Outcome> {
+    held.refusal_of(added, &options.limits)
+        .map(Outcome::Rejected)
+}
+
+/// The first row of a job's own program, under a policy that looks at rows.
+pub(crate) fn first_row(rows: Option<&Arc<Rows>>, policy: Policy) -> Option<Row> {
+    if !policy.checks_constraints() {
+        return None;
+    }
+    Some(Row::first(rows?.clone(), NameArguments::default()))
+}
+
 impl<E: Engine> Job<E> {
     /// Starts a program, unless its own instances are over the job's limits.
     pub fn start(program: Arc<Program>, options: Arc<JobOptions>) -> Result<Self, Outcome> {
         let instances = program.header().instances.clone();
-        if let Some(refusal) = Instances::default().refusal_of(&instances, &options.limits) {
-            return Err(Outcome::Rejected(refusal));
+        if let Some(outcome) = over_limits(&Instances::default(), &instances, &options) {
+            return Err(outcome);
         }
-        let rows = program
-            .rows()
-            .filter(|_| options.policy.checks_constraints());
-        let row = rows.map(|rows| Row::first(rows.clone(), NameArguments::default()));
-        Ok(Job {
-            engine: E::start(program, row, &options),
-            options,
-            instances,
-        })
+
+        let row = first_row(program.rows(), options.policy);
+        let engine = E::start(program, row, &options);
+        Ok(Job::from_parts(engine, options, instances))
     }
 
-    /// An engine that has been started already.
-    pub(crate) fn around(engine: E, options: Arc<JobOptions>, instances: Instances) -> Self {
+    /// A job around an engine that has been started already.
+    pub(crate) fn from_parts(engine: E, options: Arc<JobOptions>, instances: Instances) -> Self {
         Job {
             engine,
             options,
@@ -132,27 +156,26 @@ impl<E: Engine> Job<E> {
         &self.instances
     }
 
-    /// The verdict of the blocked `rcv`, from the header alone. `room` is what the node has left for this job.
+    /// The verdict of the blocked `rcv`, from the header alone. `room` is what the node has left
+    /// for this job.
     pub fn judge(&self, header: &Header, label: &str, room: &PerKind) -> Option<Verdict> {
-        let Awaited { required, row, .. } = self.awaited()?;
+        let awaited = self.awaited()?;
+
+        // Where the job and the node both limit a kind, the lower limit holds.
         let mut allowed = self.options.limits.clone();
-        for (kind, most) in room {
-            allowed
-                .entry(kind.clone())
-                .and_modify(|own| *own = *most.min(own))
-                .or_insert(*most);
+        for (kind, &left) in room {
+            let limit = allowed.entry(kind.clone()).or_insert(left);
+            *limit = left.min(*limit);
         }
-        let (policy, instances) = (self.options.policy, &self.instances);
-        Some(
-            Receiver {
-                required,
-                policy,
-                row: row.as_ref(),
-                instances,
-                allowed: &allowed,
-            }
-            .judge(header, label),
-        )
+
+        let receiver = Receiver {
+            required: &awaited.required,
+            policy: self.options.policy,
+            row: awaited.row.as_ref(),
+            instances: &self.instances,
+            allowed: &allowed,
+        };
+        Some(receiver.judge(header, label))
     }
 
     /// Splices in a component that was accepted, now or in the run that is being replayed.
@@ -161,15 +184,19 @@ impl<E: Engine> Job<E> {
             return;
         };
         let hidden: Vec<Symbol> = hidden.iter().map(Symbol::new).collect();
-        let row = match (&awaited.row, &program.header().ty, &awaited.required) {
-            (Some(row), ComponentType::Module(provided), ComponentType::Module(required)) => {
-                let visible = extras(provided, required)
-                    .map(|(name, _)| name)
-                    .filter(|it| hidden.binary_search(it).is_err());
-                row.accept(visible.cloned(), &label.into(), program.rows())
-            }
-            _ => None,
-        };
+
+        // The extras that stay visible join the row, where they constrain later components.
+        let mut row = None;
+        if let Some(receiving) = &awaited.row
+            && let ComponentType::Module(provided) = &program.header().ty
+            && let ComponentType::Module(required) = &awaited.required
+        {
+            let visible = extras(provided, required)
+                .map(|(name, _)| name.clone())
+                .filter(|name| hidden.binary_search(name).is_err());
+            row = receiving.accept(visible, &label.into(), program.rows());
+        }
+
         self.instances.extend(&program.header().instances);
         self.engine.splice(Splice {
             program,
@@ -180,32 +207,28 @@ impl<E: Engine> Job<E> {
 
     /// How the run ends because of `verdict`, if it does.
     pub fn ended_by(&self, verdict: &Verdict, label: &str) -> Option<Outcome> {
-        let awaited = self
-            .awaited()
-            .filter(|it| !matches!(it.channel, Some(Channel::Catalog(_))))?;
-        let problems = verdict
-            .problems()
-            .iter()
-            .take(10)
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
-            .join("; ");
-        (self.options.on_reject == OnReject::Fail && !verdict.is_accepted()).then(|| {
-            Outcome::Rejected(
-                awaited
-                    .place
-                    .prefix(format_args!("rejected {label}: {problems}")),
-            )
-        })
+        let awaited = self.awaited()?;
+
+        // An `rcv` from the catalog goes on to an older version, so a rejection there ends nothing.
+        let is_from_catalog = matches!(awaited.channel, Some(Channel::Catalog(_)));
+        if verdict.is_accepted() || is_from_catalog || self.options.on_reject != OnReject::Fail {
+            return None;
+        }
+
+        let problems = verdict.problems().iter().take(PROBLEMS_SHOWN);
+        let problems: Vec<_> = problems.map(ToString::to_string).collect();
+        let message = format!("rejected {label}: {}", problems.join("; "));
+        Some(Outcome::Rejected(awaited.place.prefix(message)))
     }
 }
 
 impl Awaited {
     /// What it waits on, in the job called `job`.
     pub fn channel(&self, job: &str) -> Channel {
-        self.channel
-            .clone()
-            .unwrap_or_else(|| Channel::Queue(job.to_owned()))
+        match &self.channel {
+            Some(channel) => channel.clone(),
+            None => Channel::Queue(job.to_owned()),
+        }
     }
 
     /// The required type, short enough for a message.

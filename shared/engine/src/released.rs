@@ -18,12 +18,12 @@ use crate::local;
 /// # Ok::<(), tenon_lang::StaticError>(())
 /// ```
 #[derive(Clone)]
-pub struct LocalRun(local::LocalRun);
+pub struct LocalRun(local::Runner);
 
 impl LocalRun {
     /// Empty queues and an empty catalog.
     pub fn new(options: JobOptions) -> Self {
-        Self(local::LocalRun::new(options.into()))
+        Self(local::Runner::new(options.into()))
     }
 
     /// Puts a component on the job's own queue.
