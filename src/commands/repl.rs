@@ -10,7 +10,7 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use tenon_engine::job::Job;
 use tenon_engine::local::{Observer, Offer};
-use tenon_engine::repl::{Answer, Repl};
+use tenon_engine::repl::{Answer, Declared, Repl};
 use tenon_engine::step::Reducer;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{abridged, brief, did_you_mean, one_line};
@@ -268,15 +268,24 @@ impl Prompt {
             )
             .map_err(StaticErrors::from)?
         {
-            Answer::Evaluated(Outcome::Value(value), Some(ty)) => {
-                say(one_line(&format!("{value} : {}", brief(ty))))
-            }
-            Answer::Evaluated(outcome @ Outcome::Blocked(_), _) => note(one_line(&format!(
+            Answer::Evaluated {
+                outcome: Outcome::Value(value),
+                ty: Some(ty),
+            } => say(one_line(&format!("{value} : {}", brief(ty)))),
+            Answer::Evaluated {
+                outcome: outcome @ Outcome::Blocked(_),
+                ..
+            } => note(one_line(&format!(
                 "{outcome}; queue a component with :offer, and try again"
             ))),
-            Answer::Evaluated(outcome, _) => _ = output::outcome(&outcome),
+            Answer::Evaluated { outcome, .. } => _ = output::outcome(&outcome),
             Answer::Declared(variables) => {
-                for (variable, ty, value) in variables {
+                for Declared {
+                    variable,
+                    ty,
+                    value,
+                } in variables
+                {
                     let value = value
                         .map(|value| format!(" = {}", brief(value)))
                         .unwrap_or_default();
