@@ -1,8 +1,10 @@
 //! Random hosts, and components that fit their required types.
 //!
-//! Names are `N1`, `N2`, and so on. Every definition gives an `int` that tells where it came from, so that
-//! taking one definition for another changes the result. A definition uses only names before its own, so
-//! every program ends.
+//! Names are `N1`, `N2`, and so on. Every definition gives an `int` that tells where it came from,
+//! so that taking one definition for another changes the result. A definition uses only names
+//! before its own, so every program ends.
+//!
+//! A seed stands for its cases in published figures, so the order of the draws must not change.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,14 +13,19 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tenon_lang::text::commas;
 
-use super::Knobs;
+use super::knobs::Knobs;
 
 /// The share of extras that are a `string`, which no input of a host takes.
-const ILL_FITTING: f64 = 0.1;
+const ILL_FITTING_SHARE: f64 = 0.1;
 /// The share of hosts that use an input which no `rcv` requires, and so count on an extra.
-const HOPEFUL: f64 = 0.15;
+const UNREQUIRED_INPUT_SHARE: f64 = 0.15;
+/// The chance that a definition uses an input that it may use, until it has [`MOST_USES`].
+const USE_CHANCE: f64 = 0.7;
+const MOST_USES: usize = 2;
 
+/// The number in a name.
 type Name = usize;
+type Names = BTreeSet<Name>;
 
 /// The source of a host, and of one offer for each of its `rcv`s.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,150 +35,143 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         self.host.len() + self.offers.iter().map(String::len).sum::<usize>()
+    }
+
+    /// The texts break a tie, so that the smallest of many does not depend on their order.
+    pub(super) fn is_smaller_than(&self, other: &Case) -> bool {
+        (self.size(), &self.host, &self.offers) < (other.size(), &other.host, &other.offers)
     }
 }
 
 struct Generator {
     random: ChaCha8Rng,
     knobs: Knobs,
+    /// How many have been written. Each gets a number of its own from this.
     definitions: u64,
 }
 
-/// A module: for each output, the inputs that it uses, or `None` if it is a string.
-#[derive(Default)]
+/// A module before it is written.
 struct Sketch {
-    inputs: BTreeSet<Name>,
-    outputs: BTreeMap<Name, Option<Vec<Name>>>,
+    inputs: Names,
+    outputs: BTreeMap<Name, Definition>,
+}
+
+enum Definition {
+    String,
+    Int { uses: Vec<Name> },
 }
 
 /// The case depends on the seed and its own number alone, and so not on which thread makes it.
-pub fn case(knobs: Knobs, seed: u64, number: u64) -> Case {
+pub(super) fn case(knobs: Knobs, seed: u64, number: u64) -> Case {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(number);
-    Generator {
+    let mut generator = Generator {
         random,
         knobs,
         definitions: 0,
-    }
-    .case()
-}
-
-fn typed(names: &BTreeSet<Name>) -> String {
-    commas(names.iter().map(|name| format!("N{name}: int"))).to_string()
+    };
+    generator.case()
 }
 
 impl Generator {
-    fn some(&mut self, names: impl Iterator<Item = Name>, count: usize) -> BTreeSet<Name> {
-        names.sample(&mut self.random, count).into_iter().collect()
-    }
+    fn case(&mut self) -> Case {
+        let required = self.draw(self.knobs.rcvs, &Names::new());
+        let own = self.draw(2, &required);
+        let unrequired_count = usize::from(self.random.random_bool(UNREQUIRED_INPUT_SHARE));
+        let unrequired = self.draw(unrequired_count, &(&required | &own));
 
-    /// A module with these outputs, some of them virtual, which imports what it is `supplied` and does not define.
-    fn sketch(
-        &mut self,
-        outputs: &BTreeSet<Name>,
-        strings: &BTreeSet<Name>,
-        supplied: &BTreeSet<Name>,
-    ) -> Sketch {
-        let numbers = outputs.difference(strings).copied().collect::<Vec<_>>();
-        let mut inputs: BTreeSet<_> = numbers
-            .into_iter()
-            .filter(|_| self.random.random_bool(self.knobs.virtual_share))
-            .collect();
-        inputs.extend(supplied.difference(outputs));
-        let mut uses = |name: Name| {
-            inputs
-                .range(..name)
-                .copied()
-                .filter(|_| self.random.random_bool(0.7))
-                .take(2)
-                .collect()
-        };
-        let outputs = outputs
-            .iter()
-            .map(|name| (*name, (!strings.contains(name)).then(|| uses(*name))))
-            .collect();
-        Sketch { inputs, outputs }
-    }
+        // The program uses every input, so that every definition that it gets shows in its value.
+        let mut sketch = self.sketch(&own, &Names::new(), &Names::new());
+        let used = required.iter().chain(&sketch.inputs).chain(&unrequired);
+        let program = format!("[{}]", commas(used.map(|name| format!("n{name}"))));
+        sketch.inputs.extend(&required | &unrequired);
+        let mut host = self.text(&sketch, Some(&program));
 
-    fn text(&mut self, sketch: &Sketch, program: Option<String>) -> String {
-        let mut items: Vec<_> = sketch
-            .inputs
-            .iter()
-            .map(|name| format!("import N{name}: int as n{name}"))
-            .collect();
-        for (name, uses) in &sketch.outputs {
-            self.definitions += 1;
-            let own = 100 * self.definitions;
-            items.push(match uses.as_deref() {
-                None => format!("export N{name} = \"text\""),
-                Some([]) => format!("export N{name} = {own}"),
-                Some(uses) => format!(
-                    "export N{name} = {own}{}",
-                    uses.iter()
-                        .map(|used| format!(" + n{used} / 2"))
-                        .collect::<String>()
-                ),
-            });
-        }
-        items.extend(program.map(|program| format!("main {program}")));
-        format!("module {{\n  {}\n}}", items.join("\n  "))
-    }
-
-    fn case(mut self) -> Case {
-        let Knobs {
-            names,
-            extras,
-            rcvs,
-            ..
-        } = self.knobs;
-        let pool = 1..=names.max(rcvs + 1);
-        let required = self.some(pool.clone(), rcvs);
-        let own = self.some(pool.clone().filter(|name| !required.contains(name)), 2);
-        let hopes = usize::from(self.random.random_bool(HOPEFUL));
-        let hoped = self.some(
-            pool.clone()
-                .filter(|name| !required.contains(name) && !own.contains(name)),
-            hopes,
-        );
-
-        let mut host = self.sketch(&own, &BTreeSet::new(), &BTreeSet::new());
-        let virtuals = std::mem::take(&mut host.inputs);
-        host.inputs = required
-            .iter()
-            .chain(&hoped)
-            .chain(&virtuals)
-            .copied()
-            .collect();
-        let uses = required
-            .iter()
-            .chain(&virtuals)
-            .chain(&hoped)
-            .map(|name| format!("n{name}"));
-        let (mut host_text, mut offers) = (
-            self.text(&host, Some(format!("[{}]", commas(uses)))),
-            Vec::new(),
-        );
-
-        for output in &required {
-            let supplied = self.some(own.iter().copied(), 1);
-            let count = self.random.random_range(0..=2 * extras);
-            let mut outputs = self.some(pool.clone().filter(|name| name != output), count);
-            let strings = outputs
-                .difference(&supplied)
-                .copied()
-                .filter(|_| self.random.random_bool(ILL_FITTING))
-                .collect();
-            outputs.insert(*output);
-            let offer = self.sketch(&outputs, &strings, &supplied);
+        let mut offers = Vec::new();
+        for &output in &required {
+            let offer = self.offer(output, &own);
             // The required type lists all that the offer imports, so subtyping never decides.
-            host_text += &format!("\n+ rcv [{}; N{output}: int]", typed(&offer.inputs));
+            let inputs = commas(offer.inputs.iter().map(|name| format!("N{name}: int")));
+            host += &format!("\n+ rcv [{inputs}; N{output}: int]");
             offers.push(self.text(&offer, None) + "\n");
         }
         Case {
-            host: host_text + "\n",
+            host: host + "\n",
             offers,
         }
+    }
+
+    /// Up to `count` names from the pool, none of them `excluded`.
+    fn draw(&mut self, count: usize, excluded: &Names) -> Names {
+        let pool = 1..=self.knobs.names.max(self.knobs.rcvs + 1);
+        let candidates = pool.filter(|name| !excluded.contains(name));
+        Names::from_iter(candidates.sample(&mut self.random, count))
+    }
+
+    /// A module with the `required` output and some extras, which imports one output of the host.
+    fn offer(&mut self, required: Name, host_outputs: &Names) -> Sketch {
+        let supplied = Names::from_iter(host_outputs.iter().copied().sample(&mut self.random, 1));
+        let extra_count = self.random.random_range(0..=2 * self.knobs.extras);
+        let mut outputs = self.draw(extra_count, &Names::from([required]));
+
+        let mut strings = &outputs - &supplied;
+        strings.retain(|_| self.random.random_bool(ILL_FITTING_SHARE));
+        outputs.insert(required);
+        self.sketch(&outputs, &strings, &supplied)
+    }
+
+    /// A module with these outputs, some of them virtual, which imports what it is `supplied` and
+    /// does not define.
+    fn sketch(&mut self, outputs: &Names, strings: &Names, supplied: &Names) -> Sketch {
+        let mut inputs = outputs - strings;
+        inputs.retain(|_| self.random.random_bool(self.knobs.virtual_share));
+        inputs.extend(supplied.difference(outputs));
+
+        let mut definitions = BTreeMap::new();
+        for &name in outputs {
+            let definition = if strings.contains(&name) {
+                Definition::String
+            } else {
+                let earlier = inputs.range(..name).copied();
+                let uses = earlier.filter(|_| self.random.random_bool(USE_CHANCE));
+                Definition::Int {
+                    uses: uses.take(MOST_USES).collect(),
+                }
+            };
+            definitions.insert(name, definition);
+        }
+        Sketch {
+            inputs,
+            outputs: definitions,
+        }
+    }
+
+    fn text(&mut self, sketch: &Sketch, program: Option<&str>) -> String {
+        let mut items = Vec::new();
+        for name in &sketch.inputs {
+            items.push(format!("import N{name}: int as n{name}"));
+        }
+
+        for (name, definition) in &sketch.outputs {
+            self.definitions += 1;
+            let value = match definition {
+                Definition::String => "\"text\"".to_owned(),
+                Definition::Int { uses } => {
+                    let mut sum = (100 * self.definitions).to_string();
+                    for used in uses {
+                        sum += &format!(" + n{used} / 2");
+                    }
+                    sum
+                }
+            };
+            items.push(format!("export N{name} = {value}"));
+        }
+
+        if let Some(program) = program {
+            items.push(format!("main {program}"));
+        }
+        format!("module {{\n  {}\n}}", items.join("\n  "))
     }
 }

@@ -3,6 +3,7 @@
 /// The 97.5th percentile of the normal distribution.
 const Z: f64 = 1.959_964;
 
+/// A value, and the ends of its interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
     pub value: f64,
@@ -10,6 +11,7 @@ pub struct Estimate {
     pub high: f64,
 }
 
+/// How many of some trials had a property.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Share {
     pub count: u64,
@@ -17,6 +19,7 @@ pub struct Share {
 }
 
 impl Share {
+    /// A single trial.
     pub fn one(counts: bool) -> Share {
         Share {
             count: counts.into(),
@@ -33,20 +36,26 @@ impl Share {
 
     /// Wilson's interval, which stays honest at 0 and at 1.
     pub fn estimate(self) -> Option<Estimate> {
-        let (n, value) = (self.of as f64, self.count as f64 / self.of as f64);
-        let (middle, reach) = (
-            value + Z * Z / (2.0 * n),
-            Z * (value * (1.0 - value) / n + Z * Z / (4.0 * n * n)).sqrt(),
-        );
-        let bound = |sign: f64| (middle + sign * reach) / (1.0 + Z * Z / n);
-        (self.of > 0).then(|| Estimate {
+        if self.of == 0 {
+            return None;
+        }
+        let n = self.of as f64;
+        let value = self.count as f64 / n;
+
+        let middle = value + Z * Z / (2.0 * n);
+        let margin = Z * (value * (1.0 - value) / n + Z * Z / (4.0 * n * n)).sqrt();
+        let scale = 1.0 + Z * Z / n;
+
+        // Rounding could put an end just on the wrong side of the value.
+        Some(Estimate {
             value,
-            low: bound(-1.0).clamp(0.0, value),
-            high: bound(1.0).clamp(value, 1.0),
+            low: ((middle - margin) / scale).clamp(0.0, value),
+            high: ((middle + margin) / scale).clamp(value, 1.0),
         })
     }
 }
 
+/// The sums from which the mean and the variance of some samples follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mean {
     count: u128,
@@ -71,13 +80,20 @@ impl Mean {
         }
     }
 
+    /// The normal interval. One sample has no variance, and so gives none.
     pub fn estimate(self) -> Option<Estimate> {
-        let (n, value) = (self.count as f64, self.sum as f64 / self.count as f64);
-        let reach = Z * ((self.squares as f64 / n - value * value).max(0.0) / (n - 1.0)).sqrt();
-        (self.count > 1).then(|| Estimate {
+        if self.count < 2 {
+            return None;
+        }
+        let n = self.count as f64;
+        let value = self.sum as f64 / n;
+
+        let variance = (self.squares as f64 / n - value * value).max(0.0);
+        let margin = Z * (variance / (n - 1.0)).sqrt();
+        Some(Estimate {
             value,
-            low: (value - reach).max(0.0),
-            high: value + reach,
+            low: (value - margin).max(0.0),
+            high: value + margin,
         })
     }
 }
