@@ -1,23 +1,26 @@
-//! Checks a host, offers it a component, and runs it: `cargo run --example embed`.
+//! Checks a host, offers it two components, and runs it: `cargo run --example embed`.
 
-use tenon_engine::LocalRun;
-use tenon_lang::{Component, JobOptions, Policy, Source, StaticError};
+use std::error::Error;
 
-fn main() -> Result<(), StaticError> {
+use tenon_engine::embed::{Component, ComponentType, Options, Policy, Runner, Source};
+
+fn main() -> Result<(), Box<dyn Error>> {
     let compile = |name, text| Component::compile(&Source::new(name, text));
     let host = compile("host.tn", "[x: int = X; Y = 1; | x + 1] + rcv [; X: int]")?;
+    println!("host.tn: {}", ComponentType::of(&host)?);
 
-    let mut local = LocalRun::new(JobOptions {
-        policy: Policy::Constraint,
-        ..JobOptions::default()
-    });
-    local.offer(compile("clashing.tn", "[; X = 1, Y = 2;]")?);
-    local.offer(compile("fitting.tn", "[; X = 41;]")?);
+    // The host defines `Y` itself, so under this policy it rejects the first offer.
+    let mut runner = Runner::new(Options::new().policy(Policy::Constraint));
+    runner.offer(compile("clashing.tn", "[; X = 1, Y = 2;]")?);
+    runner.offer(compile("fitting.tn", "[; X = 41;]")?);
 
-    let report = local.run(&host);
-    for verdict in &report.receives {
+    let report = runner.run(&host);
+    for verdict in report.verdicts() {
         println!("{verdict}");
+        for problem in verdict.problems() {
+            println!("  {}", problem.message());
+        }
     }
-    println!("{}", report.outcome);
+    println!("{}", report.outcome());
     Ok(())
 }

@@ -1,11 +1,15 @@
 //! Runs Tenon programs.
 //!
-//! [`LocalRun`] runs one program against queues and a catalog in the process. This crate does no IO and
-//! reads no clock. The items on this page are its stable interface; the modules that the documentation
-//! hides serve the other crates of Tenon, and may change in any release.
+//! [`embed`] runs a program against queues and a catalog in the process, and grows with Tenon.
+//! [`LocalRun`] is the first release's way to do so, and stays as it is.
+//!
+//! This crate does no IO and reads no clock. The items on this page are its stable interface; the
+//! modules that the documentation hides serve the other crates of Tenon, and may change in any
+//! release.
 
 #[doc(hidden)]
 pub mod compare;
+pub mod embed;
 #[doc(hidden)]
 pub mod experiment;
 mod failure;
