@@ -2,13 +2,11 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 /// An identifier. Short ones are stored inline, and all clone in constant time.
 pub type Symbol = smol_str::SmolStr;
 
 /// What open code and rebindings call their parts.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Name {
     /// `X`.
     Constant(Symbol),
@@ -35,17 +33,13 @@ impl Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}{}",
-            if self.is_constant() { "" } else { "'" },
-            self.spelling()
-        )
+        let tick = if self.is_constant() { "" } else { "'" };
+        write!(f, "{tick}{}", self.spelling())
     }
 }
 
 /// The binder `('a where 'a != X, ..)`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NameBinder {
     /// The variable.
     pub variable: Symbol,
@@ -69,26 +63,43 @@ impl NameScope {
 
     /// True unless the names are different constants or a constraint in scope separates them.
     pub fn could_be_equal(&self, a: &Name, b: &Name) -> bool {
-        let separated = |one: &Name, other: &Name| match one {
-            Name::Variable(variable) => self
-                .binder(variable)
-                .is_some_and(|it| it.distinct.binary_search(other).is_ok()),
-            _ => false,
+        if a == b {
+            return true;
+        }
+        if a.is_constant() && b.is_constant() {
+            return false;
+        }
+        !self.excludes(a, b) && !self.excludes(b, a)
+    }
+
+    /// Whether `name` is a variable whose binder says that it is not `other`.
+    fn excludes(&self, name: &Name, other: &Name) -> bool {
+        let Name::Variable(variable) = name else {
+            return false;
         };
-        a == b || !(a.is_constant() && b.is_constant() || separated(a, b) || separated(b, a))
+        self.binder(variable)
+            .is_some_and(|binder| binder.distinct.binary_search(other).is_ok())
     }
 
     /// A variable that is not in scope.
     pub fn fresh(&self) -> Symbol {
-        (self.0.len()..)
-            .map(nth_letter)
-            .find(|variable| !self.binds(variable))
-            .unwrap_or_default()
+        unused_variable(self.0.len(), |variable| self.binds(variable))
+    }
+}
+
+/// The first spelling that is not taken, from the one numbered `n` on.
+pub(crate) fn unused_variable(mut n: usize, is_taken: impl Fn(&Symbol) -> bool) -> Symbol {
+    loop {
+        let variable = nth_letter(n);
+        if !is_taken(&variable) {
+            return variable;
+        }
+        n += 1;
     }
 }
 
 /// `a`, `b`, .., `z`, `a1`, `b1`, ..
-pub(crate) fn nth_letter(n: usize) -> Symbol {
+fn nth_letter(n: usize) -> Symbol {
     let letter = char::from(b'a' + (n % 26) as u8);
     if n < 26 {
         smol_str::format_smolstr!("{letter}")
@@ -112,12 +123,12 @@ impl NameArguments {
 
     /// `name`, or the constant that it stands for.
     pub fn fill(&self, name: &Name) -> Name {
-        match name {
-            Name::Variable(variable) => self
-                .get(variable)
-                .map_or_else(|| name.clone(), |it| Name::Constant(it.clone())),
-            _ => name.clone(),
+        if let Name::Variable(variable) = name
+            && let Some(constant) = self.get(variable)
+        {
+            return Name::Constant(constant.clone());
         }
+        name.clone()
     }
 
     /// The spelling of the constant that `name` is or stands for.

@@ -1,8 +1,13 @@
 //! Least upper and greatest lower bounds.
 
+use std::fmt;
+
 use foldhash::HashMap;
 
-use super::{Field, Relations, Shape, Signature, Type, field, lookup};
+use super::queries::field;
+use super::relations::Relations;
+use super::shape::{Field, Shape, Signature, Type};
+use super::sorted::lookup;
 use crate::limits::deep;
 use crate::name::NameScope;
 use crate::text::brief;
@@ -18,31 +23,40 @@ pub enum Bound {
 
 impl Bound {
     fn opposite(self) -> Bound {
-        if self == Bound::Lower {
-            Bound::Upper
-        } else {
-            Bound::Lower
+        match self {
+            Bound::Lower => Bound::Upper,
+            Bound::Upper => Bound::Lower,
         }
     }
 }
 
 /// The innermost two parts that have no bound.
 #[derive(Clone, Debug)]
-pub struct NoBound(Type, Type, Bound);
+pub struct NoBound {
+    bound: Bound,
+    a: Type,
+    b: Type,
+}
 
-impl std::fmt::Display for NoBound {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let kind = if self.2 == Bound::Upper {
-            "supertype"
-        } else {
-            "subtype"
+impl NoBound {
+    fn new(bound: Bound, a: &Type, b: &Type) -> Self {
+        Self {
+            bound,
+            a: a.clone(),
+            b: b.clone(),
+        }
+    }
+}
+
+impl fmt::Display for NoBound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.bound {
+            Bound::Lower => "subtype",
+            Bound::Upper => "supertype",
         };
-        write!(
-            f,
-            "`{}` and `{}` have no common {kind}",
-            brief(&self.0),
-            brief(&self.1)
-        )
+        let a = brief(&self.a);
+        let b = brief(&self.b);
+        write!(f, "`{a}` and `{b}` have no common {kind}")
     }
 }
 
@@ -89,31 +103,41 @@ impl<'a> Search<'a> {
         if a.is_unknown() || b.is_unknown() {
             return Ok(Type::UNKNOWN);
         }
+
+        // If one is below the other, the bound is one of them, and keeps its spelling.
         for (below, above) in [(a, b), (b, a)] {
             if self.relations.is_subtype(below, above) {
-                return Ok(if bound == Bound::Upper { above } else { below }.clone());
+                return Ok(match bound {
+                    Bound::Lower => below.clone(),
+                    Bound::Upper => above.clone(),
+                });
             }
         }
-        let none = || NoBound(a.clone(), b.clone(), bound);
+
+        let no_bound = || NoBound::new(bound, a, b);
         let key = (bound, a.clone(), b.clone());
         if let Some(seen) = self.seen.get(&key) {
-            return seen.clone().ok_or_else(none);
+            return seen.clone().ok_or_else(no_bound);
         }
         if !self.relations.spend(1) {
-            return Err(none());
+            return Err(no_bound());
         }
+
         self.seen.insert(key.clone(), None);
-        let (left, right) = (self.relations.unfold(a), self.relations.unfold(b));
-        let ty =
-            Type::new(deep(|| self.shapes(bound, left.shape(), right.shape()))?.ok_or_else(none)?);
+        let left = self.relations.unfold(a);
+        let right = self.relations.unfold(b);
+        let shape = deep(|| self.shapes(bound, left.shape(), right.shape()))?;
+        let ty = Type::new(shape.ok_or_else(no_bound)?);
         self.seen.insert(key, Some(ty.clone()));
         Ok(ty)
     }
 
-    /// Figure 12 of the rebinding paper, and its like for the other types.
+    /// Figure 12 of the rebinding paper, and its like for the other types. It gives `None` if
+    /// these forms themselves have no bound, and an error if two of their parts have none.
     fn shapes(&mut self, bound: Bound, a: &Shape, b: &Shape) -> Result<Option<Shape>, NoBound> {
         let against = bound.opposite();
         Ok(match (a, b) {
+            // GLB-Arr, LUB-Arr
             (Shape::Function(a_in, a_out), Shape::Function(b_in, b_out)) => Some(Shape::Function(
                 self.types(against, a_in, b_in)?,
                 self.types(bound, a_out, b_out)?,
@@ -126,10 +150,12 @@ impl<'a> Search<'a> {
                 self.contexts(against, a_in, b_in)?,
                 self.types(bound, a_out, b_out)?,
             )),
+            // GLB-Unb, LUB-Unb
             (Shape::Code(a_in, a_out), Shape::Code(b_in, b_out)) => Some(Shape::Code(
                 self.signatures(against, a_in, b_in)?,
                 self.types(bound, a_out, b_out)?,
             )),
+            // GLB-Reb, LUB-Reb
             (
                 Shape::Rebinding {
                     open: a_in,
@@ -142,23 +168,51 @@ impl<'a> Search<'a> {
                     closed: b_closed,
                 },
             ) => {
-                let (open, defined) = (
-                    self.signatures(against, a_in, b_in)?,
-                    self.signatures(bound, a_out, b_out)?,
-                );
-                let (is_a, is_b) = (defined.len() == a_out.len(), defined.len() == b_out.len());
-                match bound {
-                    Bound::Upper => Some(*a_closed && *b_closed && is_a && is_b),
-                    Bound::Lower => ((is_a || !a_closed) && (is_b || !b_closed))
-                        .then_some(*a_closed || *b_closed),
-                }
-                .map(|closed| Shape::Rebinding {
+                let open = self.signatures(against, a_in, b_in)?;
+                let defined = self.signatures(bound, a_out, b_out)?;
+
+                // A closed type says exactly which names are defined.
+                let has_names_of_a = defined.len() == a_out.len();
+                let has_names_of_b = defined.len() == b_out.len();
+                let closed = match bound {
+                    Bound::Upper => *a_closed && *b_closed && has_names_of_a && has_names_of_b,
+                    Bound::Lower => {
+                        if (*a_closed && !has_names_of_a) || (*b_closed && !has_names_of_b) {
+                            return Ok(None);
+                        }
+                        *a_closed || *b_closed
+                    }
+                };
+                Some(Shape::Rebinding {
                     open,
                     defined,
                     closed,
                 })
             }
-            _ => None,
+            // The forms differ.
+            (
+                Shape::Function(..)
+                | Shape::List(_)
+                | Shape::Environment(_)
+                | Shape::Frozen(..)
+                | Shape::Code(..)
+                | Shape::Rebinding { .. },
+                _,
+            ) => None,
+            // These have a bound only with their own subtypes and supertypes.
+            (
+                Shape::Int
+                | Shape::Bool
+                | Shape::String
+                | Shape::Unit
+                | Shape::Never
+                | Shape::Unknown
+                | Shape::Ref(_)
+                | Shape::Forall(..)
+                | Shape::Mu(_)
+                | Shape::Recursion(_),
+                _,
+            ) => None,
         })
     }
 
@@ -169,24 +223,22 @@ impl<'a> Search<'a> {
         b: &[Field],
     ) -> Result<Option<Vec<Field>>, NoBound> {
         self.relations.spend(a.len() + b.len());
+        let in_a = a.iter().map(|one| (one, field(b, &one.name)));
+        let only_in_b = b.iter().filter(|one| field(a, &one.name).is_none());
+
         let mut fields = Vec::new();
-        let only_in_b = b
-            .iter()
-            .filter(|it| field(a, &it.name).is_none())
-            .map(|it| (it, None));
-        for (one, other) in a.iter().map(|it| (it, field(b, &it.name))).chain(only_in_b) {
-            let (optional, ty) = match (other, bound) {
-                (Some(other), Bound::Upper) => (
-                    one.optional || other.optional,
-                    self.types(bound, &one.ty, &other.ty)?,
-                ),
-                (Some(other), Bound::Lower) => (
-                    one.optional && other.optional,
-                    self.types(bound, &one.ty, &other.ty)?,
-                ),
-                (None, Bound::Upper) => (true, one.ty.clone()),
+        for (one, other) in in_a.chain(only_in_b.map(|one| (one, None))) {
+            let optional = match (other, bound) {
+                (Some(other), Bound::Upper) => one.optional || other.optional,
+                (Some(other), Bound::Lower) => one.optional && other.optional,
+                (None, Bound::Upper) => true,
+                // A subtype may not have a field that its supertype does not list.
                 (None, Bound::Lower) if one.optional => continue,
                 (None, Bound::Lower) => return Ok(None),
+            };
+            let ty = match other {
+                Some(other) => self.types(bound, &one.ty, &other.ty)?,
+                None => one.ty.clone(),
             };
             fields.push(Field {
                 name: one.name.clone(),
@@ -197,7 +249,7 @@ impl<'a> Search<'a> {
         Ok(Some(fields))
     }
 
-    /// The lower bound has the keys of both, and the upper bound those that they share.
+    /// GLB-Context has the keys of both, and LUB-Context those that they share.
     fn contexts<K: Ord + Clone>(
         &mut self,
         bound: Bound,
@@ -205,6 +257,7 @@ impl<'a> Search<'a> {
         b: &[(K, Type)],
     ) -> Result<Vec<(K, Type)>, NoBound> {
         self.relations.spend(a.len() + b.len());
+
         let mut entries = Vec::new();
         for (key, ty) in a {
             match lookup(b, key) {
@@ -213,12 +266,10 @@ impl<'a> Search<'a> {
                 None => {}
             }
         }
+
         if bound == Bound::Lower {
-            entries.extend(
-                b.iter()
-                    .filter(|(key, _)| lookup(a, key).is_none())
-                    .cloned(),
-            );
+            let only_in_b = b.iter().filter(|(key, _)| lookup(a, key).is_none());
+            entries.extend(only_in_b.cloned());
         }
         Ok(entries)
     }
@@ -235,37 +286,43 @@ impl<'a> Search<'a> {
 
     fn unify(&mut self, bound: Bound, mut entries: Signature) -> Result<Signature, NoBound> {
         entries.sort_by(|a, b| a.0.cmp(&b.0));
+
         let mut unique: Signature = Vec::with_capacity(entries.len());
         for (name, ty) in entries {
             match unique.last_mut() {
                 Some((last, so_far)) if *last == name => {
-                    *so_far = self.types(bound, so_far, &ty)?
+                    *so_far = self.types(bound, so_far, &ty)?;
                 }
                 _ => unique.push((name, ty)),
             }
         }
+
+        // A type that has moved may now differ from one that it agreed with.
+        while self.unify_variables(bound, &mut unique)? {}
+        Ok(unique)
+    }
+
+    /// GWF-Step and LWF-Step, once on each pair of the sorted entries. Says whether a type changed.
+    fn unify_variables(&mut self, bound: Bound, entries: &mut Signature) -> Result<bool, NoBound> {
         // Constants sort first, and no two of them could be equal.
-        let first_variable = unique.partition_point(|(name, _)| name.is_constant());
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for variable in first_variable..unique.len() {
-                if !self.relations.spend(variable) {
-                    return Err(NoBound(
-                        unique[0].1.clone(),
-                        unique[variable].1.clone(),
-                        bound,
-                    ));
-                }
-                for other in 0..variable {
-                    let ((a, a_type), (b, b_type)) = (&unique[other], &unique[variable]);
-                    if a_type != b_type && self.names.could_be_equal(a, b) {
-                        let ty = self.types(bound, a_type, b_type)?;
-                        (unique[other].1, unique[variable].1) = (ty.clone(), ty);
-                        changed = true;
-                    }
+        let first_variable = entries.partition_point(|(name, _)| name.is_constant());
+
+        let mut changed = false;
+        for variable in first_variable..entries.len() {
+            if !self.relations.spend(variable) {
+                return Err(NoBound::new(bound, &entries[0].1, &entries[variable].1));
+            }
+            for other in 0..variable {
+                let (a, a_type) = &entries[other];
+                let (b, b_type) = &entries[variable];
+                if a_type != b_type && self.names.could_be_equal(a, b) {
+                    let ty = self.types(bound, a_type, b_type)?;
+                    entries[other].1 = ty.clone();
+                    entries[variable].1 = ty;
+                    changed = true;
                 }
             }
         }
-        Ok(unique)
+        Ok(changed)
     }
 }

@@ -3,14 +3,13 @@
 use std::convert::Infallible;
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Type, try_map_values};
+use super::shape::Type;
+use super::sorted::try_map_values;
 use crate::name::{NameArguments, Symbol};
 use crate::text::commas;
 
 /// What a module asks of one input.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Import<T = Type> {
     /// Whether only a link may bind it.
     pub external: bool,
@@ -19,7 +18,7 @@ pub struct Import<T = Type> {
 }
 
 /// `[inputs; outputs]`, or with a program `[inputs; outputs; T]`. Both lists are sorted by name.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interface<T = Type> {
     /// What it needs.
     pub inputs: Vec<(Symbol, Import<T>)>,
@@ -30,7 +29,7 @@ pub struct Interface<T = Type> {
 }
 
 /// The type of anything that can be sent or received.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ComponentType<T = Type> {
     /// A core value.
     Core(T),
@@ -47,10 +46,10 @@ impl<T> ComponentType<T> {
         Ok(match self {
             ComponentType::Core(ty) => ComponentType::Core(f(ty)?),
             ComponentType::Module(module) => ComponentType::Module(Interface {
-                inputs: try_map_values(&module.inputs, |it| {
+                inputs: try_map_values(&module.inputs, |import| {
                     Ok(Import {
-                        external: it.external,
-                        ty: f(&it.ty)?,
+                        external: import.external,
+                        ty: f(&import.ty)?,
                     })
                 })?,
                 outputs: try_map_values(&module.outputs, &mut f)?,
@@ -87,26 +86,20 @@ impl Interface {
     pub(crate) fn with_rows<'a>(&'a self, rows: &'a str) -> impl fmt::Display + 'a {
         fmt::from_fn(move |f| {
             let inputs = self.inputs.iter().map(|(name, input)| {
-                fmt::from_fn(move |f| {
-                    write!(
-                        f,
-                        "{}{name}: {}",
-                        if input.external { "extern " } else { "" },
-                        input.ty
-                    )
-                })
+                let keyword = if input.external { "extern " } else { "" };
+                fmt::from_fn(move |f| write!(f, "{keyword}{name}: {}", input.ty))
             });
             write!(f, "[{};", commas(inputs))?;
-            for (index, (name, ty)) in self.outputs.iter().enumerate() {
-                write!(f, "{} {name}: {ty}", if index == 0 { "" } else { "," })?;
+
+            let mut separator = "";
+            for (name, ty) in &self.outputs {
+                write!(f, "{separator} {name}: {ty}")?;
+                separator = ",";
             }
             if !rows.is_empty() {
-                write!(
-                    f,
-                    "{} {rows}",
-                    if self.outputs.is_empty() { "" } else { "," }
-                )?;
+                write!(f, "{separator} {rows}")?;
             }
+
             match &self.program {
                 Some(program) => write!(f, "; {program}]"),
                 None => f.write_str("]"),

@@ -66,10 +66,15 @@ impl Step {
     }
 
     fn flips_variance(&self) -> bool {
-        matches!(
-            self,
-            Step::Input(_) | Step::Argument | Step::Variable(_) | Step::OpenName(_)
-        )
+        match self {
+            Step::Input(_) | Step::Argument | Step::Variable(_) | Step::OpenName(_) => true,
+            Step::Output(_)
+            | Step::Program
+            | Step::Result
+            | Step::Element
+            | Step::Field(_)
+            | Step::Definition(_) => false,
+        }
     }
 }
 
@@ -77,14 +82,17 @@ impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (word, name) = self.parts();
         f.write_str(&word.replace('-', " "))?;
-        name.map_or(Ok(()), |name| write!(f, " `{name}`"))
+        if let Some(name) = name {
+            write!(f, " `{name}`")?;
+        }
+        Ok(())
     }
 }
 
 /// The first place where a type that was found does not fit the one that was expected.
 ///
-/// `expected` is always a part of the expected type and `found` a part of the found one, also under a
-/// function's argument, where the subtyping runs the other way.
+/// `expected` is always a part of the expected type and `found` a part of the found one, also under
+/// a function's argument, where the subtyping runs the other way.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mismatch {
     /// The way from the whole types to the parts that differ.
@@ -99,6 +107,8 @@ impl Mismatch {
     /// The same difference, seen from one step further out.
     pub(crate) fn under(mut self, step: Step) -> Self {
         const LONGEST_PATH: usize = 64;
+
+        // The two ends of a path say the most, so a long one loses its middle.
         if self.path.len() >= LONGEST_PATH {
             self.path.remove(LONGEST_PATH / 2);
         }
@@ -115,14 +125,11 @@ impl Mismatch {
         }
     }
 
-    /// Whether values flow into the found side here, so that it must take at least what is expected.
+    /// Whether values flow into the found side here, so that it must take at least what is
+    /// expected.
     pub fn is_contravariant(&self) -> bool {
-        self.path
-            .iter()
-            .filter(|step| step.flips_variance())
-            .count()
-            % 2
-            == 1
+        let flips = self.path.iter().filter(|step| step.flips_variance());
+        flips.count() % 2 == 1
     }
 }
 
@@ -131,16 +138,15 @@ impl fmt::Display for Mismatch {
         if !self.path.is_empty() {
             write!(f, "{}: ", commas(&self.path))?;
         }
-        let side = |part: &Option<String>| {
-            part.as_ref()
-                .map_or_else(|| "none".to_owned(), |it| format!("`{it}`"))
+
+        let side = |part: &Option<String>| match part {
+            Some(ty) => format!("`{ty}`"),
+            None => "none".to_owned(),
         };
-        write!(
-            f,
-            "expected {}, found {}",
-            side(&self.expected),
-            side(&self.found)
-        )?;
+        let expected = side(&self.expected);
+        let found = side(&self.found);
+        write!(f, "expected {expected}, found {found}")?;
+
         if self.is_contravariant() {
             f.write_str(match self.expected {
                 None => " (it needs this, but is not given it)",

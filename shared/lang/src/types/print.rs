@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Field, Shape, Signature, Type};
+use super::shape::{Field, Shape, Signature, Type};
 use crate::limits::deep;
-use crate::name::{Name, Symbol, nth_letter};
+use crate::name::{Name, Symbol, unused_variable};
 
 /// How tightly a form binds: `T`, `Tapp` and `Tatom` of the grammar.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -14,25 +14,43 @@ enum Level {
     Atom,
 }
 
+impl Level {
+    fn of(shape: &Shape) -> Level {
+        match shape {
+            Shape::Function(..) | Shape::Forall(..) | Shape::Mu(_) => Level::Any,
+            Shape::List(_) | Shape::Ref(_) | Shape::Frozen(..) => Level::Applied,
+            Shape::Int
+            | Shape::Bool
+            | Shape::String
+            | Shape::Unit
+            | Shape::Never
+            | Shape::Unknown
+            | Shape::Environment(_)
+            | Shape::Code(..)
+            | Shape::Rebinding { .. }
+            | Shape::Recursion(_) => Level::Atom,
+        }
+    }
+}
+
 struct Printer<'a, 'f> {
     f: &'a mut Formatter<'f>,
+    /// The free name variables of the whole type, which no `forall` may capture.
     free: &'a [Symbol],
     /// The spellings chosen for the enclosing `forall`s.
     bound: Vec<Symbol>,
+    /// How many `mu`s enclose the part being printed.
     recursions: u32,
 }
 
 impl Printer<'_, '_> {
     fn ty(&mut self, ty: &Type, wanted: Level) -> fmt::Result {
-        let level = match ty.shape() {
-            Shape::Function(..) | Shape::Forall(..) | Shape::Mu(_) => Level::Any,
-            Shape::List(_) | Shape::Ref(_) | Shape::Frozen(..) => Level::Applied,
-            _ => Level::Atom,
-        };
-        let (open, close) = if level < wanted { ("(", ")") } else { ("", "") };
-        self.f.write_str(open)?;
+        if Level::of(ty.shape()) >= wanted {
+            return deep(|| self.shape(ty.shape()));
+        }
+        self.f.write_str("(")?;
         deep(|| self.shape(ty.shape()))?;
-        self.f.write_str(close)
+        self.f.write_str(")")
     }
 
     fn after(&mut self, text: &str, ty: &Type, wanted: Level) -> fmt::Result {
@@ -56,7 +74,7 @@ impl Printer<'_, '_> {
             Shape::Ref(fields) => self.after("ref ", fields, Level::Atom),
             Shape::Environment(fields) => {
                 self.f.write_str("{")?;
-                self.entries(fields.iter().map(|it| (it.label(), &it.ty)))?;
+                self.entries(fields.iter().map(|field| (field.label(), &field.ty)))?;
                 self.f.write_str("}")
             }
             Shape::Frozen(variables, result) => {
@@ -75,8 +93,9 @@ impl Printer<'_, '_> {
                 closed,
             } => {
                 self.open_names(open)?;
-                self.f
-                    .write_str(if defined.is_empty() { "" } else { " " })?;
+                if !defined.is_empty() {
+                    self.f.write_str(" ")?;
+                }
                 self.signature(defined)?;
                 self.f.write_str(match (closed, defined.is_empty()) {
                     (true, _) => ">>",
@@ -93,42 +112,39 @@ impl Printer<'_, '_> {
                 Ok(())
             }
             Shape::Recursion(index) => {
-                recursion_variable(self.recursions.saturating_sub(index.saturating_add(1)))
-                    .fmt(self.f)
+                let binder = self.recursions.saturating_sub(index.saturating_add(1));
+                recursion_variable(binder).fmt(self.f)
             }
         }
     }
 
     fn forall(&mut self, distinct: &[Name], body: &Type) -> fmt::Result {
-        let unused = |it: &Symbol| !self.free.contains(it) && !self.bound.contains(it);
-        let variable = (self.bound.len()..)
-            .map(nth_letter)
-            .find(unused)
-            .unwrap_or_default();
+        let variable = unused_variable(self.bound.len(), |candidate| {
+            self.free.contains(candidate) || self.bound.contains(candidate)
+        });
         write!(self.f, "forall '{variable}")?;
-        for (index, name) in distinct.iter().enumerate() {
+
+        let mut separator = " where";
+        for name in distinct {
             let name = self.spelled(name);
-            write!(
-                self.f,
-                "{} '{variable} != {name}",
-                if index == 0 { " where" } else { "," }
-            )?;
+            write!(self.f, "{separator} '{variable} != {name}")?;
+            separator = ",";
         }
+
         self.bound.push(variable);
         self.after(" . ", body, Level::Any)?;
         self.bound.pop();
         Ok(())
     }
 
+    /// `name`, with the spelling chosen for it if a `forall` binds it.
     fn spelled(&self, name: &Name) -> Name {
-        let Name::Bound(index) = name else {
-            return name.clone();
-        };
-        self.bound
-            .iter()
-            .rev()
-            .nth(*index as usize)
-            .map_or_else(|| name.clone(), |it| Name::Variable(it.clone()))
+        if let Name::Bound(index) = name
+            && let Some(variable) = self.bound.iter().rev().nth(*index as usize)
+        {
+            return Name::Variable(variable.clone());
+        }
+        name.clone()
     }
 
     fn open_names(&mut self, open: &Signature) -> fmt::Result {
@@ -149,9 +165,11 @@ impl Printer<'_, '_> {
         &mut self,
         entries: impl Iterator<Item = (impl Display, &'t Type)>,
     ) -> fmt::Result {
-        for (index, (key, ty)) in entries.enumerate() {
-            write!(self.f, "{}{key}", if index == 0 { "" } else { ", " })?;
+        let mut separator = "";
+        for (key, ty) in entries {
+            write!(self.f, "{separator}{key}")?;
             self.after(": ", ty, Level::Any)?;
+            separator = ", ";
         }
         Ok(())
     }
@@ -167,13 +185,13 @@ fn recursion_variable(depth: u32) -> String {
 
 impl Type {
     fn at_level(&self, f: &mut Formatter<'_>, level: Level) -> fmt::Result {
-        Printer {
+        let mut printer = Printer {
             f,
             free: self.name_variables(),
             bound: Vec::new(),
             recursions: 0,
-        }
-        .ty(self, level)
+        };
+        printer.ty(self, level)
     }
 
     /// Shows the type as `rcv` takes it: in brackets unless it is an atom.
@@ -190,7 +208,8 @@ impl Display for Type {
 
 impl Field {
     fn label(&self) -> impl Display {
-        fmt::from_fn(|f| write!(f, "{}{}", self.name, if self.optional { "?" } else { "" }))
+        let mark = if self.optional { "?" } else { "" };
+        fmt::from_fn(move |f| write!(f, "{}{mark}", self.name))
     }
 }
 

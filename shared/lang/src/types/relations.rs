@@ -2,13 +2,13 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::shape::{Shape, Type};
 use super::substitute::{Change, Substitution};
-use super::{Shape, Type};
 use crate::limits;
 use crate::name::{Name, NameBinder};
 
-/// Answers questions about types within [`limits::TYPE_STEPS`], so that no type can stall its checker.
-/// Once the budget is spent, every answer that needs work is "no".
+/// Answers questions about types within [`limits::TYPE_STEPS`], so that no type can stall its
+/// checker. Once the budget is spent, every answer that needs work is "no".
 #[derive(Default)]
 pub struct Relations {
     spent: u64,
@@ -52,6 +52,7 @@ impl Relations {
         if let Some(known) = self.unfoldings.get(ty) {
             return known.clone();
         }
+
         let mut unfolded = ty.clone();
         while let Shape::Mu(body) = unfolded.shape() {
             unfolded = self.substitute(body, Change::Unfold(&unfolded));

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::{Shape, Signature, Type};
+use super::parts::Scoping;
+use super::shape::{Shape, Type};
 use crate::limits::deep;
 use crate::name::{Name, NameArguments, Symbol};
 
@@ -14,6 +15,7 @@ pub(super) enum Change<'a> {
     Open(&'a Name),
     /// This variable becomes that of a `forall` about to be put around the type.
     Close(&'a Symbol),
+    /// Each variable becomes the constant that it stands for.
     Fill(&'a NameArguments),
 }
 
@@ -37,57 +39,62 @@ impl<'a> Substitution<'a> {
     /// `depth` counts the binders passed, of the kind that the change is about.
     pub fn apply(&mut self, ty: &Type, depth: u32) -> Type {
         self.steps += 1;
+        if !self.touches(ty, depth) {
+            return ty.clone();
+        }
+        let key = (ty.clone(), depth);
+        if let Some(done) = self.done.get(&key) {
+            return done.clone();
+        }
+
+        let inner_depth = match (ty.shape().scoping(), self.change) {
+            (Scoping::Recursion(_), Change::Unfold(whole)) => return whole.clone(),
+            (Scoping::BindsRecursion, Change::Unfold(_))
+            | (Scoping::BindsName, Change::Open(_) | Change::Close(_)) => depth + 1,
+            (
+                Scoping::Recursion(_)
+                | Scoping::BindsRecursion
+                | Scoping::BindsName
+                | Scoping::Neutral,
+                _,
+            ) => depth,
+        };
+        let mut shape = deep(|| ty.shape().map(|part| self.apply(part, inner_depth)));
+        shape.for_each_name(|name| self.rename(name, depth));
+
+        let changed = Type::new(shape);
+        self.done.insert(key, changed.clone());
+        changed
+    }
+
+    /// Whether `ty` mentions the variable that the change is about.
+    fn touches(&self, ty: &Type, depth: u32) -> bool {
         let summary = ty.summary();
-        let touched = match self.change {
+        match self.change {
             Change::Unfold(_) => summary.loose_recursions > depth,
             Change::Open(_) => summary.loose_names > depth,
             Change::Close(variable) => summary.variables.contains(variable),
             Change::Fill(arguments) => summary
                 .variables
                 .iter()
-                .any(|it| arguments.get(it).is_some()),
-        };
-        if !touched {
-            return ty.clone();
+                .any(|variable| arguments.get(variable).is_some()),
         }
-        if let Some(done) = self.done.get(&(ty.clone(), depth)) {
-            return done.clone();
-        }
-        let inner = match (ty.shape(), self.change) {
-            (Shape::Recursion(_), Change::Unfold(whole)) => return whole.clone(),
-            (Shape::Mu(_), Change::Unfold(_))
-            | (Shape::Forall(..), Change::Open(_) | Change::Close(_)) => depth + 1,
-            _ => depth,
-        };
-        let mut shape = deep(|| ty.shape().map(|part| self.apply(part, inner)));
-        let rename = |signature: &mut Signature| {
-            signature
-                .iter_mut()
-                .for_each(|(name, _)| self.rename(name, depth))
-        };
-        match &mut shape {
-            Shape::Code(open, _) => rename(open),
-            Shape::Rebinding { open, defined, .. } => [open, defined].into_iter().for_each(rename),
-            Shape::Forall(distinct, _) => distinct
-                .iter_mut()
-                .for_each(|name| self.rename(name, depth)),
-            _ => {}
-        }
-        let changed = Type::new(shape);
-        self.done.insert((ty.clone(), depth), changed.clone());
-        changed
     }
 
     fn rename(&self, name: &mut Name, depth: u32) {
-        match (self.change, &*name) {
-            (Change::Open(argument), Name::Bound(index)) if *index == depth => {
-                *name = argument.clone()
+        match self.change {
+            Change::Unfold(_) => {}
+            Change::Open(argument) => {
+                if *name == Name::Bound(depth) {
+                    *name = argument.clone();
+                }
             }
-            (Change::Close(closed), Name::Variable(variable)) if variable == closed => {
-                *name = Name::Bound(depth)
+            Change::Close(closed) => {
+                if matches!(name, Name::Variable(variable) if variable == closed) {
+                    *name = Name::Bound(depth);
+                }
             }
-            (Change::Fill(arguments), _) => *name = arguments.fill(name),
-            _ => {}
+            Change::Fill(arguments) => *name = arguments.fill(name),
         }
     }
 }
@@ -104,10 +111,8 @@ impl Type {
 
     /// The type with `name` for the name variable `variable`.
     pub fn with_name(&self, variable: &Symbol, name: &Name) -> Type {
-        Substitution::new(Change::Open(name)).apply(
-            &Substitution::new(Change::Close(variable)).apply(self, 0),
-            0,
-        )
+        let body = Substitution::new(Change::Close(variable)).apply(self, 0);
+        Substitution::new(Change::Open(name)).apply(&body, 0)
     }
 
     /// The type with constants for its name variables.

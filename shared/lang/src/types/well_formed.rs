@@ -2,68 +2,112 @@
 
 use foldhash::HashSet;
 
-use super::{Relations, Shape, Type};
+use super::relations::Relations;
+use super::shape::{Shape, Type};
 use crate::limits::deep;
-use crate::name::{Name, NameBinder, NameScope};
+use crate::name::{Name, NameBinder, NameScope, Symbol};
 use crate::text::brief;
 
+/// What is wrong with a type that a program spells out.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum IllFormed {
+    #[error("this type refers to a `mu` or `forall` that is not there")]
+    LooseBinder,
+    #[error("the name variable `'{0}` is not in scope")]
+    UnboundVariable(Symbol),
+    #[error("`{}` has two types, `{}` and `{}`", .0, brief(.1), brief(.2))]
+    TwoTypes(Name, Type, Type),
+    #[error(
+        "`{}` and `{}` could be the same name, but have the types `{}` and `{}`",
+        .names[0], .names[1], brief(&.types[0]), brief(&.types[1])
+    )]
+    PossiblyTwoTypes { names: [Name; 2], types: [Type; 2] },
+    #[error("{}", Relations::exhausted_message())]
+    Exhausted,
+}
+
 impl Relations {
-    /// Checks a type that a program spells out, and says what is wrong with it.
-    pub(crate) fn well_formed(&mut self, ty: &Type, names: &mut NameScope) -> Result<(), String> {
+    /// Checks a type that a program spells out.
+    pub(crate) fn well_formed(
+        &mut self,
+        ty: &Type,
+        names: &mut NameScope,
+    ) -> Result<(), IllFormed> {
         if !ty.is_self_contained() {
-            return Err("this type refers to a `mu` or `forall` that is not there".to_owned());
+            return Err(IllFormed::LooseBinder);
         }
-        match ty
-            .name_variables()
-            .iter()
-            .find(|variable| !names.binds(variable))
-        {
-            Some(variable) => Err(format!("the name variable `'{variable}` is not in scope")),
-            None => self.parts_well_formed(ty, names, &mut HashSet::default()),
+        for variable in ty.name_variables() {
+            if !names.binds(variable) {
+                return Err(IllFormed::UnboundVariable(variable.clone()));
+            }
         }
+        self.parts_well_formed(ty, names, &mut HashSet::default())
     }
 
+    /// `seen` holds the parts that have been checked under these `names`.
     fn parts_well_formed(
         &mut self,
         ty: &Type,
         names: &mut NameScope,
         seen: &mut HashSet<Type>,
-    ) -> Result<(), String> {
+    ) -> Result<(), IllFormed> {
+        // Only a variable could be equal to another name.
         if ty.name_variables().is_empty() && !ty.summary().has_forall {
             return Ok(());
         }
         if !self.spend(1) {
-            return Err(Relations::exhausted_message());
+            return Err(IllFormed::Exhausted);
         }
         if !seen.insert(ty.clone()) {
             return Ok(());
         }
+
         match ty.shape() {
-            // WF-Name-Arrow-Type
-            Shape::Forall(distinct, body) => {
-                let variable = names.fresh();
-                let body = self.open(body, &Name::Variable(variable.clone()));
-                names.0.push(NameBinder {
-                    variable,
-                    distinct: distinct.clone(),
-                });
-                let verdict =
-                    deep(|| self.parts_well_formed(&body, names, &mut HashSet::default()));
-                names.0.pop();
-                return verdict;
-            }
+            Shape::Forall(distinct, body) => return self.forall_well_formed(distinct, body, names),
+            // WF-Unb-Type
             Shape::Code(open, _) => self.one_type_a_name(open, names)?,
+            // WF-Reb-Type
             Shape::Rebinding { open, defined, .. } => {
                 self.one_type_a_name(open, names)?;
                 self.one_type_a_name(defined, names)?;
             }
-            _ => {}
+            Shape::Int
+            | Shape::Bool
+            | Shape::String
+            | Shape::Unit
+            | Shape::Never
+            | Shape::Unknown
+            | Shape::Function(..)
+            | Shape::List(_)
+            | Shape::Ref(_)
+            | Shape::Environment(_)
+            | Shape::Frozen(..)
+            | Shape::Mu(_)
+            | Shape::Recursion(_) => {}
         }
-        deep(|| {
-            ty.shape()
-                .try_map(|part| self.parts_well_formed(part, names, seen))
-                .map(drop)
-        })
+
+        let check_part = |part: &Type| self.parts_well_formed(part, names, seen);
+        deep(|| ty.shape().try_map(check_part))?;
+        Ok(())
+    }
+
+    // WF-Name-Arrow-Type
+    fn forall_well_formed(
+        &mut self,
+        distinct: &[Name],
+        body: &Type,
+        names: &mut NameScope,
+    ) -> Result<(), IllFormed> {
+        let variable = names.fresh();
+        let body = self.open(body, &Name::Variable(variable.clone()));
+
+        names.0.push(NameBinder {
+            variable,
+            distinct: distinct.to_vec(),
+        });
+        let checked = deep(|| self.parts_well_formed(&body, names, &mut HashSet::default()));
+        names.0.pop();
+        checked
     }
 
     /// WF-Name-Ctx, on entries that are sorted by name.
@@ -71,22 +115,23 @@ impl Relations {
         &mut self,
         entries: &[(Name, Type)],
         names: &NameScope,
-    ) -> Result<(), String> {
-        match self
-            .possible_duplicate(entries, names, |relations, a, b| relations.equivalent(a, b))?
-        {
-            None => Ok(()),
-            Some([(a, a_type), (b, b_type)]) => {
-                let (a_type, b_type) = (brief(a_type), brief(b_type));
-                Err(if a == b {
-                    format!("`{a}` has two types, `{a_type}` and `{b_type}`")
-                } else {
-                    format!(
-                        "`{a}` and `{b}` could be the same name, but have the types `{a_type}` and `{b_type}`"
-                    )
-                })
-            }
+    ) -> Result<(), IllFormed> {
+        let duplicate = self.possible_duplicate(entries, names, Relations::equivalent)?;
+        let Some([(a, a_type), (b, b_type)]) = duplicate else {
+            return Ok(());
+        };
+
+        if a == b {
+            return Err(IllFormed::TwoTypes(
+                a.clone(),
+                a_type.clone(),
+                b_type.clone(),
+            ));
         }
+        Err(IllFormed::PossiblyTwoTypes {
+            names: [a.clone(), b.clone()],
+            types: [a_type.clone(), b_type.clone()],
+        })
     }
 
     /// Two of the sorted entries whose names could be equal, and whose values do not `agree`.
@@ -95,20 +140,25 @@ impl Relations {
         entries: &'a [(Name, V)],
         names: &NameScope,
         agree: impl Fn(&mut Self, &V, &V) -> bool,
-    ) -> Result<Option<[&'a (Name, V); 2]>, String> {
+    ) -> Result<Option<[&'a (Name, V); 2]>, IllFormed> {
         for (index, entry) in entries.iter().enumerate() {
+            let (name, value) = entry;
+
             // A constant can only equal its neighbour; the variables, which sort last, anything.
-            let rivals = &entries[if entry.0.is_constant() {
+            let first_candidate = if name.is_constant() {
                 index.saturating_sub(1)
             } else {
                 0
-            }..index];
-            if !self.spend(rivals.len().saturating_sub(1)) {
-                return Err(Relations::exhausted_message());
+            };
+            let candidates = &entries[first_candidate..index];
+            if !self.spend(candidates.len().saturating_sub(1)) {
+                return Err(IllFormed::Exhausted);
             }
-            for rival in rivals {
-                if names.could_be_equal(&rival.0, &entry.0) && !agree(self, &rival.1, &entry.1) {
-                    return Ok(Some([rival, entry]));
+
+            for candidate in candidates {
+                let (other_name, other_value) = candidate;
+                if names.could_be_equal(other_name, name) && !agree(self, other_value, value) {
+                    return Ok(Some([candidate, entry]));
                 }
             }
         }
