@@ -1,20 +1,16 @@
 //! The forms of expression. `E` is a subexpression and `T` a type, so that the same forms serve a
-//! term's table, its encoding and the reducer's trees.
-//!
-//! The order of variants and fields here is part of the component format.
+//! term's table and the reducer's trees.
 
-use serde::{Deserialize, Serialize};
-
+use super::operators::{Binary, Prelude, Unary};
 use crate::forms::forms;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::source::Span;
 use crate::types::{ComponentType, Type};
 
 /// A variable or a field where it is introduced.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Binder {
     pub name: Symbol,
-    #[serde(skip)]
     pub at: Span,
 }
 
@@ -27,7 +23,8 @@ impl From<Symbol> for Binder {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The outermost form of an expression.
+#[derive(Clone, Debug)]
 pub enum Kind<E, T = Type> {
     Int(i64),
     Bool(bool),
@@ -123,130 +120,15 @@ forms! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Prelude {
-    Print,
-    Show,
-    Length,
-}
-
-impl Prelude {
-    pub const ALL: [Prelude; 3] = [Prelude::Print, Prelude::Show, Prelude::Length];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Prelude::Print => "print",
-            Prelude::Show => "show",
-            Prelude::Length => "length",
-        }
-    }
-
-    pub fn ty(self) -> Type {
-        match self {
-            Prelude::Print => Type::function(Type::STRING, Type::UNIT),
-            Prelude::Show => Type::function(Type::INT, Type::STRING),
-            Prelude::Length => Type::function(Type::STRING, Type::INT),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Unary {
-    Negate,
-    Not,
-    /// `!code`.
-    RunCode,
-    New,
-    Deref,
-}
-
-impl Unary {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Unary::Negate => "-",
-            Unary::Not => "not",
-            Unary::RunCode => "!",
-            Unary::New => "new",
-            Unary::Deref => "deref",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Binary {
-    /// Also the module sum.
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    And,
-    Or,
-    Cons,
-    Append,
-    /// `|>`.
-    Rebind,
-    /// `<|`.
-    Override,
-    With,
-    /// `:=`.
-    Evolve,
-}
-
-/// Which way a chain of operators of one precedence groups.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grouping {
-    Left,
-    Right,
-    Neither,
-}
-
-impl Binary {
-    /// How it is written, how tightly it binds (from 1), and how it groups.
-    pub fn syntax(self) -> (&'static str, u8, Grouping) {
-        use Grouping::{Left, Neither, Right};
-        match self {
-            Binary::Evolve => (":=", 1, Right),
-            Binary::Rebind => ("|>", 2, Right),
-            Binary::Override => ("<|", 3, Left),
-            Binary::With => ("with", 3, Left),
-            Binary::Or => ("||", 4, Left),
-            Binary::And => ("&&", 5, Left),
-            Binary::Equal => ("==", 6, Neither),
-            Binary::NotEqual => ("!=", 6, Neither),
-            Binary::Less => ("<", 6, Neither),
-            Binary::LessOrEqual => ("<=", 6, Neither),
-            Binary::Greater => (">", 6, Neither),
-            Binary::GreaterOrEqual => (">=", 6, Neither),
-            Binary::Cons => ("::", 7, Right),
-            Binary::Append => ("++", 7, Right),
-            Binary::Add => ("+", 8, Left),
-            Binary::Subtract => ("-", 8, Left),
-            Binary::Multiply => ("*", 9, Left),
-            Binary::Divide => ("/", 9, Left),
-            Binary::Remainder => ("%", 9, Left),
-        }
-    }
-
-    pub fn symbol(self) -> &'static str {
-        self.syntax().0
-    }
-}
-
 /// `let`, `let rec` or `def`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Binding<E, T = Type> {
     pub form: BindingForm,
     pub definition: Definition<E, T>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// The keyword of a [`Binding`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BindingForm {
     Let,
     /// Its value is a function, and it is declared with that function's whole type.
@@ -255,7 +137,7 @@ pub enum BindingForm {
 }
 
 /// `x [: T] = e`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Definition<E, T = Type> {
     pub variable: Binder,
     pub declared: Option<T>,
@@ -263,7 +145,7 @@ pub struct Definition<E, T = Type> {
 }
 
 /// `case list of [] -> empty | head :: tail -> otherwise`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Case<E> {
     pub list: E,
     pub empty: E,
@@ -273,7 +155,7 @@ pub struct Case<E> {
 }
 
 /// `[inputs; outputs; locals | program]`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Module<E, T = Type> {
     pub inputs: Vec<Input<T>>,
     pub outputs: Vec<Output<E, T>>,
@@ -282,7 +164,7 @@ pub struct Module<E, T = Type> {
 }
 
 /// `[extern] x: T = X`, in a module, open code or a rebinding.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Input<T = Type> {
     pub variable: Binder,
     pub ty: T,
@@ -291,24 +173,23 @@ pub struct Input<T = Type> {
 }
 
 /// `X [: T] = e`, in a module or a rebinding.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Output<E, T = Type> {
     pub name: Name,
-    #[serde(skip)]
     pub at: Span,
     pub declared: Option<T>,
     pub value: E,
 }
 
 /// `rename(Old = New, ..; New = Old, ..)`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Renaming {
     pub inputs: Vec<(Name, Name)>,
     pub outputs: Vec<(Name, Name)>,
 }
 
 /// Where an `rcv` takes its component from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum Origin<E> {
     /// The queue that bears the job's name.
     Own,

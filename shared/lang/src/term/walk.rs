@@ -17,6 +17,7 @@ pub enum Part<'a, E> {
 
 impl<E, T> Kind<E, T> {
     /// The same form over other subexpressions and types, which are visited left to right.
+    /// `e` maps an expression, and `t` a type.
     pub fn try_map<F, U, X>(
         &self,
         mut e: impl FnMut(&E) -> Result<F, X>,
@@ -30,12 +31,7 @@ impl<E, T> Kind<E, T> {
             Kind::Variable(variable) => Kind::Variable(variable.clone()),
             Kind::Prelude(function) => Kind::Prelude(*function),
             Kind::Block(bindings, body) => Kind::Block(
-                all(bindings, |it| {
-                    Ok(Binding {
-                        form: it.form,
-                        definition: it.definition.try_map(&mut e, &mut t)?,
-                    })
-                })?,
+                try_map_all(bindings, |binding| binding.try_map(&mut e, &mut t))?,
                 e(body)?,
             ),
             Kind::Function(parameter, ty, body) => {
@@ -45,7 +41,7 @@ impl<E, T> Kind<E, T> {
             Kind::If(condition, then, otherwise) => {
                 Kind::If(e(condition)?, e(then)?, e(otherwise)?)
             }
-            Kind::List(elements) => Kind::List(all(elements, e)?),
+            Kind::List(elements) => Kind::List(try_map_all(elements, e)?),
             Kind::Case(case) => Kind::Case(Box::new(Case {
                 list: e(&case.list)?,
                 empty: e(&case.empty)?,
@@ -57,9 +53,9 @@ impl<E, T> Kind<E, T> {
             Kind::Unary(operator, operand) => Kind::Unary(*operator, e(operand)?),
             Kind::Binary(operator, left, right) => Kind::Binary(*operator, e(left)?, e(right)?),
             Kind::Module(module) => Kind::Module(Box::new(Module {
-                inputs: all(&module.inputs, |it| it.try_map(&mut t))?,
-                outputs: all(&module.outputs, |it| it.try_map(&mut e, &mut t))?,
-                locals: all(&module.locals, |it| it.try_map(&mut e, &mut t))?,
+                inputs: try_map_all(&module.inputs, |input| input.try_map(&mut t))?,
+                outputs: try_map_all(&module.outputs, |output| output.try_map(&mut e, &mut t))?,
+                locals: try_map_all(&module.locals, |local| local.try_map(&mut e, &mut t))?,
                 program: module.program.as_ref().map(e).transpose()?,
             })),
             Kind::Delete(module, name) => Kind::Delete(e(module)?, name.clone()),
@@ -77,10 +73,13 @@ impl<E, T> Kind<E, T> {
                 },
             ),
             Kind::Send(component, queue) => Kind::Send(e(component)?, e(queue)?),
-            Kind::Code(inputs, body) => Kind::Code(all(inputs, |it| it.try_map(&mut t))?, e(body)?),
+            Kind::Code(inputs, body) => Kind::Code(
+                try_map_all(inputs, |input| input.try_map(&mut t))?,
+                e(body)?,
+            ),
             Kind::Rebinding(inputs, outputs) => Kind::Rebinding(
-                all(inputs, |it| it.try_map(&mut t))?,
-                all(outputs, |it| it.try_map(&mut e, &mut t))?,
+                try_map_all(inputs, |input| input.try_map(&mut t))?,
+                try_map_all(outputs, |output| output.try_map(&mut e, &mut t))?,
             ),
             Kind::NameFunction(binder, body) => Kind::NameFunction(binder.clone(), e(body)?),
             Kind::NameApply(function, name) => Kind::NameApply(e(function)?, name.clone()),
@@ -112,75 +111,64 @@ impl<E, T> Kind<E, T> {
             Kind::Variable(_) | Kind::Prelude(_) | Kind::Invalid => {}
             Kind::Block(bindings, body) => {
                 for Binding { form, definition } in bindings {
-                    let (variable, value) =
-                        (Binds(&definition.variable.name), Child(&definition.value));
-                    let parts = if *form == BindingForm::LetRec {
-                        [variable, value]
-                    } else {
-                        [value, variable]
-                    };
-                    parts.into_iter().for_each(&mut meet);
+                    match form {
+                        BindingForm::LetRec => {
+                            meet(Binds(&definition.variable.name));
+                            meet(Child(&definition.value));
+                        }
+                        BindingForm::Let | BindingForm::Def => {
+                            meet(Child(&definition.value));
+                            meet(Binds(&definition.variable.name));
+                        }
+                    }
                 }
                 meet(Child(body));
             }
-            Kind::Function(parameter, _, body) => [Binds(&parameter.name), Child(body)]
-                .into_iter()
-                .for_each(meet),
-            Kind::List(elements) => elements.iter().map(Child).for_each(meet),
+            Kind::Function(parameter, _, body) => {
+                meet(Binds(&parameter.name));
+                meet(Child(body));
+            }
+            Kind::List(elements) => {
+                for element in elements {
+                    meet(Child(element));
+                }
+            }
             Kind::Case(case) => {
-                let Case {
-                    list,
-                    empty,
-                    head,
-                    tail,
-                    otherwise,
-                } = &**case;
-                [
-                    Child(list),
-                    Child(empty),
-                    Binds(&head.name),
-                    Binds(&tail.name),
-                    Child(otherwise),
-                ]
-                .into_iter()
-                .for_each(meet);
+                meet(Child(&case.list));
+                meet(Child(&case.empty));
+                meet(Binds(&case.head.name));
+                meet(Binds(&case.tail.name));
+                meet(Child(&case.otherwise));
             }
-            Kind::Module(module) => {
-                module
-                    .inputs
-                    .iter()
-                    .for_each(|input| meet(Binds(&input.variable.name)));
-                module
-                    .locals
-                    .iter()
-                    .for_each(|local| meet(Binds(&local.variable.name)));
-                module
-                    .outputs
-                    .iter()
-                    .for_each(|output| meet(Child(&output.value)));
-                module
-                    .locals
-                    .iter()
-                    .for_each(|local| meet(Child(&local.value)));
-                module.program.iter().map(Child).for_each(meet);
-            }
+            Kind::Module(module) => module.visit(meet),
             Kind::Code(inputs, body) => {
-                inputs
-                    .iter()
-                    .for_each(|input| meet(Binds(&input.variable.name)));
+                for input in inputs {
+                    meet(Binds(&input.variable.name));
+                }
                 meet(Child(body));
             }
             Kind::Rebinding(inputs, outputs) => {
-                inputs
-                    .iter()
-                    .for_each(|input| meet(Binds(&input.variable.name)));
-                outputs.iter().for_each(|output| meet(Child(&output.value)));
+                for input in inputs {
+                    meet(Binds(&input.variable.name));
+                }
+                for output in outputs {
+                    meet(Child(&output.value));
+                }
             }
-            Kind::Receive(_, origin) => origin.operand().into_iter().map(Child).for_each(meet),
-            Kind::Environment(fields) => fields.iter().for_each(|(_, value)| meet(Child(value))),
-            Kind::Within(environment, body) => [Child(environment), Sandboxed(body)]
-                .into_iter()
-                .for_each(meet),
+            Kind::Receive(_, origin) => {
+                if let Some(name) = origin.operand() {
+                    meet(Child(name));
+                }
+            }
+            Kind::Environment(fields) => {
+                for (_, value) in fields {
+                    meet(Child(value));
+                }
+            }
+            Kind::Within(environment, body) => {
+                meet(Child(environment));
+                meet(Sandboxed(body));
+            }
             Kind::Frozen(_, body) => meet(Sandboxed(body)),
             Kind::Ascribe(only, _)
             | Kind::Unary(_, only)
@@ -197,10 +185,13 @@ impl<E, T> Kind<E, T> {
             | Kind::Binary(_, a, b)
             | Kind::Send(a, b)
             | Kind::Message(a, _, b) => {
-                [a, b].into_iter().map(Child).for_each(meet);
+                meet(Child(a));
+                meet(Child(b));
             }
             Kind::If(a, b, c) | Kind::Defrost(a, b, c) => {
-                [a, b, c].into_iter().map(Child).for_each(meet)
+                meet(Child(a));
+                meet(Child(b));
+                meet(Child(c));
             }
         }
     }
@@ -217,38 +208,117 @@ impl<E, T> Kind<E, T> {
     pub fn replace_names(&mut self, mut replacement: impl FnMut(&Name) -> Name) {
         let mut fill = |name: &mut Name| *name = replacement(name);
         match self {
-            Kind::Code(inputs, _) => inputs.iter_mut().for_each(|input| fill(&mut input.name)),
+            Kind::Code(inputs, _) => {
+                for input in inputs {
+                    fill(&mut input.name);
+                }
+            }
             Kind::Rebinding(inputs, outputs) => {
-                inputs.iter_mut().for_each(|input| fill(&mut input.name));
-                outputs.iter_mut().for_each(|output| fill(&mut output.name));
+                for input in inputs {
+                    fill(&mut input.name);
+                }
+                for output in outputs {
+                    fill(&mut output.name);
+                }
             }
             Kind::Rename(renaming, _) => {
                 for map in [&mut renaming.inputs, &mut renaming.outputs] {
-                    map.iter_mut()
-                        .flat_map(|(key, target)| [key, target])
-                        .for_each(&mut fill);
-                    // Keys that could be equal have one target, so a key that now stands twice may go.
+                    for (key, target) in map.iter_mut() {
+                        fill(key);
+                        fill(target);
+                    }
+
+                    // Keys that could be equal have one target, so a key that now stands twice
+                    // may go.
                     let mut keys = foldhash::HashSet::default();
                     map.retain(|(key, _)| keys.insert(key.clone()));
                 }
             }
             Kind::NameFunction(binder, _) => {
-                binder.distinct.iter_mut().for_each(fill);
+                for name in &mut binder.distinct {
+                    fill(name);
+                }
                 binder.distinct.sort();
                 binder.distinct.dedup();
             }
             Kind::NameApply(_, name) => fill(name),
-            _ => {}
+            // The names of a module are all constants.
+            Kind::Module(_)
+            | Kind::Delete(..)
+            | Kind::Link(..)
+            | Kind::LazyLink(..)
+            | Kind::Run(..) => {}
+            Kind::Int(_)
+            | Kind::Bool(_)
+            | Kind::String(_)
+            | Kind::Unit
+            | Kind::Variable(_)
+            | Kind::Prelude(_)
+            | Kind::Block(..)
+            | Kind::Function(..)
+            | Kind::Apply(..)
+            | Kind::If(..)
+            | Kind::List(_)
+            | Kind::Case(_)
+            | Kind::Ascribe(..)
+            | Kind::Unary(..)
+            | Kind::Binary(..)
+            | Kind::Result(_)
+            | Kind::Receive(..)
+            | Kind::Send(..)
+            | Kind::Environment(_)
+            | Kind::Select(..)
+            | Kind::Within(..)
+            | Kind::Frozen(..)
+            | Kind::Defrost(..)
+            | Kind::Message(..)
+            | Kind::Invalid => {}
         }
     }
 }
 
-fn all<A, B, X>(items: &[A], mut f: impl FnMut(&A) -> Result<B, X>) -> Result<Vec<B>, X> {
+impl<E, T> Module<E, T> {
+    /// Its inputs and locals are in scope in all of it.
+    fn visit<'a>(&'a self, mut meet: impl FnMut(Part<'a, E>)) {
+        for input in &self.inputs {
+            meet(Part::Binds(&input.variable.name));
+        }
+        for local in &self.locals {
+            meet(Part::Binds(&local.variable.name));
+        }
+
+        for output in &self.outputs {
+            meet(Part::Child(&output.value));
+        }
+        for local in &self.locals {
+            meet(Part::Child(&local.value));
+        }
+        if let Some(program) = &self.program {
+            meet(Part::Child(program));
+        }
+    }
+}
+
+/// Unlike a `collect` through `Result`, this knows its length, and allocates once.
+fn try_map_all<A, B, X>(items: &[A], mut f: impl FnMut(&A) -> Result<B, X>) -> Result<Vec<B>, X> {
     let mut mapped = Vec::with_capacity(items.len());
     for item in items {
         mapped.push(f(item)?);
     }
     Ok(mapped)
+}
+
+impl<E, T> Binding<E, T> {
+    fn try_map<F, U, X>(
+        &self,
+        e: impl FnOnce(&E) -> Result<F, X>,
+        t: impl FnOnce(&T) -> Result<U, X>,
+    ) -> Result<Binding<F, U>, X> {
+        Ok(Binding {
+            form: self.form,
+            definition: self.definition.try_map(e, t)?,
+        })
+    }
 }
 
 impl<E, T> Definition<E, T> {

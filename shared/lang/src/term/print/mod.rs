@@ -1,0 +1,7 @@
+//! Terms as source text, in the bracket notation. The text parses back to the same term.
+
+mod forms;
+mod modules;
+mod printer;
+
+pub use printer::MARK;
