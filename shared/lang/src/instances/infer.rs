@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{Action, Counts, Instances, Program, witness};
-use crate::diagnostic::Diagnostic;
+use super::counts::Counts;
+use super::program::{Action, Program, kinds_used};
+use crate::diagnostic::{Diagnostic, given_twice};
 use crate::limits::{self, deep};
 use crate::name::Symbol;
 use crate::term::Binder;
@@ -16,171 +17,113 @@ pub(super) type Multisets = BTreeMap<usize, Counts>;
 
 pub(super) struct Inference<'a> {
     pub program: &'a Program,
+    /// The position of each kind among the declarations.
     pub numbers: HashMap<&'a Symbol, usize>,
     /// The type of each declaration's expression.
     pub types: Vec<Multisets>,
     steps: u64,
 }
 
-impl Program {
-    /// The counts of the start expression, held against the header's own limits.
-    pub fn infer(&self) -> Result<Instances, Vec<Diagnostic>> {
-        let mut inference = Inference::declare(self)?;
-        let start = inference.run().map_err(|error| vec![*error])?;
-        let mut errors = Vec::new();
-        for limit in &self.limits {
-            let kind = inference.numbers[&limit.kind.name];
-            let peak = start.get(&kind).map_or(0, |counts| counts.i);
-            if peak > limit.most && errors.len() < limits::ERRORS {
-                let message = format!(
-                    "{peak} instances of `{}` can be alive at once",
-                    limit.kind.name
-                );
-                let error = Diagnostic::new(self.start_at, message)
-                    .label(format!("expected at most {}, found {peak}", limit.most))
-                    .related(limit.kind.at, "the limit");
-                errors.push(error.hint(witness::describe(&inference, kind)));
-            }
-        }
-        let instances = Instances {
-            counts: start
-                .into_iter()
-                .map(|(kind, counts)| (self.declarations[kind].0.name.clone(), counts))
-                .collect(),
-            limits: self
-                .limits
-                .iter()
-                .map(|limit| (limit.kind.name.clone(), limit.most))
-                .collect(),
-        };
-        if errors.is_empty() {
-            Ok(instances)
-        } else {
-            Err(errors)
-        }
-    }
-}
-
-fn for_each_kind<'a>(actions: &'a [Action], meet: &mut impl FnMut(&'a Binder)) {
-    for action in actions {
-        deep(|| match action {
-            Action::New(kind) | Action::Reuse(kind) => meet(kind),
-            Action::Choice(branches) => branches
-                .iter()
-                .for_each(|branch| for_each_kind(branch, meet)),
-            Action::Scope(inner) => for_each_kind(inner, meet),
-        });
-    }
-}
-
 impl<'a> Inference<'a> {
-    fn declare(program: &'a Program) -> Result<Self, Vec<Diagnostic>> {
-        let mut errors = crate::check::given_twice(
-            program
-                .declarations
-                .iter()
-                .map(|(kind, _)| (&kind.name, kind.at)),
-        );
-        errors.extend(crate::check::given_twice(
-            program.limits.iter().map(|it| (&it.kind.name, it.kind.at)),
-        ));
-        let numbers: HashMap<_, _> = program
+    /// Numbers the kinds, and requires each one that is used to be declared once.
+    pub fn declare(program: &'a Program) -> Result<Self, Vec<Diagnostic>> {
+        let declared = program
             .declarations
             .iter()
-            .enumerate()
-            .map(|(n, (kind, _))| (&kind.name, n))
-            .collect();
-        let mut check = |kind: &Binder| {
-            if !numbers.contains_key(&kind.name) && errors.len() < limits::ERRORS {
-                let near = did_you_mean(&kind.name, numbers.keys().map(|name| name.as_str()));
-                let hint = near.unwrap_or_else(|| {
-                    format!("a kind with no parts is declared as `{} = nil`", kind.name)
-                });
-                errors.push(
-                    Diagnostic::new(kind.at, format!("the kind `{}` is not declared", kind.name))
-                        .hint(hint),
-                );
-            }
-        };
-        program
-            .declarations
-            .iter()
-            .for_each(|(_, actions)| for_each_kind(actions, &mut check));
-        for_each_kind(&program.start, &mut check);
-        program.limits.iter().for_each(|limit| check(&limit.kind));
-        let types = vec![Multisets::new(); program.declarations.len()];
-        if errors.is_empty() {
-            Ok(Self {
-                program,
-                numbers,
-                types,
-                steps: 0,
-            })
-        } else {
-            Err(errors)
+            .map(|declaration| &declaration.kind);
+        let limited = program.limits.iter().map(|limit| &limit.kind);
+        let name_and_span = |kind: &'a Binder| (&kind.name, kind.at);
+        let mut errors = given_twice(declared.clone().map(name_and_span));
+        errors.extend(given_twice(limited.clone().map(name_and_span)));
+
+        let mut numbers = HashMap::default();
+        for (number, kind) in declared.enumerate() {
+            numbers.insert(&kind.name, number);
         }
+
+        let mut used = Vec::new();
+        for declaration in &program.declarations {
+            used.extend(kinds_used(&declaration.actions));
+        }
+        used.extend(kinds_used(&program.start));
+        used.extend(limited);
+        for kind in used {
+            if !numbers.contains_key(&kind.name) && errors.len() < limits::ERRORS {
+                errors.push(undeclared(kind, &numbers));
+            }
+        }
+
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        Ok(Self {
+            program,
+            numbers,
+            types: vec![Multisets::new(); program.declarations.len()],
+            steps: 0,
+        })
     }
 
-    fn run(&mut self) -> Result<Multisets, Box<Diagnostic>> {
-        for kind in self.parts_first()? {
-            self.types[kind] = self.sequence(&self.program.declarations[kind].1)?;
+    /// The type of the start expression.
+    pub fn run(&mut self) -> Result<Multisets, Box<Diagnostic>> {
+        let declarations = &self.program.declarations;
+        let mut visits = vec![Visit::Due; declarations.len()];
+        let reached = self.parts_first(kinds_used(&self.program.start), &mut visits)?;
+
+        // The declarations that nothing reaches are only searched for cycles.
+        let all = declarations.iter().map(|declaration| &declaration.kind);
+        self.parts_first(all.collect(), &mut visits)?;
+
+        for kind in reached {
+            self.types[kind] = self.sequence(&declarations[kind].actions)?;
         }
         self.sequence(&self.program.start)
     }
 
-    /// The declarations that the start expression reaches, each after those that it uses.
-    /// The others are only searched for cycles.
-    fn parts_first(&self) -> Result<Vec<usize>, Box<Diagnostic>> {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Visit {
-            Due,
-            Open,
-            Done,
-        }
-        let uses = |actions| {
-            let mut kinds = Vec::new();
-            for_each_kind(actions, &mut |kind| kinds.push(kind));
-            kinds
-        };
-        let declarations = &self.program.declarations;
-        let (mut visits, mut order) = (vec![Visit::Due; declarations.len()], Vec::new());
-        let mut reached = None;
-        for roots in [
-            uses(&self.program.start),
-            declarations.iter().map(|(kind, _)| kind).collect(),
-        ] {
-            let mut path = vec![(None, roots)];
-            while let Some((current, due)) = path.last_mut() {
-                let Some(used) = due.pop() else {
-                    if let Some(kind) = *current {
-                        visits[kind] = Visit::Done;
-                        order.push(kind);
-                    }
-                    path.pop();
-                    continue;
+    /// The declarations that `roots` reach and that are still due, each after those that it uses.
+    fn parts_first(
+        &self,
+        mut roots: Vec<&'a Binder>,
+        visits: &mut [Visit],
+    ) -> Result<Vec<usize>, Box<Diagnostic>> {
+        let mut order = Vec::new();
+        // A chain of declarations may be of any length, so the search keeps its own stack.
+        let mut path: Vec<OpenKind> = Vec::new();
+        loop {
+            let due = path.last_mut().map_or(&mut roots, |open| &mut open.due);
+            let Some(used) = due.pop() else {
+                let Some(finished) = path.pop() else {
+                    return Ok(order);
                 };
-                let kind = self.numbers[&used.name];
-                match std::mem::replace(&mut visits[kind], Visit::Open) {
-                    Visit::Due => path.push((Some(kind), uses(&declarations[kind].1))),
-                    Visit::Done => visits[kind] = Visit::Done,
-                    Visit::Open => {
-                        let cycle = path
-                            .iter()
-                            .filter_map(|(it, _)| *it)
-                            .skip_while(|it| *it != kind)
-                            .chain([kind]);
-                        let names: Vec<_> =
-                            cycle.map(|it| declarations[it].0.name.as_str()).collect();
-                        let message =
-                            format!("these declarations form a cycle: {}", names.join(" -> "));
-                        return Err(Box::new(Diagnostic::new(used.at, message)));
-                    }
+                visits[finished.kind] = Visit::Done;
+                order.push(finished.kind);
+                continue;
+            };
+
+            let kind = self.numbers[&used.name];
+            match visits[kind] {
+                Visit::Due => {
+                    visits[kind] = Visit::Open;
+                    let due = kinds_used(&self.program.declarations[kind].actions);
+                    path.push(OpenKind { kind, due });
                 }
+                Visit::Open => return Err(self.cycle(&path, used)),
+                Visit::Done => {}
             }
-            reached.get_or_insert(order.len());
         }
-        order.truncate(reached.unwrap_or(0));
-        Ok(order)
+    }
+
+    /// The error for a use of a kind that is on the path to it.
+    fn cycle(&self, path: &[OpenKind], used: &Binder) -> Box<Diagnostic> {
+        let mut names: Vec<_> = path
+            .iter()
+            .map(|open| self.program.declarations[open.kind].kind.name.as_str())
+            .skip_while(|name| *name != used.name)
+            .collect();
+        names.push(&used.name);
+
+        let message = format!("these declarations form a cycle: {}", names.join(" -> "));
+        Box::new(Diagnostic::new(used.at, message))
     }
 
     /// Rule Seq.
@@ -197,41 +140,27 @@ impl<'a> Inference<'a> {
 
     fn action(&mut self, action: &Action) -> Result<Multisets, Box<Diagnostic>> {
         let multisets = match action {
-            // Rules New and Reu. A declaration cannot reach its own kind.
-            Action::New(kind) | Action::Reuse(kind) => {
-                let (number, anew) = (
-                    self.numbers[&kind.name],
-                    u64::from(matches!(action, Action::New(_))),
-                );
-                let mut multisets = self.types[number].clone();
-                multisets.insert(
-                    number,
-                    Counts {
-                        i: 1,
-                        o: 1,
-                        j: anew,
-                        p: anew,
-                    },
-                );
-                multisets
-            }
+            Action::New(kind) => self.instantiate(kind, Counts::NEW),
+            Action::Reuse(kind) => self.instantiate(kind, Counts::REUSE),
             Action::Choice(branches) => {
                 let mut any = Multisets::new();
                 for branch in branches {
                     for (kind, counts) in self.sequence(branch)? {
-                        any.entry(kind)
-                            .and_modify(|so_far| *so_far = so_far.or(counts))
-                            .or_insert(counts);
+                        let so_far = any.entry(kind).or_default();
+                        *so_far = so_far.or(counts);
                     }
                 }
                 any
             }
-            Action::Scope(inner) => self
-                .sequence(inner)?
-                .into_iter()
-                .map(|(kind, it)| (kind, it.scoped()))
-                .collect(),
+            Action::Scope(inner) => {
+                let mut multisets = self.sequence(inner)?;
+                for counts in multisets.values_mut() {
+                    *counts = counts.scoped();
+                }
+                multisets
+            }
         };
+
         self.steps += multisets.len() as u64;
         if self.steps > limits::INSTANCE_STEPS {
             let message = format!(
@@ -243,8 +172,17 @@ impl<'a> Inference<'a> {
         Ok(multisets)
     }
 
+    /// Rules New and Reu.
+    fn instantiate(&self, kind: &Binder, own: Counts) -> Multisets {
+        let number = self.numbers[&kind.name];
+        let mut multisets = self.types[number].clone();
+        // A declaration cannot reach its own kind, so this replaces nothing.
+        multisets.insert(number, own);
+        multisets
+    }
+
     fn overflow(&self, kind: usize) -> Box<Diagnostic> {
-        let kind = &self.program.declarations[kind].0;
+        let kind = &self.program.declarations[kind].kind;
         let message = format!(
             "the count of `{}` overflows: more than {} could be alive at once",
             kind.name,
@@ -252,4 +190,25 @@ impl<'a> Inference<'a> {
         );
         Box::new(Diagnostic::new(kind.at, message))
     }
+}
+
+/// How far the search has come with a declaration.
+#[derive(Clone, Copy)]
+enum Visit {
+    Due,
+    Open,
+    Done,
+}
+
+/// A declaration that the search is inside, and its uses that are still to follow.
+struct OpenKind<'a> {
+    kind: usize,
+    due: Vec<&'a Binder>,
+}
+
+fn undeclared(kind: &Binder, declared: &HashMap<&Symbol, usize>) -> Diagnostic {
+    let name = &kind.name;
+    let hint = did_you_mean(name, declared.keys().map(|other| other.as_str()))
+        .unwrap_or_else(|| format!("a kind with no parts is declared as `{name} = nil`"));
+    Diagnostic::new(kind.at, format!("the kind `{name}` is not declared")).hint(hint)
 }

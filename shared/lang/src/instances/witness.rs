@@ -1,9 +1,8 @@
 //! A run that reaches a kind's highest count, to show why a limit does not hold.
 
-use std::fmt::Write;
-
+use super::counts::Counts;
 use super::infer::Inference;
-use super::{Action, Counts};
+use super::program::Action;
 use crate::limits::deep;
 use crate::name::Symbol;
 
@@ -21,6 +20,7 @@ enum Aim {
 
 struct Run<'a> {
     inference: &'a Inference<'a>,
+    /// The kind that is counted. All counts here are of this one.
     kind: usize,
     alive: u64,
     lines: Vec<String>,
@@ -34,12 +34,13 @@ pub(super) fn describe(inference: &Inference<'_>, kind: usize) -> String {
         lines: Vec::new(),
     };
     run.sequence(&inference.program.start, Aim::Peak, 1);
+
     let mut text = format!(
         "this run gets there (steps that do not matter are left out):\n{}",
         run.lines.join("\n")
     );
     if run.lines.len() >= LINES_SHOWN {
-        let _ = write!(text, "\n  .. and so on, up to {}", run.alive);
+        text.push_str(&format!("\n  .. and so on, up to {}", run.alive));
     }
     text
 }
@@ -56,49 +57,51 @@ fn reaches(counts: Counts, alive: u64, aim: Aim) -> u64 {
 
 impl Run<'_> {
     fn counts(&self, actions: &[Action]) -> Counts {
-        let counts = actions.iter().map(|action| deep(|| self.counts_of(action)));
-        counts.fold(Counts::default(), |so_far, next| {
-            so_far.then(next).unwrap_or(so_far)
-        })
+        let mut so_far = Counts::default();
+        for action in actions {
+            let next = deep(|| self.counts_of(action));
+            // The inference has already found that nothing overflows.
+            so_far = so_far.then(next).unwrap_or(so_far);
+        }
+        so_far
     }
 
     fn counts_of(&self, action: &Action) -> Counts {
         match action {
-            Action::New(kind) | Action::Reuse(kind) => match self.inference.numbers[&kind.name] {
-                number if number == self.kind => {
-                    let anew = u64::from(matches!(action, Action::New(_)));
-                    Counts {
-                        i: 1,
-                        o: 1,
-                        j: anew,
-                        p: anew,
-                    }
-                }
-                number => self.inference.types[number]
-                    .get(&self.kind)
-                    .copied()
-                    .unwrap_or_default(),
-            },
+            Action::New(kind) => self.counts_of_instance(&kind.name, Counts::NEW),
+            Action::Reuse(kind) => self.counts_of_instance(&kind.name, Counts::REUSE),
             Action::Choice(branches) => branches
                 .iter()
-                .map(|it| self.counts(it))
+                .map(|branch| self.counts(branch))
                 .fold(Counts::default(), Counts::or),
             Action::Scope(inner) => self.counts(inner).scoped(),
         }
     }
 
+    fn counts_of_instance(&self, kind: &Symbol, own: Counts) -> Counts {
+        let number = self.inference.numbers[kind];
+        if number == self.kind {
+            return own;
+        }
+        let parts = &self.inference.types[number];
+        parts.get(&self.kind).copied().unwrap_or_default()
+    }
+
     fn sequence(&mut self, actions: &[Action], aim: Aim, depth: usize) {
-        // To leave more alive never lowers a later peak, so all that comes before the peak aims at survivors.
+        // To leave more alive never lowers a later peak, so all that comes before the peak aims
+        // at survivors.
         let peak = (aim == Aim::Peak).then(|| reaches(self.counts(actions), self.alive, aim));
         for action in actions {
             let counts = self.counts_of(action);
             let is_last = peak == Some(reaches(counts, self.alive, Aim::Peak));
             let aim = if is_last { Aim::Peak } else { Aim::Survivors };
             let goal = reaches(counts, self.alive, aim);
+
             if goal > self.alive && self.lines.len() < LINES_SHOWN {
                 deep(|| self.action(action, aim, goal, depth));
             }
             self.alive = goal;
+
             if is_last {
                 return;
             }
@@ -112,7 +115,7 @@ impl Run<'_> {
             Action::Choice(branches) => {
                 let taken = branches
                     .iter()
-                    .position(|it| reaches(self.counts(it), self.alive, aim) == goal)
+                    .position(|branch| reaches(self.counts(branch), self.alive, aim) == goal)
                     .unwrap_or(0);
                 self.line(
                     depth,
@@ -134,7 +137,7 @@ impl Run<'_> {
         } else {
             self.line(depth, format!("{verb} {kind}, whose declaration runs:"));
             self.sequence(
-                &self.inference.program.declarations[number].1,
+                &self.inference.program.declarations[number].actions,
                 aim,
                 depth + 1,
             );
