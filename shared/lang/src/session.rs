@@ -1,12 +1,11 @@
 //! Checking one entry at a time, with the declarations of the earlier ones in scope.
 
-use crate::check::{Declarations, check_in};
+use crate::check::{Declarations, check_parsed};
 use crate::component::Header;
-use crate::diagnostic::{Diagnostic, StaticError};
-use crate::instances::Instances;
+use crate::diagnostic::StaticError;
 use crate::scope::Scope;
 use crate::source::Source;
-use crate::syntax::{Parsed, parse_entry};
+use crate::syntax::parse_entry;
 use crate::term::{NodeId, Term};
 use crate::types::ComponentType;
 
@@ -28,55 +27,25 @@ pub struct Entry {
 }
 
 impl Session {
+    /// Parses and checks an entry. The session itself does not change.
     pub fn check(&self, source: &Source) -> Result<Entry, StaticError> {
-        let (parsed, aliases) = parse_entry(source, self.aliases.clone()).map_or_else(
-            |errors| (Err(errors), None),
-            |(parsed, aliases)| (Ok(parsed), aliases),
-        );
-        let (entry, variables) = self.check_parsed(source, parsed)?;
-        Ok(Entry {
-            declares: aliases.map(|aliases| Session { aliases, variables }),
-            ..entry
-        })
-    }
+        let mut parsed = parse_entry(source, self.aliases.clone())
+            .map_err(|errors| StaticError::new(source.clone(), errors))?;
+        let aliases = parsed.declared_aliases.take();
+        let checked = check_parsed(source, parsed, self.variables.clone())?;
 
-    /// Reports the errors of the syntax, of the types and of the instances together.
-    pub(crate) fn check_parsed(
-        &self,
-        source: &Source,
-        parsed: Result<Parsed, Vec<Diagnostic>>,
-    ) -> Result<(Entry, Declarations), StaticError> {
-        let failed = |errors| StaticError::new(source.clone(), errors);
-        let Parsed {
-            instances,
-            mut term,
-            root,
-            mut errors,
-        } = parsed.map_err(failed)?;
-        let instances =
-            instances.map_or_else(|| Ok(Instances::default()), |program| program.infer());
-        match (check_in(&mut term, root, self.variables.clone()), instances) {
-            (Ok((ty, variables)), Ok(instances)) if errors.is_empty() => {
-                let header = Header {
-                    ty,
-                    rows: term[root].typing.rows().cloned(),
-                    instances,
-                };
-                Ok((
-                    Entry {
-                        term,
-                        root,
-                        header,
-                        declares: None,
-                    },
-                    variables,
-                ))
-            }
-            (checked, instances) => {
-                errors.extend(checked.err().into_iter().chain(instances.err()).flatten());
-                Err(failed(errors))
-            }
-        }
+        let header = Header {
+            ty: checked.ty,
+            rows: checked.term[checked.root].typing.rows().cloned(),
+            instances: checked.instances,
+        };
+        let variables = checked.declarations;
+        Ok(Entry {
+            term: checked.term,
+            root: checked.root,
+            header,
+            declares: aliases.map(|aliases| Session { aliases, variables }),
+        })
     }
 
     /// The type of a variable or a `def`.

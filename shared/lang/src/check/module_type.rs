@@ -18,6 +18,7 @@ pub(super) struct ModuleType {
     pub first_row: u32,
 }
 
+/// One input, with every place that imports it.
 pub(super) struct Input {
     /// The greatest lower bound of the importers' types.
     pub ty: Type,
@@ -36,7 +37,27 @@ pub(super) struct Mention {
     pub own_rows: Range<u32>,
 }
 
+impl Mention {
+    /// A name that is written in the module expression itself, and so came with no rows.
+    pub fn written(ty: Type, at: Span, place: &Place) -> Self {
+        Self {
+            ty,
+            at,
+            place: place.clone(),
+            own_rows: 0..0,
+        }
+    }
+}
+
 impl Input {
+    pub fn new(importer: Mention, external: bool) -> Self {
+        Self {
+            ty: importer.ty.clone(),
+            external,
+            importers: vec![importer],
+        }
+    }
+
     pub fn at(&self) -> Span {
         self.importers
             .first()
@@ -67,11 +88,7 @@ impl ModuleType {
             place: place.clone(),
             own_rows: rows.clone(),
         };
-        let input = |it: &Import| Input {
-            ty: it.ty.clone(),
-            external: it.external,
-            importers: vec![mention(&it.ty)],
-        };
+        let input = |import: &Import| Input::new(mention(&import.ty), import.external);
         Self {
             inputs: interface
                 .inputs
@@ -113,8 +130,8 @@ impl ModuleType {
     }
 }
 
-/// Collects the constraints of one module expression. A name yields its constraint when it leaves the
-/// type, for only then is it known which rows it has met.
+/// Collects the constraints of one module expression. A name yields its constraint when it leaves
+/// the type, for only then is it known which rows it has met.
 #[derive(Default)]
 pub(super) struct RowsBuilder {
     count: u32,
@@ -130,18 +147,21 @@ impl RowsBuilder {
     pub fn add(&mut self, rows: &Rows) -> Range<u32> {
         let first = self.count;
         let shifted = |range: &Range<u32>| range.start + first..range.end + first;
-        let copy = |it: &Constraint| Constraint {
-            rows: shifted(&it.rows),
-            except: shifted(&it.except),
-            ..it.clone()
-        };
-        self.constraints.extend(rows.constraints.iter().map(copy));
+        for constraint in &rows.constraints {
+            self.constraints.push(Constraint {
+                rows: shifted(&constraint.rows),
+                except: shifted(&constraint.except),
+                ..constraint.clone()
+            });
+        }
+
         self.count += rows.count;
         first..self.count
     }
 
     fn constrain(&mut self, name: &Symbol, demand: Demand, mention: &Mention, first_row: u32) {
-        let (rows, except) = (first_row..self.count, mention.own_rows.clone());
+        let rows = first_row..self.count;
+        let except = mention.own_rows.clone();
         if !rows.is_empty() && rows != except {
             self.constraints.push(Constraint {
                 name: name.clone(),
@@ -161,8 +181,11 @@ impl RowsBuilder {
         if first_row == self.count {
             return;
         }
-        // Importers of one type are one constraint, and each binds the rows that the others came with.
-        let (mut distinct, mut positions) = (Vec::<Mention>::new(), HashMap::default());
+
+        // Importers of one type are one constraint, and each binds the rows that the others came
+        // with.
+        let mut distinct: Vec<Mention> = Vec::new();
+        let mut positions = HashMap::default();
         for importer in &input.importers {
             let position = *positions.entry(&importer.ty).or_insert(distinct.len());
             match distinct.get_mut(position) {
@@ -171,6 +194,7 @@ impl RowsBuilder {
                 None => distinct.push(importer.clone()),
             }
         }
+
         for importer in &distinct {
             self.constrain(name, Demand::Fits(importer.ty.clone()), importer, first_row);
         }
@@ -178,16 +202,17 @@ impl RowsBuilder {
 
     /// Ends the expression, whose type is `module` unless it has none.
     pub fn finish(mut self, module: Option<&ModuleType>) -> Rows {
-        if let Some(module) = module.filter(|_| self.count > 0) {
-            module
-                .outputs
-                .iter()
-                .for_each(|(name, output)| self.output_leaves(name, output, 0));
-            module
-                .inputs
-                .iter()
-                .for_each(|(name, input)| self.input_leaves(name, input, 0));
+        if let Some(module) = module
+            && self.count > 0
+        {
+            for (name, output) in &module.outputs {
+                self.output_leaves(name, output, 0);
+            }
+            for (name, input) in &module.inputs {
+                self.input_leaves(name, input, 0);
+            }
         }
+
         self.constraints.sort_by(|a, b| a.name.cmp(&b.name));
         Rows {
             count: self.count,

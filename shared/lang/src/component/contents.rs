@@ -4,13 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::error::InvalidComponent;
-use crate::check::check;
+use crate::check::{Checked, check, check_file};
 use crate::diagnostic::{Diagnostic, StaticError};
 use crate::instances::Instances;
 use crate::rows::Rows;
-use crate::session::Session;
 use crate::source::Source;
-use crate::syntax::parse;
 use crate::term::{NodeId, Term};
 use crate::types::ComponentType;
 
@@ -71,6 +69,14 @@ impl Body {
 
 /// Parses and checks a file, and gives its typed term and its header.
 pub fn check_source(source: &Source) -> Result<(Term, NodeId, Header), StaticError> {
-    let (entry, _) = Session::default().check_parsed(source, parse(source))?;
-    Ok((entry.term, entry.root, entry.header))
+    let Checked {
+        term,
+        root,
+        ty,
+        instances,
+        ..
+    } = check_file(source)?;
+    let body = Body { term, root };
+    let header = body.header(ty, instances);
+    Ok((body.term, body.root, header))
 }

@@ -1,0 +1,113 @@
+//! The ways into the checker: for a file, for a term, and for one part of a term.
+
+use super::checker::{Checker, Declarations, Probe, Sort};
+use crate::diagnostic::{Diagnostic, StaticError};
+use crate::instances::Instances;
+use crate::rows::Rows;
+use crate::source::Source;
+use crate::syntax::{Parsed, parse};
+use crate::term::{Kind, NodeId, Term};
+use crate::types::{ComponentType, Interface};
+
+/// A text that has no errors.
+pub struct Checked {
+    pub term: Term,
+    pub root: NodeId,
+    pub ty: ComponentType,
+    pub instances: Instances,
+    /// What was declared before it, and its own bindings if it is a block.
+    pub(crate) declarations: Declarations,
+}
+
+/// Parses and checks a file.
+pub fn check_file(source: &Source) -> Result<Checked, StaticError> {
+    let parsed = parse(source).map_err(|errors| StaticError::new(source.clone(), errors))?;
+    check_parsed(source, parsed, Declarations::default())
+}
+
+/// Reports the errors of the syntax, of the types and of the instances together.
+pub(crate) fn check_parsed(
+    source: &Source,
+    mut parsed: Parsed,
+    declared: Declarations,
+) -> Result<Checked, StaticError> {
+    let typed = check_in(
+        &mut parsed.term,
+        parsed.root,
+        declared,
+        &mut Probe::default(),
+    );
+    let counted = match &parsed.instances {
+        Some(program) => program.infer(),
+        None => Ok(Instances::default()),
+    };
+
+    let mut errors = parsed.errors;
+    match (typed, counted) {
+        (Ok((ty, declarations)), Ok(instances)) if errors.is_empty() => Ok(Checked {
+            term: parsed.term,
+            root: parsed.root,
+            ty,
+            instances,
+            declarations,
+        }),
+        (typed, counted) => {
+            errors.extend(typed.err().unwrap_or_default());
+            errors.extend(counted.err().unwrap_or_default());
+            Err(StaticError::new(source.clone(), errors))
+        }
+    }
+}
+
+/// Checks a closed term, and gives its type. The rows of a module are then on its root's typing.
+pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnostic>> {
+    let (ty, _) = check_in(term, root, Declarations::default(), &mut Probe::default())?;
+    Ok(ty)
+}
+
+/// Checks a term, whatever its errors, to learn the type of one module expression in it, and the
+/// rows of the whole module expression that it is a part of.
+pub(crate) fn probe(term: &mut Term, root: NodeId, node: NodeId) -> Option<(Interface, Rows)> {
+    let mut probe = Probe {
+        node: Some(node),
+        ..Probe::default()
+    };
+    let _ = check_in(term, root, Declarations::default(), &mut probe);
+    probe.interface.zip(probe.rows)
+}
+
+/// Checks a term that may use `declared`. If it is a block, its bindings are added to them.
+fn check_in(
+    term: &mut Term,
+    root: NodeId,
+    declared: Declarations,
+    probe: &mut Probe,
+) -> Result<(ComponentType, Declarations), Vec<Diagnostic>> {
+    term.within_limits().map_err(|error| vec![*error])?;
+
+    let mut checker = Checker::new(term, root, declared, probe);
+    let ty = match checker.whole(root) {
+        Sort::Core(ty) => ComponentType::Core(ty),
+        Sort::Module(module) => ComponentType::Module(module.interface()),
+    };
+    let Checker {
+        typings,
+        prelude_uses,
+        errors,
+        scope,
+        ..
+    } = checker;
+
+    // The findings are kept even if there are errors, since an editor asks about such texts too.
+    for (node, typing) in term.nodes.iter_mut().zip(typings) {
+        node.typing = typing;
+    }
+    for (id, function) in prelude_uses {
+        term.replace(id, Kind::Prelude(function));
+    }
+
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    Ok((ty, Declarations(scope)))
+}
