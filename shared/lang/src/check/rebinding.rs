@@ -1,20 +1,13 @@
-//! Open code, rebindings and abstraction over names: the algorithmic rules of the rebinding paper.
+//! The operators on rebindings: the algorithmic rules of the rebinding paper.
 
-use super::{Checker, Meaning};
+use super::checker::Checker;
+use super::open_code::{CONSTRAINT_HINT, quoted_names};
 use crate::diagnostic::Diagnostic;
-use crate::name::{Name, NameBinder};
+use crate::name::Name;
 use crate::source::Span;
-use crate::term::{Input, NodeId, Output, Renaming};
-use crate::text::{brief, commas, did_you_mean};
+use crate::term::{NodeId, Renaming};
+use crate::text::{brief, did_you_mean};
 use crate::types::{Bound, Shape, Signature, Type, lookup};
-
-const SEPARATE: &str = "a constraint such as `('a where 'a != X)` tells names apart";
-
-fn names(signature: &Signature) -> String {
-    brief(commas(
-        signature.iter().map(|(name, _)| format!("`{name}`")),
-    ))
-}
 
 fn without(signature: &Signature, others: &Signature) -> Signature {
     signature
@@ -25,275 +18,95 @@ fn without(signature: &Signature, others: &Signature) -> Signature {
 }
 
 impl Checker<'_> {
-    fn in_scope(&mut self, name: &Name, at: Span) {
-        let known = match name {
-            Name::Constant(_) => true,
-            Name::Variable(variable) => self.names.binds(variable),
-            Name::Bound(_) => false,
-        };
-        if !known {
-            self.report(Diagnostic::new(
-                at,
-                format!("the name variable `{name}` is not in scope"),
-            ));
-        }
-    }
-
-    /// Brings the variables of an unbinding map into scope, and gives the names that it leaves open.
-    fn unbind(&mut self, at: Span, inputs: &[Input]) -> Signature {
-        self.each_once(
-            inputs
-                .iter()
-                .map(|input| (&input.variable.name, input.variable.at)),
-        );
-        let mut open = Signature::new();
-        for Input {
-            variable,
-            ty,
-            name,
-            external,
-        } in inputs
-        {
-            if *external {
-                self.report(Diagnostic::new(
-                    variable.at,
-                    "only the inputs of a module can be `extern`",
-                ));
-            }
-            self.in_scope(name, variable.at);
-            let ty = self.written(ty, variable.at);
-            self.scope.bind(&variable.name, Meaning::Value(ty.clone()));
-            open.push((name.clone(), ty));
-        }
-        open.sort_by(|a, b| a.0.cmp(&b.0));
-        if let Err(message) = self.relations.one_type_a_name(&open, &self.names) {
-            let hint = open
-                .iter()
-                .any(|(name, _)| !name.is_constant())
-                .then(|| SEPARATE.to_owned());
-            self.report(Diagnostic::new(at, message).maybe_hint(hint));
-        }
-        open
-    }
-
-    // T-Unb
-    pub(super) fn code(&mut self, at: Span, inputs: &[Input], body: NodeId) -> Type {
-        let mark = self.scope.mark();
-        let shape = Shape::Code(self.unbind(at, inputs), self.core(body));
-        self.scope.leave(mark);
-        Type::new(shape)
-    }
-
-    // T-Reb
-    pub(super) fn rebinding(
-        &mut self,
-        at: Span,
-        inputs: &[Input],
-        outputs: &[Output<NodeId>],
-    ) -> Type {
-        let mark = self.scope.mark();
-        let (open, mut defined) = (self.unbind(at, inputs), Signature::new());
-        for Output {
-            name,
-            at,
-            declared,
-            value,
-        } in outputs
-        {
-            self.in_scope(name, *at);
-            defined.push((name.clone(), self.declared(*value, declared.as_ref(), *at)));
-        }
-        self.scope.leave(mark);
-        defined.sort_by(|a, b| a.0.cmp(&b.0));
-        if let Ok(Some([(a, _), (b, _)])) =
-            self.relations
-                .possible_duplicate(&defined, &self.names, |_, _, _| false)
-        {
-            return self.report(match a == b {
-                true => Diagnostic::new(at, format!("`{a}` is given twice")),
-                false => Diagnostic::new(
-                    at,
-                    format!("`{a}` and `{b}` could be the same name, and both are defined"),
-                )
-                .hint(SEPARATE),
-            });
-        }
-        Type::new(Shape::Rebinding {
-            open,
-            defined,
-            closed: true,
-        })
-    }
-
-    // T-Name-Abs
-    pub(super) fn name_function(&mut self, at: Span, binder: &NameBinder, body: NodeId) -> Type {
-        if self.names.binds(&binder.variable) || !binder.distinct.is_sorted() {
-            return self.report(Diagnostic::new(
-                at,
-                format!(
-                    "the name variable `'{}` is not well formed",
-                    binder.variable
-                ),
-            ));
-        }
-        binder
-            .distinct
-            .iter()
-            .for_each(|name| self.in_scope(name, at));
-        self.names.0.push(binder.clone());
-        let body = self.core(body);
-        self.names.0.pop();
-        self.relations.close(binder, &body)
-    }
-
-    // T-Name-App
-    pub(super) fn name_apply(&mut self, at: Span, function: NodeId, name: &Name) -> Type {
-        self.in_scope(name, at);
-        let ty = self.core(function);
-        let Shape::Forall(distinct, body) = ty.shape() else {
-            return self.wrong_form(
-                function,
-                &ty,
-                "a `forall`",
-                format_args!("this is applied to the name `{name}`"),
-            );
-        };
-        self.relations.spend(distinct.len());
-        match distinct
-            .iter()
-            .find(|other| self.names.could_be_equal(name, other))
-        {
-            None => self.relations.open(body, name),
-            Some(other) if other == name => self.report(Diagnostic::new(
-                at,
-                format!("this takes any name but `{name}`"),
-            )),
-            Some(other) => {
-                let message =
-                    format!("this takes any name but `{other}`, and `{name}` could be that");
-                self.report(Diagnostic::new(at, message).hint(SEPARATE))
-            }
-        }
-    }
-
-    // T-Run
-    pub(super) fn run_code(&mut self, code: NodeId) -> Type {
-        let ty = self.core(code);
-        let Shape::Code(open, result) = ty.shape() else {
-            return self.wrong_form(
-                code,
-                &ty,
-                "code, `<<| T>>`",
-                "`!` runs code (`not` negates a bool)",
-            );
-        };
-        if !open.is_empty() {
-            let error = Diagnostic::new(
-                self.at(code),
-                format!("this code is still open: it needs {}", names(open)),
-            )
-            .label(format!(
-                "expected `<<| {}>>`, found `{}`",
-                brief(result),
-                brief(&ty)
-            ));
-            self.report(error.hint("bind the names first, as in `!(<<| X = ..>> |> code)`"));
-        }
-        result.clone()
-    }
-
     fn one_type_each(&mut self, bound: Bound, at: Span, entries: Signature) -> Option<Signature> {
         self.relations.spend(entries.len());
-        let unified = self.relations.unify(bound, entries, &self.names);
-        let message = "names that are or could be equal have no type in common";
-        unified
-            .map_err(|none| self.report(Diagnostic::new(at, message).label(none.to_string())))
-            .ok()
+        match self.relations.unify(bound, entries, &self.names) {
+            Ok(unified) => Some(unified),
+            Err(no_bound) => {
+                let message = "names that are or could be equal have no type in common";
+                self.report(Diagnostic::new(at, message).label(no_bound.to_string()));
+                None
+            }
+        }
     }
 
+    /// Reports that a rebinding of an open type might define `others`, at types that nobody knows.
     fn must_be_closed(&mut self, rebinding: NodeId, ty: &Type, others: &Signature) {
-        let message = format!(
-            "this rebinding's type is open, so it may also define {}",
-            names(others)
-        );
-        let label = format!("expected a closed type, found `{}`", brief(ty));
-        self.report(
-            Diagnostic::new(self.at(rebinding), message)
-                .label(label)
-                .hint("`rename` keeps just the names it lists"),
-        );
+        let others = quoted_names(others);
+        let message = format!("this rebinding's type is open, so it may also define {others}");
+        let error = Diagnostic::new(self.at(rebinding), message)
+            .label(format!("expected a closed type, found `{}`", brief(ty)))
+            .hint("`rename` keeps just the names it lists");
+        self.report(error);
     }
 
     // NT-Reb-App
     pub(super) fn rebind(&mut self, rebinding: NodeId, code: NodeId) -> Type {
-        let (left, right) = (self.core(rebinding), self.core(code));
+        let left = self.core(rebinding);
+        let right = self.core(code);
+        let message = "`|>` applies a rebinding to code";
         let Shape::Rebinding {
             open,
             defined,
             closed,
         } = left.shape()
         else {
-            return self.wrong_form(
-                rebinding,
-                &left,
-                "a rebinding",
-                "`|>` applies a rebinding to code",
-            );
+            return self.wrong_form(rebinding, &left, "a rebinding", message);
         };
         let Shape::Code(needed, result) = right.shape() else {
-            return self.wrong_form(code, &right, "code", "`|>` applies a rebinding to code");
+            return self.wrong_form(code, &right, "code", message);
         };
-        let variables = &defined[defined.partition_point(|(name, _)| name.is_constant())..];
-        for (name, expected) in needed {
-            let same = defined
-                .binary_search_by(|it| it.0.cmp(name))
-                .ok()
-                .filter(|_| name.is_constant());
-            let rivals = if name.is_constant() {
-                variables
-            } else {
-                defined
-            };
-            if !self.relations.spend(rivals.len() + 1) {
-                break;
-            }
-            for (other, found) in same.map(|index| &defined[index]).into_iter().chain(rivals) {
-                if other == name {
-                    self.require(
-                        self.at(rebinding),
-                        found,
-                        expected,
-                        format_args!("`{name}` is bound at the wrong type"),
-                    );
-                } else if self.names.could_be_equal(name, other) {
-                    let message = format_args!(
-                        "`{other}` could be `{name}`, and would bind it at the wrong type"
-                    );
-                    self.require(self.at(rebinding), found, expected, message);
-                }
-            }
-        }
+
+        self.definitions_fit(self.at(rebinding), defined, needed);
         let unbound = without(needed, defined);
         if !unbound.is_empty() && !closed {
             self.must_be_closed(rebinding, &left, &unbound);
         }
-        let open = self.one_type_each(
-            Bound::Lower,
-            self.at(rebinding).to(self.at(code)),
-            [open.clone(), unbound].concat(),
-        );
-        open.map_or(Type::UNKNOWN, |open| {
-            Type::new(Shape::Code(open, result.clone()))
-        })
+
+        let at = self.at(rebinding).to(self.at(code));
+        match self.one_type_each(Bound::Lower, at, [open.clone(), unbound].concat()) {
+            Some(open) => Type::new(Shape::Code(open, result.clone())),
+            None => Type::UNKNOWN,
+        }
+    }
+
+    /// Each definition must fit every needed name that it is, or could be.
+    fn definitions_fit(&mut self, at: Span, defined: &Signature, needed: &Signature) {
+        let first_variable = defined.partition_point(|(name, _)| name.is_constant());
+        let (constants, variables) = defined.split_at(first_variable);
+
+        for (name, expected) in needed {
+            // Of the constants, a constant could only be itself, and that one is looked up.
+            let candidates = if name.is_constant() {
+                variables
+            } else {
+                defined
+            };
+            if !self.relations.spend(candidates.len() + 1) {
+                return;
+            }
+            let same = lookup(constants, name).map(|found| (name, found));
+            let others = candidates.iter().map(|(other, found)| (other, found));
+
+            for (other, found) in same.into_iter().chain(others) {
+                if other == name {
+                    let message = format_args!("`{name}` is bound at the wrong type");
+                    self.require(at, found, expected, message);
+                } else if self.names.could_be_equal(name, other) {
+                    let message = format_args!(
+                        "`{other}` could be `{name}`, and would bind it at the wrong type"
+                    );
+                    self.require(at, found, expected, message);
+                }
+            }
+        }
     }
 
     // NT-Over
     pub(super) fn overriding(&mut self, under: NodeId, over: NodeId) -> Type {
-        let (left, right, at) = (
-            self.core(under),
-            self.core(over),
-            self.at(under).to(self.at(over)),
-        );
+        let left = self.core(under);
+        let right = self.core(over);
+        let at = self.at(under).to(self.at(over));
         let Shape::Rebinding {
             open: left_open,
             defined: left_defined,
@@ -310,11 +123,13 @@ impl Checker<'_> {
         else {
             return self.wrong_form(over, &right, "a rebinding", "`<|` joins two rebindings");
         };
+
         let survivors = without(left_defined, defined);
         if !survivors.is_empty() && !closed {
             self.must_be_closed(over, &right, &survivors);
         }
         self.relations.spend(left_defined.len() - survivors.len());
+
         let open = self.one_type_each(Bound::Lower, at, [left_open.clone(), open.clone()].concat());
         let defined = self.one_type_each(Bound::Upper, at, [survivors, defined.clone()].concat());
         let Some((open, defined)) = open.zip(defined) else {
@@ -336,72 +151,76 @@ impl Checker<'_> {
         ty: &Type,
     ) -> Type {
         let Shape::Rebinding { open, defined, .. } = ty.shape() else {
-            return self.wrong_form(
-                operand,
-                ty,
-                "a module or a rebinding",
-                "wrong operand for `rename`",
-            );
+            let message = "wrong operand for `rename`";
+            return self.wrong_form(operand, ty, "a module or a rebinding", message);
         };
-        let mut inputs = self.name_map(at, renaming.inputs.clone());
-        let unmentioned = open
-            .iter()
-            .filter(|(name, _)| lookup(&inputs, name).is_none());
-        let unmentioned: Vec<_> = unmentioned
-            .map(|(name, _)| (name.clone(), name.clone()))
-            .collect();
-        inputs.extend(unmentioned);
-        inputs.sort();
-        let outputs = self.name_map(at, renaming.outputs.clone());
-        // WF-Ren
-        for map in [&inputs, &outputs] {
-            if let Ok(Some([(a, x), (b, y)])) =
-                self.relations
-                    .possible_duplicate(map, &self.names, |_, x, y| x == y)
-            {
-                let message = format!(
-                    "`{a}` and `{b}` could be the same name, but are paired with `{x}` and `{y}`"
-                );
-                return if a == b {
-                    Type::UNKNOWN
-                } else {
-                    self.report(Diagnostic::new(at, message).hint(SEPARATE))
-                };
+
+        // An input that is not mentioned keeps its name, which a renamed one could collide with.
+        let mentioned = self.name_map(at, &renaming.inputs);
+        let mut inputs = mentioned.clone();
+        for (name, _) in open {
+            if lookup(&mentioned, name).is_none() {
+                inputs.push((name.clone(), name.clone()));
             }
         }
+        inputs.sort();
+        let outputs = self.name_map(at, &renaming.outputs);
+        if !self.is_function(at, &inputs) || !self.is_function(at, &outputs) {
+            return Type::UNKNOWN;
+        }
+
         let mut renamed = Signature::new();
         for (new, old) in outputs {
             let Some(ty) = lookup(defined, &old) else {
-                let near = did_you_mean(
-                    old.spelling(),
-                    defined.iter().map(|(name, _)| name.spelling()),
-                );
-                return self.report(
-                    Diagnostic::new(at, format!("this rebinding is not known to define `{old}`"))
-                        .maybe_hint(near),
-                );
+                let spellings = defined.iter().map(|(name, _)| name.spelling());
+                let near = did_you_mean(old.spelling(), spellings);
+                let message = format!("this rebinding is not known to define `{old}`");
+                return self.report(Diagnostic::new(at, message).maybe_hint(near));
             };
             renamed.push((new, ty.clone()));
         }
+
         let open = open
             .iter()
             .map(|(name, ty)| (lookup(&inputs, name).unwrap_or(name).clone(), ty.clone()))
             .collect();
-        let open = self.one_type_each(Bound::Lower, at, open);
-        open.map_or(Type::UNKNOWN, |open| {
-            Type::new(Shape::Rebinding {
-                open,
-                defined: renamed,
-                closed: true,
-            })
+        let Some(open) = self.one_type_each(Bound::Lower, at, open) else {
+            return Type::UNKNOWN;
+        };
+        Type::new(Shape::Rebinding {
+            open,
+            defined: renamed,
+            closed: true,
         })
     }
 
-    fn name_map(&mut self, at: Span, mut map: Vec<(Name, Name)>) -> Vec<(Name, Name)> {
-        map.iter()
-            .flat_map(|(key, target)| [key, target])
-            .for_each(|name| self.in_scope(name, at));
+    /// One half of a renaming, sorted.
+    fn name_map(&mut self, at: Span, pairs: &[(Name, Name)]) -> Vec<(Name, Name)> {
+        for (key, target) in pairs {
+            self.in_scope(key, at);
+            self.in_scope(target, at);
+        }
+        let mut map = pairs.to_vec();
         map.sort();
         map
+    }
+
+    /// WF-Ren: keys that could be equal have one target.
+    fn is_function(&mut self, at: Span, map: &[(Name, Name)]) -> bool {
+        let duplicate = self
+            .relations
+            .possible_duplicate(map, &self.names, |_, x, y| x == y);
+        let Ok(Some([(a, x), (b, y)])) = duplicate else {
+            return true;
+        };
+
+        // A key that is given twice has been reported already.
+        if a != b {
+            let message = format!(
+                "`{a}` and `{b}` could be the same name, but are paired with `{x}` and `{y}`"
+            );
+            self.report(Diagnostic::new(at, message).hint(CONSTRAINT_HINT));
+        }
+        false
     }
 }
