@@ -1,9 +1,8 @@
 //! The `instances` header.
 
-use super::lexer::Token;
-use super::{Parse, Parser};
-use crate::diagnostic::Diagnostic;
-use crate::instances::{Action, Limit, Program};
+use super::parser::{Parse, Parser};
+use super::token::Token;
+use crate::instances::{Action, Declaration, Limit, Program};
 
 impl Parser<'_> {
     pub(super) fn instances(&mut self) -> Parse<Program> {
@@ -12,11 +11,14 @@ impl Parser<'_> {
         let declarations = self.list_to(Token::Semicolon, |parser| {
             let kind = parser.binder("a kind")?;
             parser.expect(Token::Is)?;
-            Ok((kind, parser.actions()?))
+            let actions = parser.actions()?;
+            Ok(Declaration { kind, actions })
         })?;
+
         let first = self.ahead(0).at;
         let start = self.actions()?;
         let start_at = self.since(first);
+
         let mut limits = Vec::new();
         if self.eat(Token::Semicolon) && !self.at(Token::CloseCurly) {
             if !self.eat_word("limit") {
@@ -39,30 +41,25 @@ impl Parser<'_> {
     }
 
     fn limit(&mut self) -> Parse<Limit> {
+        // The word may be repeated before each limit, and may also be the name of a kind.
         if self.ahead(1).token == Token::Variable {
             self.eat_word("limit");
         }
         let kind = self.binder("a kind")?;
         self.expect(Token::Is)?;
+
         let number = self.ahead(0);
         if !self.eat(Token::Integer) {
             return Err(self.expected("a number of instances"));
         }
-        match self.text(number).parse::<i64>() {
-            Ok(most) => Ok(Limit {
-                kind,
-                most: most.unsigned_abs(),
-            }),
-            Err(_) => Err(self.report(Diagnostic::new(
-                number.at,
-                format!("this integer is above the largest, {}", i64::MAX),
-            ))),
-        }
+        let most = self.integer(number)?.unsigned_abs();
+        Ok(Limit { kind, most })
     }
 
     /// One or more actions in sequence. `nil` leaves none.
     fn actions(&mut self) -> Parse<Vec<Action>> {
-        let (start, mut actions) = (self.next, Vec::new());
+        let start = self.next;
+        let mut actions = Vec::new();
         loop {
             if self.eat(Token::New) {
                 actions.push(Action::New(self.binder("a kind")?));
@@ -79,12 +76,13 @@ impl Parser<'_> {
                 self.expect(Token::CloseRound)?;
                 actions.push(Action::Choice(branches));
             } else if !self.eat_word("nil") {
-                return if self.next > start {
-                    Ok(actions)
-                } else {
-                    Err(self.expected("`nil`, `new`, `reu`, `(` or `{`"))
-                };
+                break;
             }
         }
+
+        if self.next == start {
+            return Err(self.expected("`nil`, `new`, `reu`, `(` or `{`"));
+        }
+        Ok(actions)
     }
 }

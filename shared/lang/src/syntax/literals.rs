@@ -1,11 +1,13 @@
 //! Atoms: constants, lists, environments, modules in both notations, open code and `rcv`.
 
-use super::lexer::{Token, unescape};
-use super::{Parse, Parser};
+use super::lexer::{Lexeme, unescape};
+use super::parser::{Parse, Parser, Reported};
+use super::token::Token;
 use crate::diagnostic::Diagnostic;
-use crate::name::Name;
-use crate::term::{Definition, Input, Kind, Module, NodeId, Origin, Output};
+use crate::name::{Name, Symbol};
+use crate::term::{Binder, Definition, Input, Kind, Module, NodeId, Origin, Output};
 
+/// The tokens that can follow an item of `module { .. }`.
 const AFTER_ITEM: &[Token] = &[
     Token::Import,
     Token::Extern,
@@ -34,37 +36,27 @@ impl Parser<'_> {
         )
     }
 
+    #[expect(
+        clippy::wildcard_enum_match_arm,
+        reason = "`at_atom` lists the tokens that start one"
+    )]
     pub(super) fn atom(&mut self) -> Parse<NodeId> {
         if !self.at_atom() {
-            let hint = self.at(Token::Name).then(|| {
-                let name = self.text(self.ahead(0));
-                format!("a name is not a value: a module reads it through a variable, as in `import {name}: T as x`")
-            });
-            return Err(self.report(self.expectation("an expression").maybe_hint(hint)));
+            return Err(self.expected_expression());
         }
+
         let first = self.advance();
-        let text = self.text(first);
         let kind = match first.token {
-            Token::Integer => Kind::Int(text.parse().unwrap_or_else(|_| {
-                self.report(Diagnostic::new(
-                    first.at,
-                    format!("this integer is above the largest, {}", i64::MAX),
-                ));
-                0
-            })),
-            Token::String => Kind::String(
-                unescape(text, first.at.start)
-                    .map(Into::into)
-                    .unwrap_or_else(|error| {
-                        self.report(*error);
-                        "".into()
-                    }),
-            ),
-            Token::True | Token::False => Kind::Bool(first.token == Token::True),
-            Token::Variable => Kind::Variable(text.into()),
+            // After an error in a literal, any value of its type lets checking go on.
+            Token::Integer => Kind::Int(self.integer(first).unwrap_or(0)),
+            Token::String => Kind::String(self.string(first).unwrap_or_default()),
+            Token::True => Kind::Bool(true),
+            Token::False => Kind::Bool(false),
+            Token::Variable => Kind::Variable(self.text(first).into()),
             Token::OpenRound if self.eat(Token::CloseRound) => Kind::Unit,
             Token::OpenRound => {
-                let (inner, ascribed) = (self.expression()?, self.optional_type()?);
+                let inner = self.expression()?;
+                let ascribed = self.optional_type()?;
                 self.expect(Token::CloseRound)?;
                 match ascribed {
                     Some(ty) => Kind::Ascribe(inner, ty),
@@ -73,23 +65,48 @@ impl Parser<'_> {
             }
             Token::OpenSquare if self.at_module() => Kind::Module(Box::new(self.bracket_module()?)),
             Token::OpenSquare => Kind::List(self.list_to(Token::CloseSquare, Self::expression)?),
-            Token::OpenCurly => Kind::Environment(self.list_to(Token::CloseCurly, |parser| {
-                let field = parser.binder("a field")?;
-                parser.expect(Token::Is)?;
-                Ok((field, parser.expression()?))
-            })?),
+            Token::OpenCurly => Kind::Environment(self.list_to(Token::CloseCurly, Self::field)?),
             Token::OpenAngle => self.code_or_rebinding()?,
             Token::Module => Kind::Module(Box::new(self.block_module()?)),
-            _ => self.receive()?,
+            Token::Rcv => self.receive()?,
+            _ => return Err(self.expected_expression()),
         };
         Ok(self.node(kind, first))
     }
 
-    fn at_module(&self) -> bool {
-        matches!(self.peek(), Token::Semicolon | Token::Extern)
-            || self.at(Token::Variable) && self.ahead(1).token == Token::Colon
+    fn expected_expression(&mut self) -> Reported {
+        if !self.at(Token::Name) {
+            return self.expected("an expression");
+        }
+        let name = self.text(self.ahead(0));
+        let hint = format!(
+            "a name is not a value: a module reads it through a variable, \
+             as in `import {name}: T as x`"
+        );
+        self.expected_with_hint("an expression", hint)
     }
 
+    fn string(&mut self, literal: Lexeme) -> Parse<Symbol> {
+        match unescape(self.text(literal), literal.at.start) {
+            Ok(value) => Ok(value.into()),
+            Err(error) => Err(self.report(*error)),
+        }
+    }
+
+    /// `x = e`.
+    fn field(&mut self) -> Parse<(Binder, NodeId)> {
+        let field = self.binder("a field")?;
+        self.expect(Token::Is)?;
+        Ok((field, self.expression()?))
+    }
+
+    /// After `[`, whether a module follows rather than a list.
+    fn at_module(&self) -> bool {
+        matches!(self.peek(), Token::Semicolon | Token::Extern)
+            || (self.at(Token::Variable) && self.ahead(1).token == Token::Colon)
+    }
+
+    /// `[inputs; outputs; locals | program]`, after its `[`.
     fn bracket_module(&mut self) -> Parse<Module<NodeId>> {
         let inputs = self.list_to(Token::Semicolon, |parser| {
             let external = parser.eat(Token::Extern);
@@ -110,6 +127,7 @@ impl Parser<'_> {
             None
         };
         self.expect(Token::CloseSquare)?;
+
         Ok(Module {
             inputs,
             outputs,
@@ -118,6 +136,7 @@ impl Parser<'_> {
         })
     }
 
+    /// `module { items }`, after its keyword.
     fn block_module(&mut self) -> Parse<Module<NodeId>> {
         self.expect(Token::OpenCurly)?;
         let mut module = Module {
@@ -127,40 +146,40 @@ impl Parser<'_> {
             program: None,
         };
         while !self.eat(Token::CloseCurly) {
-            if !AFTER_ITEM.contains(&self.peek()) {
-                return Err(self.expected("`import`, `extern`, `export`, `local`, `main` or `}`"));
-            }
-            let item = self.advance();
-            match item.token {
-                Token::Export => module
-                    .outputs
-                    .push(self.output(Self::module_name, AFTER_ITEM)?),
-                Token::Local => module.locals.push(self.local(AFTER_ITEM)?),
-                Token::Main => {
-                    if module
-                        .program
-                        .replace(self.expression_before(AFTER_ITEM)?)
-                        .is_some()
-                    {
-                        self.report(Diagnostic::new(item.at, "this module has a `main` already"));
-                    }
-                }
-                _ => {
-                    let name = self.module_name()?;
-                    self.expect(Token::Colon)?;
-                    let ty = self.core_type()?;
-                    self.expect(Token::As)?;
-                    let variable = self.binder("a variable")?;
-                    module.inputs.push(Input {
-                        variable,
-                        ty,
-                        name,
-                        external: item.token == Token::Extern,
-                    });
-                }
-            }
+            self.module_item(&mut module)?;
         }
         Ok(module)
+    }
+
+    fn module_item(&mut self, module: &mut Module<NodeId>) -> Parse<()> {
+        let keyword = self.ahead(0);
+        if self.eat(Token::Import) || self.eat(Token::Extern) {
+            let name = self.module_name()?;
+            self.expect(Token::Colon)?;
+            let ty = self.core_type()?;
+            self.expect(Token::As)?;
+            module.inputs.push(Input {
+                variable: self.binder("a variable")?,
+                ty,
+                name,
+                external: keyword.token == Token::Extern,
+            });
+        } else if self.eat(Token::Export) {
+            let output = self.output(Self::module_name, AFTER_ITEM)?;
+            module.outputs.push(output);
+        } else if self.eat(Token::Local) {
+            module.locals.push(self.local(AFTER_ITEM)?);
+        } else if self.eat(Token::Main) {
+            let program = self.expression_before(AFTER_ITEM)?;
+            if module.program.is_some() {
+                let message = "this module has a `main` already";
+                self.report(Diagnostic::new(keyword.at, message));
+            }
+            module.program = Some(program);
+        } else {
+            return Err(self.expected("`import`, `extern`, `export`, `local`, `main` or `}`"));
+        }
+        Ok(())
     }
 
     fn module_name(&mut self) -> Parse<Name> {
@@ -223,6 +242,7 @@ impl Parser<'_> {
                 self.list_to(Token::CloseAngle, |parser| parser.output(Self::name, &[]))?;
             return Ok(Kind::Rebinding(inputs, outputs));
         }
+
         let body = self.expression()?;
         self.expect(Token::CloseAngle)?;
         Ok(Kind::Code(inputs, body))

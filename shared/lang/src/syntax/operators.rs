@@ -1,11 +1,15 @@
 //! Infix, postfix and prefix operators, and application.
 
-use super::lexer::Token;
-use super::{Parse, Parser};
+use super::parser::{Parse, Parser};
+use super::token::Token;
 use crate::diagnostic::Diagnostic;
-use crate::name::{Name, Symbol};
-use crate::term::{Binary, Grouping, Kind, NodeId, Renaming, Unary};
+use crate::name::Symbol;
+use crate::term::{Associativity, Binary, Kind, NodeId, Renaming, Unary};
 
+#[expect(
+    clippy::wildcard_enum_match_arm,
+    reason = "other tokens are no operators"
+)]
 fn infix(token: Token) -> Option<Binary> {
     Some(match token {
         Token::Evolve => Binary::Evolve,
@@ -33,24 +37,30 @@ fn infix(token: Token) -> Option<Binary> {
 
 impl Parser<'_> {
     pub(super) fn operators(&mut self) -> Parse<NodeId> {
-        self.binding_from(1)
+        self.operators_from(1)
     }
 
     /// An expression whose infix operators bind at least as tightly as `loosest`.
-    fn binding_from(&mut self, loosest: u8) -> Parse<NodeId> {
+    fn operators_from(&mut self, loosest: u8) -> Parse<NodeId> {
         let first = self.ahead(0).at;
         let mut left = self.postfix()?;
         while let Some(operator) = infix(self.peek()) {
-            let (_, tightness, grouping) = operator.syntax();
-            if tightness < loosest {
+            let syntax = operator.syntax();
+            if syntax.precedence < loosest {
                 break;
             }
+
             let line = self.advance().line;
-            let right = self
-                .chained(|it| it.binding_from(tightness + u8::from(grouping != Grouping::Right)))?;
+            let loosest_on_right = match syntax.associativity {
+                Associativity::Right => syntax.precedence,
+                Associativity::Left | Associativity::Neither => syntax.precedence + 1,
+            };
+            let right = self.chained(|parser| parser.operators_from(loosest_on_right))?;
             left = self.node_on_line(Kind::Binary(operator, left, right), first, line);
-            if grouping == Grouping::Neither
-                && infix(self.peek()).is_some_and(|next| next.syntax().1 == tightness)
+
+            if syntax.associativity == Associativity::Neither
+                && let Some(next) = infix(self.peek())
+                && next.syntax().precedence == syntax.precedence
             {
                 let error = Diagnostic::new(self.ahead(0).at, "comparisons do not chain");
                 return Err(self.report(error.hint("use `&&`, or brackets")));
@@ -62,69 +72,80 @@ impl Parser<'_> {
     fn postfix(&mut self) -> Parse<NodeId> {
         let first = self.ahead(0).at;
         let mut operand = self.prefix()?;
-        while matches!(self.peek(), Token::Backslash | Token::Down | Token::Up) {
-            let operator = self.advance();
-            let kind = match operator.token {
-                Token::Backslash => Kind::Delete(operand, self.constant_name()?),
-                Token::Down => Kind::Run(self.constant_name()?, operand),
-                _ => Kind::Result(operand),
+        loop {
+            let line = self.ahead(0).line;
+            let kind = if self.eat(Token::Backslash) {
+                Kind::Delete(operand, self.constant_name()?)
+            } else if self.eat(Token::Down) {
+                Kind::Run(self.constant_name()?, operand)
+            } else if self.eat(Token::Up) {
+                Kind::Result(operand)
+            } else {
+                return Ok(operand);
             };
-            operand = self.node_on_line(kind, first, operator.line);
+            operand = self.node_on_line(kind, first, line);
         }
-        Ok(operand)
     }
 
     fn prefix(&mut self) -> Parse<NodeId> {
-        use Token::*;
-        if let Some(expression) = self.open_ended() {
-            return expression;
-        }
-        if !matches!(
-            self.peek(),
-            Minus | Not | Bang | New | Deref | Result | Run | Freeze | Link | Lazy | Rename
-        ) {
-            return self.application();
-        }
-        let first = self.advance();
-        let operand = |parser: &mut Self| parser.nested(Self::prefix);
-        let kind = match first.token {
-            Minus => {
-                let operand = operand(self)?;
-                match self.term[operand].kind {
-                    Kind::Int(n) if n > 0 => Kind::Int(-n),
-                    _ => Kind::Unary(Unary::Negate, operand),
-                }
-            }
-            Not => Kind::Unary(Unary::Not, operand(self)?),
-            Bang => Kind::Unary(Unary::RunCode, operand(self)?),
-            New => Kind::Unary(Unary::New, operand(self)?),
-            Deref => Kind::Unary(Unary::Deref, operand(self)?),
-            Result => Kind::Result(operand(self)?),
-            Run => Kind::Run(self.constant_name()?, operand(self)?),
-            Freeze => {
-                let name = self.constant_name()?;
-                Kind::Link(vec![(name.clone(), name)], operand(self)?)
-            }
-            Link => Kind::Link(self.link_map()?, operand(self)?),
-            Lazy => {
-                self.expect(Link)?;
-                Kind::LazyLink(self.link_map()?, operand(self)?)
-            }
-            _ => {
-                self.expect(OpenRound)?;
-                let inputs = self.list_to(Semicolon, |it| it.pair(Self::name))?;
-                let outputs = self.list_to(CloseRound, |it| it.pair(Self::name))?;
-                Kind::Rename(Box::new(Renaming { inputs, outputs }), operand(self)?)
-            }
+        let first = self.ahead(0);
+        let kind = if self.eat(Token::Minus) {
+            self.negation()?
+        } else if self.eat(Token::Not) {
+            Kind::Unary(Unary::Not, self.operand()?)
+        } else if self.eat(Token::Bang) {
+            Kind::Unary(Unary::RunCode, self.operand()?)
+        } else if self.eat(Token::New) {
+            Kind::Unary(Unary::New, self.operand()?)
+        } else if self.eat(Token::Deref) {
+            Kind::Unary(Unary::Deref, self.operand()?)
+        } else if self.eat(Token::Result) {
+            Kind::Result(self.operand()?)
+        } else if self.eat(Token::Run) {
+            Kind::Run(self.constant_name()?, self.operand()?)
+        } else if self.eat(Token::Freeze) {
+            let name = self.constant_name()?;
+            Kind::Link(vec![(name.clone(), name)], self.operand()?)
+        } else if self.eat(Token::Link) {
+            Kind::Link(self.link_map()?, self.operand()?)
+        } else if self.eat(Token::Lazy) {
+            self.expect(Token::Link)?;
+            Kind::LazyLink(self.link_map()?, self.operand()?)
+        } else if self.eat(Token::Rename) {
+            Kind::Rename(Box::new(self.renaming()?), self.operand()?)
+        } else {
+            return self.open_ended().unwrap_or_else(|| self.application());
         };
         Ok(self.node(kind, first))
     }
 
-    fn link_map(&mut self) -> Parse<Vec<(Symbol, Symbol)>> {
-        self.expect(Token::OpenRound)?;
-        self.list_to(Token::CloseRound, |it| it.pair(Self::constant_name))
+    /// What follows a prefix operator.
+    fn operand(&mut self) -> Parse<NodeId> {
+        self.nested(Self::prefix)
     }
 
+    fn negation(&mut self) -> Parse<Kind<NodeId>> {
+        let operand = self.operand()?;
+        // A negative number is one literal, so that a value that is printed parses back as itself.
+        if let Kind::Int(n @ 1..) = self.term[operand].kind {
+            return Ok(Kind::Int(-n));
+        }
+        Ok(Kind::Unary(Unary::Negate, operand))
+    }
+
+    fn renaming(&mut self) -> Parse<Renaming> {
+        self.expect(Token::OpenRound)?;
+        let inputs = self.list_to(Token::Semicolon, |parser| parser.pair(Self::name))?;
+        let outputs = self.list_to(Token::CloseRound, |parser| parser.pair(Self::name))?;
+        Ok(Renaming { inputs, outputs })
+    }
+
+    fn link_map(&mut self) -> Parse<Vec<(Symbol, Symbol)>> {
+        self.expect(Token::OpenRound)?;
+        self.list_to(Token::CloseRound, |parser| parser.pair(Self::constant_name))
+    }
+
+    /// `X = Y`.
     fn pair<N>(&mut self, name: fn(&mut Self) -> Parse<N>) -> Parse<(N, N)> {
         let key = name(self)?;
         self.expect(Token::Is)?;
@@ -135,10 +156,12 @@ impl Parser<'_> {
         let first = self.ahead(0);
         let mut function = self.selection()?;
         loop {
-            let kind = match self.peek() {
-                Token::Name | Token::NameVariable => Kind::NameApply(function, self.name()?),
-                _ if self.at_atom() => Kind::Apply(function, self.selection()?),
-                _ => return Ok(function),
+            let kind = if self.at(Token::Name) || self.at(Token::NameVariable) {
+                Kind::NameApply(function, self.name()?)
+            } else if self.at_atom() {
+                Kind::Apply(function, self.selection()?)
+            } else {
+                return Ok(function);
             };
             function = self.node(kind, first);
         }
@@ -160,59 +183,6 @@ impl Parser<'_> {
                 return Ok(object);
             };
             object = self.node(kind, first);
-        }
-    }
-
-    pub(super) fn constant_name(&mut self) -> Parse<Symbol> {
-        let found = self.ahead(0);
-        if self.eat(Token::Name) {
-            return Ok(self.text(found).into());
-        }
-        let hint = match found.token {
-            Token::Variable => Some("names start in upper case"),
-            Token::NameVariable => {
-                Some("modules use constant names only; name variables belong to open code")
-            }
-            _ => None,
-        };
-        Err(self.report(
-            self.expectation("a name")
-                .maybe_hint(hint.map(str::to_owned)),
-        ))
-    }
-
-    /// The spelling of `'a`, without the tick.
-    pub(super) fn name_variable(&mut self) -> Parse<Symbol> {
-        let found = self.ahead(0);
-        if !self.eat(Token::NameVariable) {
-            return Err(self.expected("a name variable such as `'a`"));
-        }
-        Ok(self.text(found).trim_start_matches('\'').into())
-    }
-
-    pub(super) fn name(&mut self) -> Parse<Name> {
-        if !self.at(Token::NameVariable) {
-            return self.constant_name().map(Name::Constant);
-        }
-        let (at, written) = (self.ahead(0).at, self.name_variable()?);
-        if let Some(index) = self
-            .forall_variables
-            .iter()
-            .rev()
-            .position(|variable| *variable == written)
-        {
-            return Ok(Name::Bound(index as u32));
-        }
-        match self
-            .name_variables
-            .iter()
-            .rfind(|(variable, _)| *variable == written)
-        {
-            Some((_, called)) => Ok(Name::Variable(called.clone())),
-            None => Err(self.report(Diagnostic::new(
-                at,
-                format!("the name variable `'{written}` is not in scope"),
-            ))),
         }
     }
 }

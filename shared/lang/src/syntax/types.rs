@@ -2,13 +2,13 @@
 
 use std::fmt::Display;
 
-use super::lexer::Token;
-use super::{Parse, Parser};
+use super::parser::{Parse, Parser};
+use super::token::Token;
 use crate::diagnostic::Diagnostic;
 use crate::name::Name;
 use crate::source::Span;
 use crate::text::{brief, did_you_mean};
-use crate::types::{ComponentType, Field, Import, Interface, Shape, Signature, Type};
+use crate::types::{ComponentType, Field, Import, Interface, Shape, Type};
 
 const BASE_TYPES: [(&str, Type); 4] = [
     ("int", Type::INT),
@@ -17,8 +17,17 @@ const BASE_TYPES: [(&str, Type); 4] = [
     ("unit", Type::UNIT),
 ];
 
-/// A key, where it is written, and its value.
-type Entry<K, V> = (K, Span, V);
+/// One of the things that a type lists.
+struct Entry<K, V> {
+    key: K,
+    at: Span,
+    value: V,
+}
+
+/// For the keys that may not be repeated at all.
+fn never_agree<V>(_: &V, _: &V) -> bool {
+    false
+}
 
 impl Parser<'_> {
     /// `: T`, if it is there.
@@ -53,15 +62,11 @@ impl Parser<'_> {
 
     fn only_core(&mut self, ty: ComponentType, first: Span) -> Type {
         let ComponentType::Core(ty) = ty else {
-            let error = Diagnostic::new(
-                self.since(first),
-                format!("{} is not a core value", ty.kind()),
-            );
-            self.report(
-                error
-                    .label("expected a core type")
-                    .hint("only `rcv` takes the type of a module"),
-            );
+            let message = format!("{} is not a core value", ty.kind());
+            let error = Diagnostic::new(self.since(first), message)
+                .label("expected a core type")
+                .hint("only `rcv` takes the type of a module");
+            self.report(error);
             return Type::UNKNOWN;
         };
         ty
@@ -78,30 +83,15 @@ impl Parser<'_> {
     pub(super) fn any_type(&mut self) -> Parse<ComponentType> {
         let first = self.ahead(0).at;
         let shape = if self.eat(Token::Forall) {
-            let variable = self.name_variable()?;
-            self.forall_variables.push(variable);
-            // A constraint is read inside the `forall`, but kept outside it.
-            let outside = |name| {
-                if let Name::Bound(index) = name {
-                    Name::Bound(index - 1)
-                } else {
-                    name
-                }
-            };
-            let distinct = self
-                .constraints(&Name::Bound(0), Token::Dot)?
-                .into_iter()
-                .map(outside)
-                .collect();
-            let body = self.core_type()?;
-            self.forall_variables.pop();
-            Shape::Forall(distinct, body)
+            self.forall_type()?
         } else if self.eat(Token::Mu) {
             let variable = self.binder("a type variable")?;
             self.expect(Token::Dot)?;
             self.mu_variables.push(variable.name);
             let body = self.core_type()?;
             self.mu_variables.pop();
+
+            // A body that is only a variable could be unfolded for ever.
             if !matches!(body.shape(), Shape::Environment(_) | Shape::Mu(_)) {
                 return Ok(self.no_environment("the body of `mu`", &body, first));
             }
@@ -118,30 +108,40 @@ impl Parser<'_> {
         self.finish(shape, first)
     }
 
+    fn forall_type(&mut self) -> Parse<Shape> {
+        let variable = self.name_variable()?;
+        self.forall_variables.push(variable);
+        let mut distinct = self.constraints(&Name::Bound(0), Token::Dot)?;
+        let body = self.core_type()?;
+        self.forall_variables.pop();
+
+        // A constraint is read inside the `forall`, but kept outside it.
+        for name in &mut distinct {
+            if let Name::Bound(index) = name {
+                *index -= 1;
+            }
+        }
+        Ok(Shape::Forall(distinct, body))
+    }
+
     fn no_environment(&mut self, what: &str, found: &Type, first: Span) -> ComponentType {
         if !found.is_unknown() {
-            let error = Diagnostic::new(
-                self.since(first),
-                format!("{what} must be an environment type"),
-            );
-            self.report(error.label(format!("expected `{{..}}`, found `{}`", brief(found))));
+            let message = format!("{what} must be an environment type");
+            let error = Diagnostic::new(self.since(first), message)
+                .label(format!("expected `{{..}}`, found `{}`", brief(found)));
+            self.report(error);
         }
         ComponentType::Core(Type::UNKNOWN)
     }
 
     /// The meaning that the program has given to a word, which comes before the built-in one.
     fn declared_type(&self, word: &str) -> Option<ComponentType> {
-        match self
-            .mu_variables
-            .iter()
-            .rev()
-            .position(|variable| variable == word)
-        {
-            Some(index) => Some(ComponentType::Core(Type::new(Shape::Recursion(
-                index as u32,
-            )))),
-            None => self.aliases.get(word).cloned(),
+        let mut innermost_first = self.mu_variables.iter().rev();
+        if let Some(index) = innermost_first.position(|variable| variable == word) {
+            let variable = Type::new(Shape::Recursion(index as u32));
+            return Some(ComponentType::Core(variable));
         }
+        self.aliases.get(word).cloned()
     }
 
     fn at_type_operator(&self) -> bool {
@@ -153,21 +153,25 @@ impl Parser<'_> {
         let first = self.ahead(0);
         let shape = if self.eat(Token::Frozen) {
             self.expect(Token::OpenRound)?;
-            let variables = self.list_to(Token::CloseRound, |it| {
-                it.typed_variable().map(|(x, ty)| (x.name, x.at, ty))
+            let variables = self.list_to(Token::CloseRound, |parser| {
+                let (variable, ty) = parser.typed_variable()?;
+                Ok(Entry {
+                    key: variable.name,
+                    at: variable.at,
+                    value: ty,
+                })
             })?;
-            Shape::Frozen(
-                self.each_once(variables, |_, _| false),
-                self.core(Self::type_atom)?,
-            )
+            let variables = self.each_once(variables, never_agree);
+            Shape::Frozen(variables, self.core(Self::type_atom)?)
         } else if self.at_type_operator() {
             self.advance();
-            match (self.text(first), self.core(Self::type_atom)?) {
-                ("list", element) => Shape::List(element),
-                (_, fields) if fields.is_environment() => Shape::Ref(fields),
-                (_, other) => {
-                    return Ok(self.no_environment("what `ref` refers to", &other, first.at));
-                }
+            let operand = self.core(Self::type_atom)?;
+            if self.text(first) == "list" {
+                Shape::List(operand)
+            } else if operand.is_environment() {
+                Shape::Ref(operand)
+            } else {
+                return Ok(self.no_environment("what `ref` refers to", &operand, first.at));
             }
         } else {
             return self.type_atom();
@@ -181,7 +185,8 @@ impl Parser<'_> {
             return Ok(self.named_type());
         } else if self.eat(Token::OpenRound) {
             let inner = self.nested(Self::any_type)?;
-            return self.expect(Token::CloseRound).map(|()| inner);
+            self.expect(Token::CloseRound)?;
+            return Ok(inner);
         } else if self.eat(Token::OpenSquare) {
             return self.interface().map(ComponentType::Module);
         } else if self.eat(Token::OpenCurly) {
@@ -197,55 +202,62 @@ impl Parser<'_> {
     fn named_type(&mut self) -> ComponentType {
         let lexeme = self.advance();
         let word = self.text(lexeme);
-        let base = || {
-            BASE_TYPES
-                .iter()
-                .find(|(name, _)| *name == word)
-                .map(|(_, ty)| ComponentType::Core(ty.clone()))
+        if let Some(declared) = self.declared_type(word) {
+            return declared;
+        }
+        if let Some((_, ty)) = BASE_TYPES.into_iter().find(|(name, _)| *name == word) {
+            return ComponentType::Core(ty);
+        }
+
+        let hint = if matches!(word, "list" | "ref") {
+            Some(format!("it needs brackets here, as in `({word} t)`"))
+        } else if self.gave_up {
+            // The error will be dropped, and the search costs by the number of aliases.
+            None
+        } else {
+            let base = BASE_TYPES.map(|(name, _)| name);
+            did_you_mean(word, self.aliases.visible().chain(base))
         };
-        self.declared_type(word).or_else(base).unwrap_or_else(|| {
-            let hint = match word {
-                "list" | "ref" => Some(format!("it needs brackets here, as in `({word} t)`")),
-                _ if self.gave_up => None,
-                _ => did_you_mean(
-                    word,
-                    self.aliases
-                        .visible()
-                        .chain(["int", "bool", "string", "unit"]),
-                ),
-            };
-            self.report(
-                Diagnostic::new(lexeme.at, format!("there is no type called `{word}`"))
-                    .maybe_hint(hint),
-            );
-            ComponentType::Core(Type::UNKNOWN)
-        })
+        let message = format!("there is no type called `{word}`");
+        self.report(Diagnostic::new(lexeme.at, message).maybe_hint(hint));
+        ComponentType::Core(Type::UNKNOWN)
     }
 
     fn environment_type(&mut self) -> Parse<Shape> {
-        let fields = self.list_to(Token::CloseCurly, |parser| {
-            let (field, optional) = (parser.binder("a field")?, parser.eat(Token::Question));
+        let entries = self.list_to(Token::CloseCurly, |parser| {
+            let binder = parser.binder("a field")?;
+            let optional = parser.eat(Token::Question);
             parser.expect(Token::Colon)?;
-            Ok((field.name, field.at, (optional, parser.core_type()?)))
+            let field = Field {
+                name: binder.name.clone(),
+                optional,
+                ty: parser.core_type()?,
+            };
+            Ok(Entry {
+                key: binder.name,
+                at: binder.at,
+                value: field,
+            })
         })?;
-        let fields = self.each_once(fields, |_, _| false).into_iter();
-        Ok(Shape::Environment(
-            fields
-                .map(|(name, (optional, ty))| Field { name, optional, ty })
-                .collect(),
-        ))
+
+        let fields = self.each_once(entries, never_agree).into_iter();
+        Ok(Shape::Environment(fields.map(|(_, field)| field).collect()))
     }
 
     /// `X: T`.
     fn typed_name<N>(&mut self, name: fn(&mut Self) -> Parse<N>) -> Parse<Entry<N, Type>> {
-        let (at, name) = (self.ahead(0).at, name(self)?);
+        let at = self.ahead(0).at;
+        let key = name(self)?;
         self.expect(Token::Colon)?;
-        Ok((name, at, self.core_type()?))
+        let value = self.core_type()?;
+        Ok(Entry { key, at, value })
     }
 
+    /// The type of open code or of a rebinding, after its `<<`.
     fn code_type(&mut self) -> Parse<Shape> {
         let open = self.list_to(Token::Bar, |parser| parser.typed_name(Self::name))?;
-        let open: Signature = self.each_once(open, Type::eq);
+        let open = self.each_once(open, Type::eq);
+
         let shape = if matches!(
             self.peek(),
             Token::Name | Token::NameVariable | Token::CloseAngle | Token::Dots
@@ -257,7 +269,7 @@ impl Parser<'_> {
             self.eat(Token::Comma);
             Shape::Rebinding {
                 open,
-                defined: self.each_once(defined, |_, _| false),
+                defined: self.each_once(defined, never_agree),
                 closed,
             }
         } else {
@@ -269,17 +281,19 @@ impl Parser<'_> {
 
     fn interface(&mut self) -> Parse<Interface> {
         if self.at(Token::Variable) {
-            let hint = "`[` opens a module type, as in `[In: int; Out: int]`; a list type is written `list int`";
-            return Err(self.report(self.expectation("a name or `;`").hint(hint)));
+            let hint = "`[` opens a module type, as in `[In: int; Out: int]`; \
+                        a list type is written `list int`";
+            return Err(self.expected_with_hint("a name or `;`", hint));
         }
+
         let inputs = self.list_to(Token::Semicolon, |parser| {
             let external = parser.eat(Token::Extern);
-            parser
-                .typed_name(Self::constant_name)
-                .map(|(name, at, ty)| (name, at, Import { external, ty }))
+            let Entry { key, at, value: ty } = parser.typed_name(Self::constant_name)?;
+            let value = Import { external, ty };
+            Ok(Entry { key, at, value })
         })?;
-        let outputs = self.list(&[Token::Semicolon, Token::CloseSquare], |it| {
-            it.typed_name(Self::constant_name)
+        let outputs = self.list(&[Token::Semicolon, Token::CloseSquare], |parser| {
+            parser.typed_name(Self::constant_name)
         })?;
         let program = if self.eat(Token::Semicolon) {
             Some(self.core_type()?)
@@ -287,9 +301,10 @@ impl Parser<'_> {
             None
         };
         self.expect(Token::CloseSquare)?;
+
         Ok(Interface {
             inputs: self.each_once(inputs, Import::eq),
-            outputs: self.each_once(outputs, |_, _| false),
+            outputs: self.each_once(outputs, never_agree),
             program,
         })
     }
@@ -300,21 +315,17 @@ impl Parser<'_> {
         mut entries: Vec<Entry<K, V>>,
         agree: fn(&V, &V) -> bool,
     ) -> Vec<(K, V)> {
-        entries.sort_by(|a, b| a.0.cmp(&b.0));
-        entries.dedup_by(
-            |(key, at, value), (earlier_key, earlier_at, earlier_value)| {
-                if key == earlier_key && !agree(value, earlier_value) {
-                    self.report(
-                        Diagnostic::new(*at, format!("`{key}` is given twice"))
-                            .related(*earlier_at, "first here"),
-                    );
-                }
-                key == earlier_key
-            },
-        );
-        entries
-            .into_iter()
-            .map(|(key, _, value)| (key, value))
-            .collect()
+        entries.sort_by(|a, b| a.key.cmp(&b.key));
+        entries.dedup_by(|later, earlier| {
+            let is_repeated = later.key == earlier.key;
+            if is_repeated && !agree(&later.value, &earlier.value) {
+                let error = Diagnostic::new(later.at, format!("`{}` is given twice", later.key));
+                self.report(error.related(earlier.at, "first here"));
+            }
+            is_repeated
+        });
+
+        let pairs = entries.into_iter().map(|entry| (entry.key, entry.value));
+        pairs.collect()
     }
 }
