@@ -1,36 +1,34 @@
-//! The formatter. It sets the spaces and the indentation, and leaves tokens, comments and line breaks as they are.
+//! The formatter. It sets the spaces and the indentation, and leaves tokens, comments and line
+//! breaks as they are.
 
+use super::role::{Construct, Role};
 use crate::diagnostic::StaticError;
 use crate::source::Source;
 use crate::syntax::lexer::{Lexeme, Token, lex};
 use crate::syntax::parse;
 
 const INDENT: &str = "  ";
-const DEEPEST: usize = 40;
+/// Without a limit, the output for a deeply nested text would be quadratic in its size.
+const DEEPEST_INDENT: usize = 40;
+/// Line ends in a row, so one empty line.
+const MOST_BREAKS: usize = 2;
 
 /// A text with a type error is formatted; one with a syntax error is not.
 pub fn format(source: &Source) -> Result<String, StaticError> {
-    let errors = parse(source).map_or_else(|errors| errors, |parsed| parsed.errors);
+    let errors = match parse(source) {
+        Ok(parsed) => parsed.errors,
+        Err(errors) => errors,
+    };
     if !errors.is_empty() {
         return Err(StaticError::new(source.clone(), errors));
     }
-    let text = source.text();
-    let mut layout = Layout {
-        text,
-        out: String::with_capacity(text.len()),
-        frames: Vec::new(),
-        indent: 0,
-        written_to: 0,
-        last: [Token::End; 2],
-        is_after_sign: false,
-        last_began_line: false,
-        in_instances: false,
-    };
-    let lexemes = lex(text);
-    for run in lexemes.split_inclusive(|it| it.token != Token::Comment) {
-        run.split_last()
-            .into_iter()
-            .for_each(|(lexeme, comments)| layout.put(comments, *lexeme));
+
+    // A comment is indented by the token that follows it, so the two are placed together.
+    let mut layout = Layout::new(source.text());
+    for run in lex(source.text()).split_inclusive(|lexeme| lexeme.token != Token::Comment) {
+        if let Some((lexeme, comments)) = run.split_last() {
+            layout.put(comments, *lexeme);
+        }
     }
     Ok(layout.out + "\n")
 }
@@ -47,12 +45,7 @@ enum Opener {
     Bracket {
         is_padded: bool,
     },
-    /// `let`, `def`, `type` or `defrost`, up to its `in`.
-    Binding,
-    /// `if`, or `defrost` after its `in`, up to its `else`.
-    Choice,
-    Defrost,
-    Case,
+    Construct(Construct),
     /// A line was broken at this token, in the middle of an expression.
     Break(Token),
 }
@@ -63,45 +56,105 @@ struct Layout<'a> {
     frames: Vec<Frame>,
     /// Of the line being written.
     indent: usize,
+    /// How much of `text` has been written.
     written_to: usize,
     /// The last token, and the one before it. Comments do not count.
-    last: [Token; 2],
-    is_after_sign: bool,
+    last: Token,
+    before_last: Token,
     last_began_line: bool,
     in_instances: bool,
 }
 
-fn opens(token: Token) -> bool {
-    matches!(
-        token,
-        Token::OpenRound | Token::OpenSquare | Token::OpenCurly | Token::OpenAngle
-    )
-}
-
-fn closes(token: Token) -> bool {
-    matches!(
-        token,
-        Token::CloseRound | Token::CloseSquare | Token::CloseCurly | Token::CloseAngle
-    )
-}
-
 fn ends_operand(token: Token) -> bool {
-    use Token::*;
-    closes(token)
-        || matches!(
-            token,
-            Variable | Name | NameVariable | Integer | String | True | False
-        )
+    matches!(Role::of(token), Role::Operand | Role::ClosesBracket)
 }
 
-fn starts_item(token: Token) -> bool {
-    matches!(
-        token,
-        Token::Import | Token::Extern | Token::Export | Token::Local | Token::Main
-    )
+fn is_padded(frame: Option<&Frame>) -> bool {
+    frame.is_some_and(|frame| frame.opener == Opener::Bracket { is_padded: true })
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    fn new(text: &'a str) -> Self {
+        Layout {
+            text,
+            out: String::with_capacity(text.len()),
+            frames: Vec::new(),
+            indent: 0,
+            written_to: 0,
+            last: Token::End,
+            before_last: Token::End,
+            last_began_line: false,
+            in_instances: false,
+        }
+    }
+
+    /// Writes a token and the comments before it.
+    fn put(&mut self, comments: &[Lexeme], lexeme: Lexeme) {
+        let token = lexeme.token;
+        if token == Token::End {
+            self.write_comments(comments, 0);
+            return;
+        }
+
+        let inside_before = self.inside();
+        let begins_line = !comments.is_empty() || self.gap(lexeme).contains('\n');
+        let resumed = self.resume(token);
+        let indent = match resumed {
+            Some(frame) => {
+                // A comment before a closing bracket belongs to what is inside.
+                let deepest = frame.base + usize::from(token.closes_bracket());
+                self.write_comments(comments, inside_before.min(deepest));
+                frame.base
+            }
+            None => {
+                if begins_line {
+                    self.break_before(token);
+                }
+                self.write_comments(comments, self.inside());
+                self.inside()
+            }
+        };
+        self.write(lexeme, indent, self.is_spaced(lexeme, resumed));
+
+        self.begin(token);
+        self.before_last = self.last;
+        self.last = token;
+        self.last_began_line = begins_line;
+    }
+
+    /// Opens the frame that a token begins, once it has been written.
+    fn begin(&mut self, token: Token) {
+        if token == Token::Instances {
+            self.in_instances = true;
+        } else if self.frames.is_empty() && !matches!(token, Token::OpenCurly | Token::CloseCurly) {
+            self.in_instances = false;
+        }
+
+        match Role::of(token) {
+            Role::OpensBracket => {
+                let holds_items = self.in_instances || self.last == Token::Module;
+                let is_padded = token == Token::OpenCurly && holds_items;
+                self.open(Opener::Bracket { is_padded }, self.indent);
+            }
+            Role::Begins(construct) => {
+                let base = match construct {
+                    Construct::Binding => self.indent,
+                    Construct::Choice | Construct::Defrost | Construct::Case => {
+                        self.indent.max(self.inside())
+                    }
+                };
+                self.open(Opener::Construct(construct), base);
+            }
+            Role::ClosesBracket
+            | Role::Resumes(_)
+            | Role::Separator
+            | Role::Item
+            | Role::Operand
+            | Role::Plain => {}
+        }
+    }
+
+    /// The indentation inside the innermost frame.
     fn inside(&self) -> usize {
         self.frames.last().map_or(0, |frame| frame.base + 1)
     }
@@ -110,156 +163,134 @@ impl Layout<'_> {
         self.frames.push(Frame { opener, base });
     }
 
-    /// Ends what has begun since the innermost frame that is `wanted`, or since the innermost bracket.
-    fn back_to(&mut self, wanted: &[Opener]) -> Option<Frame> {
-        let is_stop = |frame: &Frame| {
-            wanted.contains(&frame.opener) || matches!(frame.opener, Opener::Bracket { .. })
-        };
-        while self.frames.pop_if(|frame| !is_stop(frame)).is_some() {}
-        self.frames
-            .last()
-            .copied()
-            .filter(|frame| wanted.contains(&frame.opener))
+    /// Ends what has begun since the innermost frame that is `wanted`, and gives that frame. It
+    /// stops at a bracket.
+    fn back_to(&mut self, wanted: &[Construct]) -> Option<Frame> {
+        while let Some(&frame) = self.frames.last() {
+            match frame.opener {
+                Opener::Bracket { .. } => return None,
+                Opener::Construct(construct) if wanted.contains(&construct) => return Some(frame),
+                Opener::Construct(_) | Opener::Break(_) => self.frames.pop(),
+            };
+        }
+        None
     }
 
-    /// Gives the frame that this token continues or ends, with which it lines up if it starts a line.
+    /// Gives the frame that this token continues or ends, with which it lines up if it starts a
+    /// line.
     fn resume(&mut self, token: Token) -> Option<Frame> {
-        let frame = match token {
-            Token::In => self.back_to(&[Opener::Binding, Opener::Defrost]),
-            Token::Then | Token::Else => self.back_to(&[Opener::Choice]),
-            Token::Of | Token::Bar => self.back_to(&[Opener::Case]),
-            Token::Comma | Token::Semicolon => return self.back_to(&[]),
-            _ if starts_item(token) => return self.back_to(&[]),
-            _ if closes(token) => self.back_to(&[]).or(self.frames.last().copied()),
-            _ => return None,
-        }?;
-        if !matches!(
-            (token, self.last[0]),
-            (Token::Then | Token::Of, _) | (Token::Bar, Token::Of)
-        ) {
+        let frame = match Role::of(token) {
+            Role::Resumes(constructs) => self.back_to(constructs)?,
+            Role::ClosesBracket => {
+                self.back_to(&[]);
+                *self.frames.last()?
+            }
+            Role::Separator | Role::Item => {
+                self.back_to(&[]);
+                return None;
+            }
+            Role::OpensBracket | Role::Begins(_) | Role::Operand | Role::Plain => return None,
+        };
+
+        let is_first_arm = token == Token::Bar && self.last == Token::Of;
+        let goes_on = matches!(token, Token::Then | Token::Of) || is_first_arm;
+        if !goes_on {
             self.frames.pop();
         }
-        if frame.opener == Opener::Defrost {
-            self.open(Opener::Choice, frame.base);
+        if frame.opener == Opener::Construct(Construct::Defrost) {
+            self.open(Opener::Construct(Construct::Choice), frame.base);
         }
         Some(frame)
     }
 
-    /// A line that goes on with an expression is indented once, however many lines of its kind follow.
+    /// A line that goes on with an expression is indented once, however many lines of its kind
+    /// follow.
     fn break_before(&mut self, token: Token) {
-        let at = match self.last[0] {
-            Token::End | Token::In | Token::Of | Token::Comma | Token::Semicolon => return,
-            Token::Else if !self.last_began_line => return,
-            Token::CloseCurly if self.in_instances && self.frames.is_empty() => return,
-            last if opens(last) || starts_item(token) || token == Token::Bar => return,
-            last if ends_operand(last) && !ends_operand(token) && !opens(token) => token,
-            last if ends_operand(last) => Token::Variable,
-            last => last,
-        };
-        let is_repeated = self
-            .frames
-            .last()
-            .is_some_and(|it| it.opener == Opener::Break(at) && it.base + 1 == self.indent);
-        if !is_repeated {
-            self.open(Opener::Break(at), self.indent);
+        if self.starts_afresh(token) {
+            return;
         }
+
+        let broken_at = if !ends_operand(self.last) {
+            self.last
+        } else if ends_operand(token) || token.opens_bracket() {
+            // All the arguments of an application are of one kind.
+            Token::Variable
+        } else {
+            token
+        };
+        let opener = Opener::Break(broken_at);
+        let innermost = self.frames.last();
+        if !innermost.is_some_and(|frame| frame.opener == opener && frame.base + 1 == self.indent) {
+            self.open(opener, self.indent);
+        }
+    }
+
+    /// Whether a line that starts with `token` continues no expression of the line before.
+    fn starts_afresh(&self, token: Token) -> bool {
+        let last = self.last;
+        let after_instances =
+            last == Token::CloseCurly && self.in_instances && self.frames.is_empty();
+        let after_trailing_else = last == Token::Else && !self.last_began_line;
+
+        matches!(last, Token::End | Token::In | Token::Of)
+            || matches!(Role::of(last), Role::Separator | Role::OpensBracket)
+            || after_instances
+            || after_trailing_else
+            || Role::of(token) == Role::Item
+            || token == Token::Bar
     }
 
     /// The white space before a lexeme.
     fn gap(&self, lexeme: Lexeme) -> &str {
-        self.text
-            .get(self.written_to..lexeme.at.range().start)
-            .unwrap_or_default()
+        let range = self.written_to..lexeme.at.range().start;
+        self.text.get(range).unwrap_or_default()
+    }
+
+    fn write_comments(&mut self, comments: &[Lexeme], indent: usize) {
+        for comment in comments {
+            self.write(*comment, indent, true);
+        }
     }
 
     fn write(&mut self, lexeme: Lexeme, indent: usize, is_spaced: bool) {
-        let breaks = if self.out.is_empty() {
-            0
-        } else {
-            self.gap(lexeme).matches('\n').count().min(2)
-        };
-        if breaks > 0 {
-            self.out.extend(
-                std::iter::repeat_n("\n", breaks)
-                    .chain(std::iter::repeat_n(INDENT, indent.min(DEEPEST))),
-            );
-            self.indent = indent;
-        } else if is_spaced && !self.out.is_empty() {
-            self.out.push(' ');
+        if !self.out.is_empty() {
+            let breaks = self.gap(lexeme).matches('\n').count().min(MOST_BREAKS);
+            if breaks > 0 {
+                self.out += &"\n".repeat(breaks);
+                self.out += &INDENT.repeat(indent.min(DEEPEST_INDENT));
+                self.indent = indent;
+            } else if is_spaced {
+                self.out.push(' ');
+            }
         }
         self.out.push_str(self.text[lexeme.at.range()].trim_end());
         self.written_to = lexeme.at.range().end;
     }
 
+    /// Whether a space goes before a lexeme that does not start a line.
     fn is_spaced(&self, lexeme: Lexeme, resumed: Option<Frame>) -> bool {
         use Token::*;
-        let is_padded = |frame: Option<Frame>| {
-            frame.is_some_and(|it| it.opener == Opener::Bracket { is_padded: true })
-        };
+
+        if lexeme.token.closes_bracket() {
+            return !self.last.opens_bracket() && is_padded(resumed.as_ref());
+        }
+        if self.last.opens_bracket() {
+            return is_padded(self.frames.last());
+        }
+
+        let was_spaced = !self.gap(lexeme).is_empty();
         match (self.last, lexeme.token) {
-            ([last, _], token) if opens(last) && closes(token) => false,
-            (_, token) if closes(token) => is_padded(resumed),
-            ([last, _], _) if opens(last) => is_padded(self.frames.last().copied()),
-            (_, Comma | Semicolon | Question | Hash) | ([Hash | Bang, _], _) => false,
-            ([Variable | Name | NameVariable | Question, _], Colon) => false,
-            ([Frozen | Link | Rename, _] | [_, Hash], OpenRound) => false,
-            // These are written either way, as in `a.b` and `mu t . T`, so the author's choice stands.
-            ([Dot | Down | Up, _], _) | (_, Colon | Dot | Down | Up) => {
-                !self.gap(lexeme).is_empty()
-            }
-            ([Fun | Forall | Mu, _], _) if !self.out.ends_with(|c: char| c.is_ascii()) => {
-                !self.gap(lexeme).is_empty()
-            }
-            _ => !self.is_after_sign,
+            (_, Comma | Semicolon | Question | Hash) | (Hash | Bang, _) => false,
+            (Variable | Name | NameVariable | Question, Colon) => false,
+            (Frozen | Link | Rename, OpenRound) => false,
+            (_, OpenRound) if self.before_last == Hash => false,
+            // These are written either way, as in `a.b` and `mu t . T`, so the author's choice
+            // stands. So it does after `λ`, `∀` and `μ`.
+            (Dot | Down | Up, _) | (_, Colon | Dot | Down | Up) => was_spaced,
+            (Fun | Forall | Mu, _) if !self.out.ends_with(|c: char| c.is_ascii()) => was_spaced,
+            // A minus that follows no operand is a sign.
+            (Minus, _) => ends_operand(self.before_last),
+            _ => true,
         }
-    }
-
-    fn put(&mut self, comments: &[Lexeme], lexeme: Lexeme) {
-        let (token, inside_before) = (lexeme.token, self.inside());
-        let begins_line = !comments.is_empty() || self.gap(lexeme).contains('\n');
-        let resumed = self.resume(token);
-        if begins_line && resumed.is_none() && token != Token::End {
-            self.break_before(token);
-        }
-        let indent = if token == Token::End {
-            0
-        } else {
-            resumed.map_or(self.inside(), |frame| frame.base)
-        };
-        for comment in comments {
-            self.write(
-                *comment,
-                resumed.map_or(indent, |frame| {
-                    inside_before.min(frame.base + usize::from(closes(token)))
-                }),
-                true,
-            );
-        }
-        if token == Token::End {
-            return;
-        }
-        self.write(lexeme, indent, self.is_spaced(lexeme, resumed));
-
-        self.in_instances = token == Token::Instances
-            || self.in_instances
-                && (!self.frames.is_empty()
-                    || matches!(token, Token::OpenCurly | Token::CloseCurly));
-        let level = self.indent.max(self.inside());
-        match token {
-            Token::OpenCurly => self.open(
-                Opener::Bracket {
-                    is_padded: self.in_instances || self.last[0] == Token::Module,
-                },
-                self.indent,
-            ),
-            _ if opens(token) => self.open(Opener::Bracket { is_padded: false }, self.indent),
-            Token::Let | Token::Def | Token::Type => self.open(Opener::Binding, self.indent),
-            Token::If => self.open(Opener::Choice, level),
-            Token::Defrost => self.open(Opener::Defrost, level),
-            Token::Case => self.open(Opener::Case, level),
-            _ => {}
-        }
-        self.is_after_sign = token == Token::Minus && !ends_operand(self.last[0]);
-        (self.last, self.last_began_line) = ([token, self.last[0]], begins_line);
     }
 }

@@ -2,6 +2,7 @@
 
 mod format;
 mod lookup;
+mod role;
 
 pub use format::format;
 pub use lookup::{definition, hover};
