@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::text::Quoted;
+
 /// A queue, or an entry of the catalog: what an `rcv` waits on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Channel {
@@ -38,11 +40,10 @@ impl Channel {
 
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if matches!(self, Channel::Queue(_)) {
-            "queue"
-        } else {
-            "catalog"
+        let kind = match self {
+            Channel::Queue(_) => "queue",
+            Channel::Catalog(_) => "catalog",
         };
-        write!(f, "{kind} {}", crate::text::Quoted(self.name()))
+        write!(f, "{kind} {}", Quoted(self.name()))
     }
 }

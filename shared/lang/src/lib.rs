@@ -1,7 +1,14 @@
 //! The Tenon language: source text in, checked [`Component`]s and [`Verdict`]s out.
 //!
-//! This crate does no IO and reads no clock. The items on this page are its stable interface; the modules
-//! that the documentation hides serve the other crates of Tenon, and may change in any release.
+//! This crate does no IO and reads no clock. The items on this page are its stable interface; the
+//! modules that the documentation hides serve the other crates of Tenon, and may change in any
+//! release.
+
+// A new form of term or type must not fall into some default unnoticed.
+#![warn(
+    clippy::wildcard_enum_match_arm,
+    clippy::match_wildcard_for_single_variants
+)]
 
 #[doc(hidden)]
 pub mod binary;

@@ -23,7 +23,9 @@ pub const ERRORS: usize = 50;
 ///
 /// The limits above bound the depth of a recursion, but far beyond what a thread's own stack holds.
 pub fn deep<R>(step: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
+    const LEAST_ROOM: usize = 128 << 10;
+    const NEW_SEGMENT: usize = 4 << 20;
+    stacker::maybe_grow(LEAST_ROOM, NEW_SEGMENT, step)
 }
 
 /// The message for a file or component of `size` bytes that is over [`SIZE`].

@@ -41,14 +41,23 @@ impl Report {
                 inputs,
                 outputs,
             } => {
-                (report["type"], report["inputs"], report["outputs"]) =
-                    (json!(ty), json!(inputs), json!(outputs));
+                report["type"] = json!(ty);
+                report["inputs"] = json!(inputs);
+                report["outputs"] = json!(outputs);
             }
             Outcome::LinkError { missing, message } => {
-                (report["missing"], report["message"]) = (json!(missing), json!(message))
+                report["missing"] = json!(missing);
+                report["message"] = json!(message);
             }
-            other => report["message"] = json!(other.text()),
+            Outcome::RuntimeError(message)
+            | Outcome::OutOfFuel(message)
+            | Outcome::Cancelled(message)
+            | Outcome::StaticError(message)
+            | Outcome::Rejected(message)
+            | Outcome::Blocked(message)
+            | Outcome::Running(message) => report["message"] = json!(message),
         }
+
         report["printed"] = json!(self.printed);
         report["receives"] = self.receives.iter().map(Verdict::to_json).collect();
         report["instances"] = self.instances.to_json();

@@ -8,6 +8,7 @@ use crate::name::Symbol;
 #[derive(Clone)]
 pub struct Scope<V> {
     entries: Vec<Entry<V>>,
+    /// The entry that each variable means now.
     innermost: HashMap<Symbol, usize>,
     /// Entries before this one are outside the sandbox that the walk is in.
     visible_from: usize,
@@ -17,6 +18,7 @@ pub struct Scope<V> {
 struct Entry<V> {
     variable: Symbol,
     meaning: V,
+    /// The entry that the variable meant before this one.
     shadows: Option<usize>,
 }
 

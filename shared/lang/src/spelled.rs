@@ -4,9 +4,13 @@ use crate::text::{commas, did_you_mean};
 
 /// Declares an enum whose variants are spelled as words in flags, files and JSON.
 macro_rules! spelled {
-    ($(#[$meta:meta])* $what:literal $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $what:literal $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }
+    ) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(serde::Serialize, serde::Deserialize)]
         pub enum $name {
             $($(#[$doc])* $variant,)*
         }

@@ -5,20 +5,22 @@ use std::fmt::{self, Display, Write};
 
 /// Whether a terminal would act on `c` rather than show it.
 fn drives_terminal(c: char) -> bool {
+    // The two ranges reorder the text around them.
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn escape_except(text: &str, keep: impl Fn(char) -> bool) -> Cow<'_, str> {
-    let unsafe_char = |c| drives_terminal(c) && !keep(c);
-    if !text.chars().any(unsafe_char) {
+    let needs_escape = |c| drives_terminal(c) && !keep(c);
+    if !text.chars().any(needs_escape) {
         return Cow::Borrowed(text);
     }
+
     let mut shown = String::with_capacity(text.len() + 8);
     for c in text.chars() {
-        if unsafe_char(c) {
-            shown.extend(c.escape_default())
+        if needs_escape(c) {
+            shown.extend(c.escape_default());
         } else {
-            shown.push(c)
+            shown.push(c);
         }
     }
     Cow::Owned(shown)
@@ -102,37 +104,41 @@ where
 {
     let items = items.into_iter();
     fmt::from_fn(move |f| {
-        for (index, item) in items.clone().enumerate() {
-            write!(f, "{}{item}", if index == 0 { "" } else { ", " })?;
+        let mut separator = "";
+        for item in items.clone() {
+            write!(f, "{separator}{item}")?;
+            separator = ", ";
         }
         Ok(())
     })
 }
 
-/// The candidate that `typed` is most likely a slip for. The order of the candidates does not matter.
+/// The candidate that `typed` is most likely a slip for. The order of the candidates does not
+/// matter.
 pub fn near_spelling<'a>(
     typed: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
+    /// A distance costs the product of two lengths.
     const LONGEST_WORD: usize = 64;
+
     if typed.len() > LONGEST_WORD {
         return None;
     }
-    let (lower, slips) = (typed.to_lowercase(), (typed.chars().count() + 1) / 4);
-    candidates
+    let lowercase = typed.to_lowercase();
+    let most_slips = (typed.chars().count() + 1) / 4;
+
+    let (_, nearest) = candidates
         .into_iter()
-        .filter(|candidate| {
-            *candidate != typed && candidate.len().abs_diff(typed.len()) <= slips + 1
-        })
+        .filter(|candidate| *candidate != typed)
+        .filter(|candidate| candidate.len().abs_diff(typed.len()) <= most_slips + 1)
         .map(|candidate| {
-            (
-                strsim::osa_distance(&lower, &candidate.to_lowercase()),
-                candidate,
-            )
+            let slips = strsim::osa_distance(&lowercase, &candidate.to_lowercase());
+            (slips, candidate)
         })
-        .filter(|(distance, _)| *distance <= slips)
-        .min()
-        .map(|(_, candidate)| candidate)
+        .filter(|(slips, _)| *slips <= most_slips)
+        .min()?;
+    Some(nearest)
 }
 
 /// [`near_spelling`], worded as a hint.

@@ -23,10 +23,10 @@ use Expression::*;
 
 /// An expression over the first `kinds` kinds.
 fn random_expression(random: &mut ChaCha8Rng, kinds: usize, depth: u32) -> Expression {
-    let (form, part) = (
-        random.random_range(0..if depth == 0 { 4 } else { 12 }),
-        |it: &mut _| random_expression(it, kinds, depth - 1),
-    );
+    // The first four forms have no parts.
+    let forms = if depth == 0 { 4 } else { 12 };
+    let form = random.random_range(0..forms);
+    let part = |random: &mut _| random_expression(random, kinds, depth - 1);
     match form {
         _ if kinds == 0 => Nil,
         0 => Nil,
@@ -57,6 +57,15 @@ fn total(stack: &Stack) -> Multiset {
     std::array::from_fn(|kind| stack.iter().map(|scope| scope[kind]).sum())
 }
 
+fn change_each(stacks: BTreeSet<Stack>, change: impl Fn(&mut Stack)) -> BTreeSet<Stack> {
+    let mut changed = BTreeSet::new();
+    for mut stack in stacks {
+        change(&mut stack);
+        changed.insert(stack);
+    }
+    changed
+}
+
 struct Runs<'a> {
     declarations: &'a [Expression],
     /// The most of each kind in any state so far.
@@ -66,12 +75,6 @@ struct Runs<'a> {
 impl Runs<'_> {
     /// Every stack in which a run from one of `starts` can end.
     fn ends(&mut self, starts: BTreeSet<Stack>, expression: &Expression) -> BTreeSet<Stack> {
-        let each = |change: &dyn Fn(&mut Stack), stacks: BTreeSet<Stack>| {
-            stacks
-                .into_iter()
-                .map(|mut it| (change(&mut it), it).1)
-                .collect::<BTreeSet<_>>()
-        };
         match expression {
             Nil => starts,
             // OS-new, OS-reu1, OS-reu2
@@ -80,24 +83,26 @@ impl Runs<'_> {
                     let adds = matches!(expression, New(_)) || total(stack)[*kind] == 0;
                     stack.last_mut().unwrap()[*kind] += u64::from(adds);
                 };
-                let next = each(&instantiate, starts);
-                self.peak[*kind] = next
-                    .iter()
-                    .map(|stack| total(stack)[*kind])
-                    .fold(self.peak[*kind], u64::max);
+                let next = change_each(starts, instantiate);
+                for stack in &next {
+                    self.peak[*kind] = self.peak[*kind].max(total(stack)[*kind]);
+                }
                 self.ends(next, &self.declarations[*kind])
             }
             // OS-choice1, OS-choice2
             Choice(parts) => &self.ends(starts.clone(), &parts[0]) | &self.ends(starts, &parts[1]),
             // OS-seq
-            Sequence(parts) => parts
-                .iter()
-                .fold(starts, |stacks, part| self.ends(stacks, part)),
+            Sequence(parts) => {
+                let between = self.ends(starts, &parts[0]);
+                self.ends(between, &parts[1])
+            }
             // OS-scope
-            Scope(inner) => each(
-                &|stack| _ = stack.pop(),
-                self.ends(each(&|stack| stack.push([0; KINDS]), starts), inner),
-            ),
+            Scope(inner) => {
+                let entered = change_each(starts, |stack| stack.push([0; KINDS]));
+                change_each(self.ends(entered, inner), |stack| {
+                    stack.pop();
+                })
+            }
         }
     }
 }
@@ -123,21 +128,18 @@ fn the_inferred_counts_are_exactly_the_maxima() {
             .map(|kind| random_expression(&mut random, kind, 2))
             .collect();
         let start = random_expression(&mut random, KINDS, 3);
+
+        // In reverse, so that each kind is used before it is declared.
         let written: Vec<_> = declarations
             .iter()
             .enumerate()
             .rev()
-            .map(|(kind, it)| format!("k{kind} = {}", text(it)))
+            .map(|(kind, parts)| format!("k{kind} = {}", text(parts)))
             .collect();
         let compile = |limit: &str| {
-            Component::compile(&Source::new(
-                "x.tn",
-                &format!(
-                    "instances {{ {}; {}{limit} }} ()",
-                    written.join(", "),
-                    text(&start)
-                ),
-            ))
+            let declared = written.join(", ");
+            let program = format!("instances {{ {declared}; {}{limit} }} ()", text(&start));
+            Component::compile(&Source::new("x.tn", &program))
         };
 
         let inferred = compile("").unwrap().header().unwrap().instances.counts;
@@ -148,16 +150,17 @@ fn the_inferred_counts_are_exactly_the_maxima() {
                 .unwrap_or_default()
         });
         assert_eq!(
-            [counts.map(|it| it.i), counts.map(|it| it.o)],
+            [counts.map(|count| count.i), counts.map(|count| count.o)],
             maxima(&declarations, &start, 0),
             "seed {seed}"
         );
         assert_eq!(
-            [counts.map(|it| it.j), counts.map(|it| it.p)],
+            [counts.map(|count| count.j), counts.map(|count| count.p)],
             maxima(&declarations, &start, 1),
             "seed {seed}"
         );
 
+        // A limit holds at the peak. One below it is refused, with a run that gets there.
         let peak = counts[0].i;
         largest = largest.max(peak);
         assert!(compile(&format!("; limit k0 = {peak}")).is_ok());

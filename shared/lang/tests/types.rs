@@ -11,37 +11,39 @@ fn type_of(program: &str) -> Result<String, String> {
     Ok(component.header().unwrap().to_string())
 }
 
+fn ascribe(found: &str, expected: &str) -> Result<String, String> {
+    type_of(&format!("fun (x: {found}) -> (x : {expected})"))
+}
+
 fn is_subtype(a: &str, b: &str) -> bool {
-    type_of(&format!("fun (x: {a}) -> (x : {b})")).is_ok()
+    ascribe(a, b).is_ok()
 }
 
 fn upper_bound(a: &str, b: &str) -> Result<String, String> {
     type_of(&format!("if true then rcv ({a}) else rcv ({b})"))
 }
 
-/// Each level can go back to every level around it, so the unfolding is exponentially large as a tree.
+/// Each level can go back to every level around it, so the unfolding is exponentially large as a
+/// tree.
 fn nested(depth: usize, leaf: &str) -> String {
-    (0..depth).rev().fold(leaf.to_owned(), |inner, level| {
+    let mut ty = leaf.to_owned();
+    for level in (0..depth).rev() {
         let back: String = (0..=level)
             .map(|outer| format!("up{outer}: t{outer}, "))
             .collect();
-        format!("mu t{level} . {{{back}down: {inner}}}")
-    })
+        ty = format!("mu t{level} . {{{back}down: {ty}}}");
+    }
+    ty
 }
 
 /// With exponential work these would run into the budget of steps, and be refused.
 #[test]
 fn subtyping_of_recursive_types_stays_polynomial() {
     assert!(is_subtype(&nested(60, "{}"), &nested(60, "{x?: int}")));
-    assert!(
-        type_of(&format!(
-            "fun (x: {}) -> (x : {})",
-            nested(60, "int"),
-            nested(60, "bool")
-        ))
-        .unwrap_err()
-        .contains("expected `bool`, found `int`")
-    );
+
+    let error = ascribe(&nested(60, "int"), &nested(60, "bool")).unwrap_err();
+    assert!(error.contains("expected `bool`, found `int`"));
+
     let ring =
         |length: usize| format!("mu t . {}t{}", "{next: ".repeat(length), "}".repeat(length));
     assert!(is_subtype(&ring(97), &ring(101)));
@@ -56,12 +58,9 @@ fn a_type_that_is_too_much_work_is_refused() {
             "}".repeat(length)
         )
     };
-    let error = type_of(&format!(
-        "fun (x: {}) -> (x : {})",
-        ring(997, "{}"),
-        ring(991, "{x?: int}")
-    ))
-    .unwrap_err();
+
+    // The lengths are coprime, so every level of one ring meets every level of the other.
+    let error = ascribe(&ring(997, "{}"), &ring(991, "{x?: int}")).unwrap_err();
     assert!(
         error.contains("more than the limit of 4000000 steps"),
         "{error:.500}"
@@ -122,13 +121,8 @@ fn bounds_go_part_by_part() {
 #[test]
 fn nothing_takes_never_apart() {
     for use_of_it in ["h + 1", "h 1", "h.x", "h == h", "!h", "1 :: h"] {
-        assert!(
-            type_of(&format!(
-                "case [] of [] -> 0 | h :: t -> let _ = {use_of_it} in 0"
-            ))
-            .unwrap_err()
-            .contains("found `never`")
-        );
+        let program = format!("case [] of [] -> 0 | h :: t -> let _ = {use_of_it} in 0");
+        assert!(type_of(&program).unwrap_err().contains("found `never`"));
     }
     assert_eq!(
         type_of("case [] of [] -> \"\" | h :: t -> show h").unwrap(),
