@@ -4,7 +4,6 @@
 
 pub mod demo;
 pub mod exit;
-mod file;
 pub mod launch;
 pub mod run;
 pub mod scenario;

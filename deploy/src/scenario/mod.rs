@@ -1,0 +1,8 @@
+//! Scenarios: the TOML file, and the checked form of it that `up` and `sim` run.
+
+mod file;
+mod load;
+mod model;
+
+pub use self::load::{ReadFile, ScenarioError};
+pub use self::model::{Action, ActionKind, Latency, NodeSpec, REGISTRY, Scenario, Target};
