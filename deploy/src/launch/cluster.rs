@@ -7,31 +7,35 @@ use tenon_proto::client::{Client, Dialer};
 use tenon_proto::model::Status;
 use tenon_views::timeline::FaultKind;
 
-use super::LaunchError;
+use super::error::LaunchError;
 use super::process::Process;
 use super::relay::{Relay, Route};
-use crate::scenario::{Scenario, Target};
+use crate::scenario::{NodeSpec, REGISTRY, Scenario, Target};
 
 pub(super) struct Cluster<'a> {
-    scenario: &'a Scenario,
     binary: PathBuf,
-    nodes: Vec<Member>,
+    /// In the scenario's order.
+    nodes: Vec<Member<'a>>,
     registry: Option<Process>,
-    /// Straight to the registry, while that is up: the launcher sees what happens behind a partition too.
-    pub client: Option<Client>,
+    /// Straight to the registry, while that is up: the launcher sees what happens behind a
+    /// partition too.
+    client: Option<Client>,
     /// Where the registry listens now.
     pub address: String,
+    /// Where it serves its dashboard. A restart keeps this address, so an open page recovers.
     pub dashboard: Option<String>,
-    pub registry_is_cut: bool,
+    pub registry_is_partitioned: bool,
     /// Last, so that it is removed after the processes have been killed.
     folder: TempDir,
 }
 
-struct Member {
+struct Member<'a> {
+    spec: &'a NodeSpec,
+    /// `None` while it is down.
     process: Option<Process>,
     /// Only in a scenario with faults.
     relay: Option<Relay>,
-    is_cut: bool,
+    is_partitioned: bool,
 }
 
 impl<'a> Cluster<'a> {
@@ -40,51 +44,55 @@ impl<'a> Cluster<'a> {
         binary: PathBuf,
         with_dashboard: bool,
     ) -> Result<Cluster<'a>, LaunchError> {
-        let failed =
-            |what: &str, error| LaunchError::Process(format!("cannot make {what}: {error}"));
-        let folder = tempfile::Builder::new()
-            .prefix("tenon-")
-            .tempdir()
-            .map_err(|error| failed("a temporary folder", error))?;
-        let dashboard = with_dashboard.then(|| "127.0.0.1:0".to_owned());
-        let (nodes, address) = (Vec::new(), String::new());
+        let folder = TempDir::with_prefix("tenon-").map_err(LaunchError::Folder)?;
+
+        let mut nodes = Vec::new();
+        for spec in &scenario.nodes {
+            let relay = if scenario.has_faults() {
+                Some(Relay::open().await.map_err(LaunchError::Relay)?)
+            } else {
+                None
+            };
+            nodes.push(Member {
+                spec,
+                process: None,
+                relay,
+                is_partitioned: false,
+            });
+        }
+
         let mut cluster = Cluster {
-            scenario,
             binary,
             nodes,
             registry: None,
             client: None,
-            address,
-            dashboard,
-            registry_is_cut: false,
+            address: String::new(),
+            dashboard: with_dashboard.then(|| "127.0.0.1:0".to_owned()),
+            registry_is_partitioned: false,
             folder,
         };
-        for _ in &scenario.nodes {
-            let relay = if scenario.has_faults() {
-                Some(
-                    Relay::open()
-                        .await
-                        .map_err(|error| failed("a relay", error))?,
-                )
-            } else {
-                None
-            };
-            cluster.nodes.push(Member {
-                process: None,
-                relay,
-                is_cut: false,
-            });
-        }
         cluster.start_registry().await?;
-        (0..scenario.nodes.len()).try_for_each(|index| cluster.start_node(index))?;
+        for index in 0..cluster.nodes.len() {
+            cluster.start_node(index)?;
+        }
         Ok(cluster)
+    }
+
+    pub fn registry_is_up(&self) -> bool {
+        self.client.is_some()
+    }
+
+    pub fn client(&mut self) -> Result<&mut Client, LaunchError> {
+        self.client.as_mut().ok_or(LaunchError::RegistryDown)
     }
 
     pub async fn start_registry(&mut self) -> Result<(), LaunchError> {
         let (process, addresses) =
             Process::registry(&self.binary, self.folder.path(), self.dashboard.as_deref()).await?;
-        (self.registry, self.address, self.dashboard) =
-            (Some(process), addresses.grpc, addresses.dashboard);
+        self.registry = Some(process);
+        self.address = addresses.grpc;
+        self.dashboard = addresses.dashboard;
+
         self.client = Some(Client::connect(&Dialer::new(&self.address)?).await?);
         self.update_routes();
         Ok(())
@@ -92,29 +100,49 @@ impl<'a> Cluster<'a> {
 
     fn start_node(&mut self, index: usize) -> Result<(), LaunchError> {
         let member = &mut self.nodes[index];
-        let registry = member
-            .relay
-            .as_ref()
-            .map_or(&self.address, |relay| &relay.address);
-        member.process = Some(Process::node(
-            &self.binary,
-            &self.scenario.nodes[index],
-            registry,
-        )?);
+        let registry = match &member.relay {
+            Some(relay) => &relay.address,
+            None => &self.address,
+        };
+        member.process = Some(Process::node(&self.binary, member.spec, registry)?);
         Ok(())
     }
 
     fn update_routes(&self) {
-        let registry = self.registry.as_ref().map(|_| self.address.clone());
-        for Member { relay, is_cut, .. } in &self.nodes {
-            let route = Route {
-                registry: registry.clone(),
-                is_cut: *is_cut || self.registry_is_cut,
-            };
-            relay
-                .iter()
-                .for_each(|relay| _ = relay.route.send_replace(route.clone()));
+        let registry = self.registry.is_some().then_some(&self.address);
+        for member in &self.nodes {
+            if let Some(relay) = &member.relay {
+                relay.set_route(Route {
+                    registry: registry.cloned(),
+                    is_partitioned: member.is_partitioned || self.registry_is_partitioned,
+                });
+            }
         }
+    }
+
+    pub async fn inject(&mut self, kind: FaultKind, target: Target) -> Result<(), LaunchError> {
+        match kind {
+            FaultKind::Crash => self.kill(target).await,
+            FaultKind::Restart => {
+                self.kill(target).await;
+                match target {
+                    Target::Registry => self.start_registry().await?,
+                    Target::Node(index) => self.start_node(index)?,
+                }
+            }
+            FaultKind::Partition | FaultKind::Heal => {
+                let is_partitioned = kind == FaultKind::Partition;
+                match target {
+                    Target::Registry => self.registry_is_partitioned = is_partitioned,
+                    Target::Node(index) => self.nodes[index].is_partitioned = is_partitioned,
+                }
+            }
+            // Only the simulator's chaos asks for it.
+            FaultKind::Disconnect => {}
+        }
+
+        self.update_routes();
+        Ok(())
     }
 
     async fn kill(&mut self, target: Target) {
@@ -130,55 +158,33 @@ impl<'a> Cluster<'a> {
         }
     }
 
-    pub async fn inflict(&mut self, kind: FaultKind, target: Target) -> Result<(), LaunchError> {
-        if matches!(kind, FaultKind::Crash | FaultKind::Restart) {
-            self.kill(target).await;
-        }
-        match (kind, target) {
-            (FaultKind::Restart, Target::Registry) => self.start_registry().await?,
-            (FaultKind::Restart, Target::Node(index)) => self.start_node(index)?,
-            (FaultKind::Partition | FaultKind::Heal, Target::Registry) => {
-                self.registry_is_cut = kind == FaultKind::Partition
-            }
-            (FaultKind::Partition | FaultKind::Heal, Target::Node(index)) => {
-                self.nodes[index].is_cut = kind == FaultKind::Partition
-            }
-            (FaultKind::Crash | FaultKind::Disconnect, _) => {}
-        }
-        self.update_routes();
-        Ok(())
-    }
-
     /// Fails if a process has ended that no fault has killed.
     pub fn check_health(&mut self) -> Result<(), LaunchError> {
-        let nodes = self
-            .nodes
-            .iter_mut()
-            .zip(&self.scenario.nodes)
-            .map(|(member, node)| (&mut member.process, node.name.as_str()));
-        for (process, name) in nodes.chain([(&mut self.registry, crate::scenario::REGISTRY)]) {
-            if let Some(exit) = process.as_mut().and_then(Process::exit) {
-                return Err(LaunchError::Process(format!(
-                    "the process of {name} has ended unexpectedly ({exit})"
-                )));
+        for member in &mut self.nodes {
+            if let Some(process) = &mut member.process {
+                process.check_running(&member.spec.name)?;
             }
+        }
+        if let Some(process) = &mut self.registry {
+            process.check_running(REGISTRY)?;
         }
         Ok(())
     }
 
     /// Whether every node that can reach the registry is connected to it.
-    pub fn is_assembled(&self, status: &Status) -> bool {
+    pub fn all_nodes_joined(&self, status: &Status) -> bool {
+        if self.registry_is_partitioned {
+            return true;
+        }
+
         let is_connected = |name: &String| {
-            status
-                .nodes
-                .binary_search_by(|it| it.name.cmp(name))
-                .is_ok_and(|it| status.nodes[it].connected)
+            let found = status.nodes.binary_search_by(|node| node.name.cmp(name));
+            found.is_ok_and(|index| status.nodes[index].connected)
         };
-        let mut members = self.nodes.iter().zip(&self.scenario.nodes);
-        self.registry_is_cut
-            || members.all(|(member, node)| {
-                member.process.is_none() || member.is_cut || is_connected(&node.name)
-            })
+        self.nodes
+            .iter()
+            .filter(|member| member.process.is_some() && !member.is_partitioned)
+            .all(|member| is_connected(&member.spec.name))
     }
 
     pub async fn stop_nodes(&mut self) {

@@ -1,20 +1,19 @@
 //! The processes of a scenario.
 //!
-//! Each has a pipe from the launcher as its standard input, and exits when that closes. The system closes it
-//! however the launcher ends, so not even SIGKILL leaves a process behind.
+//! Each has a pipe from the launcher as its standard input, and exits when that closes. The system
+//! closes it however the launcher ends, so not even SIGKILL leaves a process behind.
 
-use std::ffi::OsString;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::{Child, Command};
+use tokio::io::{AsyncBufReadExt, BufReader, Lines};
+use tokio::process::{Child, ChildStdout, Command};
 
-use super::LaunchError;
+use super::error::LaunchError;
 use crate::scenario::NodeSpec;
 
-const START_LIMIT: Duration = Duration::from_secs(60);
+const START_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub(super) struct Process(Child);
 
@@ -25,112 +24,111 @@ pub(super) struct Addresses {
 }
 
 impl Process {
-    fn start(
+    /// A registry on a free port, with its store in `folder`. `dashboard` is the address for that,
+    /// if any.
+    pub async fn registry(
         binary: &Path,
-        arguments: Vec<OsString>,
-        stdout: Stdio,
-    ) -> Result<Process, LaunchError> {
+        folder: &Path,
+        dashboard: Option<&str>,
+    ) -> Result<(Process, Addresses), LaunchError> {
         let mut command = Command::new(binary);
-        command
-            .args(arguments)
-            .stdin(Stdio::piped())
-            .stdout(stdout)
-            .kill_on_drop(true);
+        command.args(["registry", "--listen=127.0.0.1:0", "--exit-with-stdin"]);
+        command.arg("--store").arg(folder.join("tenon.db"));
+        command.arg("--remove-when-orphaned").arg(folder);
+        if let Some(address) = dashboard {
+            command.arg(format!("--web={address}"));
+        }
+        let mut process = Process::spawn(command.stdout(Stdio::piped()))?;
+
+        // Only the registry knows which ports it got. Its first lines say, as the manual promises.
+        let stdout = process
+            .0
+            .stdout
+            .take()
+            .ok_or(LaunchError::RegistryDidNotStart)?;
+        let mut lines = BufReader::new(stdout).lines();
+        let grpc = read_address(&mut lines, "listening on ").await?;
+        let dashboard = match dashboard {
+            Some(_) => Some(read_address(&mut lines, "dashboard on http://").await?),
+            None => None,
+        };
+        Ok((process, Addresses { grpc, dashboard }))
+    }
+
+    pub fn node(binary: &Path, node: &NodeSpec, registry: &str) -> Result<Process, LaunchError> {
+        let mut command = Command::new(binary);
+        command.args(["node", "--exit-with-stdin"]);
+        command.arg(format!("--registry={registry}"));
+
+        let options = &node.options;
+        command.arg(format!("--policy={}", options.policy));
+        command.arg(format!("--on-reject={}", options.on_reject));
+        command.arg(format!("--memory={}", options.memory));
+        if let Some(fuel) = options.fuel {
+            command.arg(format!("--fuel={fuel}"));
+        }
+        for (kind, most) in options.limits.iter() {
+            command.arg(format!("--limit={kind}={most}"));
+        }
+
+        // A name may start with a dash.
+        command.args(["--", &node.name]);
+        Process::spawn(command.stdout(Stdio::null()))
+    }
+
+    fn spawn(command: &mut Command) -> Result<Process, LaunchError> {
+        command.stdin(Stdio::piped()).kill_on_drop(true);
+
+        // The user's settings are for some other registry.
         for setting in ["TENON_TOKEN", "TENON_TOKENS", "TENON_TLS_CA"] {
             command.env_remove(setting);
         }
         if std::env::var_os("RUST_LOG").is_none() {
             command.env("RUST_LOG", "error");
         }
+
         // Ctrl-C then reaches the launcher alone, which sums up before it ends the others.
         #[cfg(unix)]
         command.process_group(0);
-        command.spawn().map(Process).map_err(|error| {
-            LaunchError::Process(format!("cannot start {}: {error}", binary.display()))
-        })
+
+        match command.spawn() {
+            Ok(child) => Ok(Process(child)),
+            Err(error) => Err(LaunchError::Spawn {
+                binary: command.as_std().get_program().into(),
+                error,
+            }),
+        }
     }
 
-    /// A registry on a free port, with its store in `folder`. `dashboard` is the address for that, if any.
-    pub async fn registry(
-        binary: &Path,
-        folder: &Path,
-        dashboard: Option<&str>,
-    ) -> Result<(Process, Addresses), LaunchError> {
-        let mut arguments: Vec<OsString> = [
-            "registry",
-            "--listen=127.0.0.1:0",
-            "--exit-with-stdin",
-            "--store",
-        ]
-        .map(Into::into)
-        .into();
-        arguments.extend([
-            folder.join("tenon.db").into(),
-            "--remove-when-orphaned".into(),
-            folder.into(),
-        ]);
-        arguments.extend(dashboard.map(|address| format!("--web={address}").into()));
-        let mut process = Process::start(binary, arguments, Stdio::piped())?;
-        let silent = || LaunchError::Process("the registry did not start".to_owned());
-        let mut lines = BufReader::new(process.0.stdout.take().ok_or_else(silent)?).lines();
-        let mut announced = async |prefix: &str| {
-            let line = tokio::time::timeout(START_LIMIT, lines.next_line())
-                .await
-                .ok()
-                .and_then(Result::ok)
-                .flatten();
-            line.and_then(|line| line.strip_prefix(prefix).map(str::to_owned))
-                .ok_or_else(silent)
-        };
-        let grpc = announced("listening on ").await?;
-        let dashboard = if dashboard.is_some() {
-            Some(announced("dashboard on http://").await?)
-        } else {
-            None
-        };
-        Ok((process, Addresses { grpc, dashboard }))
-    }
-
-    pub fn node(binary: &Path, node: &NodeSpec, registry: &str) -> Result<Process, LaunchError> {
-        let options = &node.options;
-        let mut arguments = vec![
-            "node".to_owned(),
-            "--exit-with-stdin".to_owned(),
-            format!("--registry={registry}"),
-        ];
-        arguments.extend([
-            format!("--policy={}", options.policy),
-            format!("--on-reject={}", options.on_reject),
-        ]);
-        arguments.push(format!("--memory={}", options.memory));
-        arguments.extend(options.fuel.map(|fuel| format!("--fuel={fuel}")));
-        arguments.extend(
-            options
-                .limits
-                .iter()
-                .map(|(kind, most)| format!("--limit={kind}={most}")),
-        );
-        arguments.extend(["--".to_owned(), node.name.clone()]);
-        Process::start(
-            binary,
-            arguments.into_iter().map(Into::into).collect(),
-            Stdio::null(),
-        )
-    }
-
-    /// How it ended, if it has.
-    pub fn exit(&mut self) -> Option<String> {
-        self.0
-            .try_wait()
-            .ok()
-            .flatten()
-            .map(|status| status.to_string())
+    /// Fails, calling the process `name`, if it has ended.
+    pub fn check_running(&mut self, name: &str) -> Result<(), LaunchError> {
+        match self.0.try_wait() {
+            Ok(Some(status)) => Err(LaunchError::ProcessEnded {
+                name: name.to_owned(),
+                status,
+            }),
+            Ok(None) | Err(_) => Ok(()),
+        }
     }
 
     /// SIGKILL.
     pub async fn kill(mut self) {
-        // Waiting would close its standard input first, and a registry takes that for the launcher's end.
-        let _lifeline = self.0.stdin.take();
+        // Waiting would close its standard input first, and a registry takes that for the
+        // launcher's end.
+        let _stdin = self.0.stdin.take();
         let _ = self.0.kill().await;
     }
+}
+
+/// What follows `prefix` on the next line.
+async fn read_address(
+    lines: &mut Lines<BufReader<ChildStdout>>,
+    prefix: &str,
+) -> Result<String, LaunchError> {
+    if let Ok(Ok(Some(line))) = tokio::time::timeout(START_TIMEOUT, lines.next_line()).await
+        && let Some(address) = line.strip_prefix(prefix)
+    {
+        return Ok(address.to_owned());
+    }
+    Err(LaunchError::RegistryDidNotStart)
 }
