@@ -1,7 +1,6 @@
-//! The simulated network and clock: a queue of what will happen, and connections that keep their order.
+//! The simulated network and clock: what will happen when, and connections that keep their order.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
@@ -11,6 +10,9 @@ use tenon_proto::requests::{Refusal, Reply, Request};
 use tenon_proto::stream::{FromNode, ToNode};
 use tenon_registry::machine::ConnectionId;
 
+use super::event_queue::EventQueue;
+use crate::scenario::Latency;
+
 /// Who dials the registry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Peer {
@@ -19,147 +21,146 @@ pub(super) enum Peer {
 }
 
 pub(super) enum Packet {
-    FromNode(FromNode),
+    ToRegistry(ToRegistry),
+    ToPeer(ToPeer),
+}
+
+pub(super) enum ToRegistry {
+    Node(FromNode),
     Request(Request),
     /// The peer has closed its end.
-    PeerClosed,
-    ToNode(ToNode),
+    Closed,
+}
+
+pub(super) enum ToPeer {
+    Node(ToNode),
     Reply(Result<Reply, Refusal>),
-    RegistryClosed,
+    /// The registry has closed its end.
+    Closed,
 }
 
-impl Packet {
-    fn direction(&self) -> usize {
-        usize::from(matches!(
-            self,
-            Packet::ToNode(_) | Packet::Reply(_) | Packet::RegistryClosed
-        ))
-    }
-}
-
-/// The numbers with a node's events are those of its process, so that a crash voids them.
-pub(super) enum Happening {
+/// Something that is due at a virtual time. A node's events carry its incarnation, so that a crash
+/// voids them.
+pub(super) enum SimEvent {
     Arrival(ConnectionId, Box<Packet>),
+    /// The registry's commit is done.
     Commit,
-    Turn(usize, u64),
-    Dial(usize, u64),
+    TurnEnds {
+        node: usize,
+        incarnation: u64,
+    },
+    Dial {
+        node: usize,
+        incarnation: u64,
+    },
     ClientTurn,
+    /// By its position among the actions.
     Action(usize),
-    Heartbeats,
+    /// Every state machine is told the time.
+    Tick,
 }
 
 struct Connection {
     peer: Peer,
     /// When the last packet in each direction arrives. None overtakes another.
-    last_arrival: [Time; 2],
-    /// What a partition holds back.
-    stalled: VecDeque<Packet>,
+    last_at_registry: Time,
+    last_at_peer: Time,
+    /// What a partition holds back, in order.
+    stalled: Vec<Packet>,
 }
 
 pub(super) struct Network {
     pub now: Time,
+    /// The source of all chance in a simulation.
     pub random: ChaCha8Rng,
-    latency: [Duration; 2],
-    /// By time, and then in the order in which they were scheduled.
-    queue: BinaryHeap<Reverse<(Time, u64, usize)>>,
-    scheduled: u64,
-    slots: Vec<Option<Happening>>,
-    free_slots: Vec<usize>,
+    latency: Latency,
+    events: EventQueue<SimEvent>,
     connections: BTreeMap<ConnectionId, Connection>,
     opened: u64,
 }
 
 impl Network {
-    pub fn new(seed: u64, latency: [Duration; 2]) -> Network {
-        let (queue, connections, random) = (
-            BinaryHeap::new(),
-            BTreeMap::new(),
-            ChaCha8Rng::seed_from_u64(seed),
-        );
+    pub fn new(seed: u64, latency: Latency) -> Network {
         Network {
             now: Time::ZERO,
-            random,
+            random: ChaCha8Rng::seed_from_u64(seed),
             latency,
-            queue,
-            scheduled: 0,
-            slots: Vec::new(),
-            free_slots: Vec::new(),
-            connections,
+            events: EventQueue::new(),
+            connections: BTreeMap::new(),
             opened: 0,
         }
     }
 
-    pub fn after(&mut self, delay: Duration, happening: Happening) {
-        let slot = self.free_slots.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            self.slots.len() - 1
-        });
-        (self.slots[slot], self.scheduled) = (Some(happening), self.scheduled + 1);
-        self.queue
-            .push(Reverse((self.now + delay, self.scheduled, slot)));
+    pub fn schedule(&mut self, delay: Duration, event: SimEvent) {
+        self.events.push(self.now + delay, event);
     }
 
-    /// Moves the clock to the next thing that happens.
-    pub fn next(&mut self) -> Option<Happening> {
-        let Reverse((at, _, slot)) = self.queue.pop()?;
+    /// Moves the clock to the next event.
+    pub fn next(&mut self) -> Option<SimEvent> {
+        let (at, event) = self.events.pop()?;
         self.now = at;
-        self.free_slots.push(slot);
-        self.slots[slot].take()
+        Some(event)
     }
 
     pub fn open(&mut self, peer: Peer) -> ConnectionId {
         self.opened += 1;
+        let id = ConnectionId(self.opened);
         let connection = Connection {
             peer,
-            last_arrival: [Time::ZERO; 2],
-            stalled: VecDeque::new(),
+            last_at_registry: Time::ZERO,
+            last_at_peer: Time::ZERO,
+            stalled: Vec::new(),
         };
-        self.connections
-            .insert(ConnectionId(self.opened), connection);
-        ConnectionId(self.opened)
+        self.connections.insert(id, connection);
+        id
     }
 
-    pub fn send(&mut self, id: ConnectionId, packet: Packet) {
-        let [least, most] = self.latency.map(|bound| bound.as_micros() as u64);
-        let arrival = self.now + Duration::from_micros(self.random.random_range(least..=most));
-        let Some(last) = self
-            .connections
-            .get_mut(&id)
-            .map(|it| &mut it.last_arrival[packet.direction()])
-        else {
+    /// Who has opened the connection, unless it has been severed.
+    pub fn peer(&self, id: ConnectionId) -> Option<Peer> {
+        Some(self.connections.get(&id)?.peer)
+    }
+
+    pub fn send_to_registry(&mut self, id: ConnectionId, packet: ToRegistry) {
+        self.send(id, Packet::ToRegistry(packet));
+    }
+
+    pub fn send_to_peer(&mut self, id: ConnectionId, packet: ToPeer) {
+        self.send(id, Packet::ToPeer(packet));
+    }
+
+    fn send(&mut self, id: ConnectionId, packet: Packet) {
+        // Drawn even for a packet that is lost: every seed's run depends on the order of draws.
+        let least = self.latency.least.as_micros() as u64;
+        let most = self.latency.most.as_micros() as u64;
+        let latency = Duration::from_micros(self.random.random_range(least..=most));
+
+        let Some(connection) = self.connections.get_mut(&id) else {
             return;
         };
-        *last = arrival.max(*last);
-        let delay = *last - self.now;
-        self.after(delay, Happening::Arrival(id, Box::new(packet)));
+        let last_arrival = match packet {
+            Packet::ToRegistry(_) => &mut connection.last_at_registry,
+            Packet::ToPeer(_) => &mut connection.last_at_peer,
+        };
+        let arrival = (self.now + latency).max(*last_arrival);
+        *last_arrival = arrival;
+        self.events
+            .push(arrival, SimEvent::Arrival(id, Box::new(packet)));
     }
 
-    /// Gives a packet that has come to the end of its way, unless a partition stalls it or it has been lost.
-    pub fn arrive(
-        &mut self,
-        id: ConnectionId,
-        packet: Packet,
-        is_cut: impl Fn(Peer) -> bool,
-    ) -> Option<(Peer, Packet)> {
-        let connection = self.connections.get_mut(&id)?;
-        let peer = connection.peer;
-        if is_cut(peer) {
-            connection.stalled.push_back(packet);
-            return None;
+    /// Holds a packet back until a partition heals.
+    pub fn stall(&mut self, id: ConnectionId, packet: Packet) {
+        if let Some(connection) = self.connections.get_mut(&id) {
+            connection.stalled.push(packet);
         }
-        // A peer answers the registry's close with its own, so this is the last of any connection.
-        if matches!(packet, Packet::PeerClosed) {
-            self.sever(id);
-        }
-        Some((peer, packet))
     }
 
-    /// All that partitions have held back, in order. What is still cut off is stalled again when it arrives.
+    /// All that partitions have held back, in the order of each connection.
     pub fn take_stalled(&mut self) -> Vec<(ConnectionId, Packet)> {
-        self.connections
-            .iter_mut()
-            .flat_map(|(id, it)| it.stalled.drain(..).map(|packet| (*id, packet)))
-            .collect()
+        let mut stalled = Vec::new();
+        for (id, connection) in &mut self.connections {
+            stalled.extend(connection.stalled.drain(..).map(|packet| (*id, packet)));
+        }
+        stalled
     }
 
     /// Ends a connection at once, with all that is on its way.
@@ -167,7 +168,7 @@ impl Network {
         self.connections.remove(&id);
     }
 
-    pub fn ids(&self) -> Vec<ConnectionId> {
-        self.connections.keys().copied().collect()
+    pub fn sever_all(&mut self) {
+        self.connections.clear();
     }
 }
