@@ -42,13 +42,8 @@ impl Store for Forgetful {
 }
 
 fn rolling_upgrade() -> Scenario {
-    let read = |name: &str| {
-        std::fs::read(
-            Path::new(env!("CARGO_MANIFEST_DIR"))
-                .join("scenarios/rolling-upgrade")
-                .join(name),
-        )
-    };
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/rolling-upgrade");
+    let read = |name: &str| std::fs::read(folder.join(name));
     Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap()
 }
 
@@ -59,43 +54,48 @@ fn backlog() -> Scenario {
         send = [{file = "1", to = "q", at_ms = 50}, {file = "2", to = "q", at_ms = 100}, {file = "3", to = "late", at_ms = 500}]
         fault = [{kind = "crash", target = "registry", at_ms = 200}, {kind = "restart", target = "registry", at_ms = 210}]
     "#;
+
     // Each file's name is its text.
-    Scenario::load("scenario.toml", scenario.as_bytes(), &|name: &str| {
-        Ok(name.into())
-    })
-    .unwrap()
+    let read = |name: &str| Ok(name.into());
+    Scenario::load("scenario.toml", scenario.as_bytes(), &read).unwrap()
 }
 
-/// The violations, and how many commits there were.
-fn run_forgetting(scenario: &Scenario, forgets: usize) -> (Vec<String>, usize) {
-    let disk = Forgetful {
+struct Audited {
+    violations: Vec<String>,
+    commits: usize,
+}
+
+fn run_forgetting(scenario: &Scenario, forgets: usize) -> Audited {
+    let store = Forgetful {
         store: MemoryStore::default(),
         commits: Arc::default(),
         forgets,
     };
-    let simulation = simulate_on(
-        scenario,
-        Conditions::default(),
-        &|| Box::new(disk.clone()),
-        &mut |_, _| (),
-    )
-    .unwrap();
-    (simulation.violations, disk.commits.load(Ordering::Relaxed))
+    let open_store = || -> Box<dyn Store> { Box::new(store.clone()) };
+    let simulation = simulate_on(scenario, Conditions::default(), &open_store, &mut |_, _| ());
+
+    Audited {
+        violations: simulation.unwrap().violations,
+        commits: store.commits.load(Ordering::Relaxed),
+    }
 }
 
 #[test]
 fn a_store_that_forgets_a_committed_write_is_reported() {
     let mut reports = Vec::new();
     for scenario in [rolling_upgrade(), backlog()] {
-        let (violations, commits) = run_forgetting(&scenario, usize::MAX);
-        assert_eq!(violations, Vec::<String>::new());
-        reports.extend((0..commits).map(|forgets| run_forgetting(&scenario, forgets).0.join("\n")));
+        let sound = run_forgetting(&scenario, usize::MAX);
+        assert_eq!(sound.violations, Vec::<String>::new());
+
+        for forgets in 0..sound.commits {
+            reports.push(run_forgetting(&scenario, forgets).violations.join("\n"));
+        }
     }
+
     // A batch that later ones write over, such as a node's hello, is missed by no one.
-    assert!(
-        reports.iter().filter(|report| !report.is_empty()).count() * 2 > reports.len(),
-        "{reports:#?}"
-    );
+    let noticed = reports.iter().filter(|report| !report.is_empty()).count();
+    assert!(noticed * 2 > reports.len(), "{reports:#?}");
+
     for invariant in [
         "was acknowledged, but is not in the store",
         "were acknowledged, but its journal has",
