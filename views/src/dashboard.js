@@ -24,24 +24,36 @@ function showOverview(html) {
   const overview = byId("overview");
   const identity = (element) => element.id || element.getAttribute("href");
   const focused = overview.contains(document.activeElement) && identity(document.activeElement);
-  const scrolled = [...overview.querySelectorAll(".scroll")].map((it) => it.scrollLeft);
+  const scrolled = [...overview.querySelectorAll(".scroll")].map((pane) => pane.scrollLeft);
+
   overview.innerHTML = html;
-  overview.querySelectorAll(".scroll").forEach((it, index) => (it.scrollLeft = scrolled[index] ?? 0));
-  if (focused) [...overview.querySelectorAll("a, button")].find((it) => identity(it) === focused)?.focus({ preventScroll: true });
+
+  for (const [index, pane] of overview.querySelectorAll(".scroll").entries()) {
+    pane.scrollLeft = scrolled[index] ?? 0;
+  }
+  if (focused) {
+    const controls = [...overview.querySelectorAll("a, button")];
+    controls.find((control) => identity(control) === focused)?.focus({ preventScroll: true });
+  }
 }
 
 let watching = new AbortController();
 
+// Keeps one page of the overview current, until it is called again.
 async function watch(page) {
   watching.abort();
-  const { signal } = (watching = new AbortController());
+  watching = new AbortController();
+  const { signal } = watching;
+
   const query = new URLSearchParams({ filter: byId("filter").value, page });
   while (!signal.aborted) {
     try {
-      // The link that opened a delivery has to stay, to get the focus back.
       const html = await fragment(`overview?${query}`, { signal });
+      // The link that opened a delivery has to stay, to get the focus back.
       while (byId("delivery").open) await pause(100);
       showOverview(html);
+
+      // With this number, the server holds its answer back until there is news.
       query.set("next", byId("overview").firstElementChild.dataset.next);
       byId("connection").textContent = "live";
       await pause(300);
@@ -58,6 +70,7 @@ byId("filter").addEventListener("input", () => watch(0));
 byId("overview").addEventListener("click", async (event) => {
   const { page } = event.target.dataset;
   if (page) watch(page);
+
   const link = event.target.closest("a");
   if (!link) return;
   event.preventDefault();
@@ -69,7 +82,8 @@ const trial = byId("trial");
 
 function loadExample() {
   const { host = "", offer = "" } = byId("example").selectedOptions[0]?.dataset ?? {};
-  [trial.elements.host.value, trial.elements.offer.value] = [host, offer];
+  trial.elements.host.value = host;
+  trial.elements.offer.value = offer;
 }
 
 byId("example").addEventListener("change", loadExample);
@@ -78,7 +92,8 @@ trial.addEventListener("keydown", (event) => {
 });
 trial.addEventListener("submit", (event) => {
   event.preventDefault();
-  fill(byId("result"), "playground", { method: "POST", body: new URLSearchParams(new FormData(trial)) });
+  const body = new URLSearchParams(new FormData(trial));
+  fill(byId("result"), "playground", { method: "POST", body });
 });
 
 loadExample();

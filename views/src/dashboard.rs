@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, html};
 use tenon_lang::text::{abridged, commas, one_line};
 use tenon_lang::verdict::Policy;
-use tenon_proto::model::{JobState, JobStatus, Status};
+use tenon_proto::model::{JobState, JobStatus, NodeStatus, Status};
 
 use crate::diagram;
 use crate::page::table;
@@ -20,6 +20,7 @@ pub struct Example {
     pub offer: &'static str,
 }
 
+/// The part that never changes. Its script fetches the rest.
 pub fn page(examples: &[Example]) -> String {
     html! {
         (DOCTYPE)
@@ -41,7 +42,10 @@ pub fn page(examples: &[Example]) -> String {
                 }
                 div #overview {}
                 (playground(examples))
-                dialog #delivery aria-label="Delivery" { form method="dialog" { button { "Close" } } div {} }
+                dialog #delivery aria-label="Delivery" {
+                    form method="dialog" { button { "Close" } }
+                    div {}
+                }
             } }
         }
     }
@@ -54,9 +58,13 @@ fn playground(examples: &[Example]) -> Markup {
         form #trial {
             div.bar {
                 label { "Start from " select #example {
-                    @for it in examples { option data-host=(it.host) data-offer=(it.offer) { (it.title) } }
+                    @for example in examples {
+                        option data-host=(example.host) data-offer=(example.offer) { (example.title) }
+                    }
                 } }
-                label { "Trace under " select name="policy" { @for policy in Policy::ALL { option { (policy) } } } }
+                label { "Trace under " select name="policy" {
+                    @for policy in Policy::ALL { option { (policy) } }
+                } }
                 button { "Run" }
                 span.quiet { "Ctrl+Enter runs too. No real queue is touched." }
             }
@@ -69,6 +77,7 @@ fn playground(examples: &[Example]) -> Markup {
     }
 }
 
+/// The part that changes.
 pub struct Overview {
     pub status: Status,
     /// The moments to draw, with their numbers.
@@ -78,98 +87,131 @@ pub struct Overview {
     pub page: u32,
 }
 
-type Row = Vec<(Tone, String)>;
-
-fn plain<const N: usize>(cells: [&dyn ToString; N]) -> Row {
-    cells
-        .into_iter()
-        .map(|cell| (Tone::Plain, cell.to_string()))
-        .collect()
-}
-
-fn section(title: &str, heading: Row, rows: impl Iterator<Item = Row>) -> Markup {
-    let rows: Vec<_> = [heading].into_iter().chain(rows).collect();
-    html! { section { h2 { (title) } @if rows.len() > 1 { (table(&rows)) } @else { p.quiet { "None." } } } }
-}
-
-fn job_row(job: &JobStatus) -> Row {
-    let outcome = job.outcome();
-    let tone = match &job.state {
-        JobState::Ended(outcome) if outcome.is_success() => Tone::Good,
-        JobState::Ended(_) => Tone::Bad,
-        _ if !job.node_connected => Tone::Fault,
-        _ => Tone::Plain,
-    };
-    let mut row = plain([&job.name, &job.node, &job.policy.map_or("", Policy::word)]);
-    row.extend([
-        (tone, outcome.word().to_owned()),
-        (tone, abridged(outcome.text(), 200)),
-    ]);
-    row.push((
-        Tone::Quiet,
-        job.last_rejection
-            .as_ref()
-            .map(|it| format!("{}, {}", offer_name(it), it.verdict))
-            .unwrap_or_default(),
-    ));
-    row
-}
-
 impl Overview {
     pub fn render(self) -> Markup {
-        let Status {
-            nodes,
-            jobs,
-            queues,
-            catalog,
-            omitted,
-            live_jobs,
-            ..
-        } = &self.status;
-        let nodes = nodes.iter().map(|node| {
-            let limits = commas(
-                node.limits
-                    .iter()
-                    .map(|(kind, most)| format!("{kind}={most}")),
-            )
-            .to_string();
-            let mut row = plain([&node.name, &node.policy, &node.live_jobs, &limits]);
-            row.insert(
-                1,
-                if node.connected {
-                    (Tone::Good, "connected".into())
-                } else {
-                    (Tone::Fault, "away".into())
-                },
-            );
-            row
-        });
-        let queues = queues
-            .iter()
-            .map(|it| plain([&it.name, &it.length, &it.waiting]));
-        let catalog = catalog
-            .iter()
-            .map(|it| plain([&it.name, &it.number, &one_line(&it.component.ty)]));
-        let (numbers, moments): (Vec<_>, Vec<_>) = self.recent.into_iter().unzip();
-        let start = moments.first().map(Moment::at).unwrap_or_default();
+        let status = &self.status;
+        let jobs = section(
+            &format!("Jobs ({} live)", status.live_jobs),
+            &["job", "node", "policy", "state", "", "last rejection"],
+            status.jobs.iter().map(job_row).collect(),
+        );
+        let nodes = section(
+            "Nodes",
+            &["node", "state", "policy", "jobs", "limits"],
+            status.nodes.iter().map(node_row).collect(),
+        );
+
         html! {
+            // The script asks for the next overview with this number.
             div data-next=(self.next) {
                 h2 { "Recent deliveries " small.quiet { "Choose an arrow to open it." } }
-                div.scroll { (diagram::draw(&moments, start, |index| Some(format!("delivery/{}", numbers.get(index)?)))) }
-                (section(&format!("Jobs ({live_jobs} live)"), plain([&"job", &"node", &"policy", &"state", &"", &"last rejection"]), jobs.iter().map(job_row)))
-                div.columns {
-                    (section("Nodes", plain([&"node", &"state", &"policy", &"jobs", &"limits"]), nodes))
-                    (section("Queues", plain([&"queue", &"components", &"jobs waiting"]), queues))
-                    (section("Catalog", plain([&"entry", &"versions", &"type of the newest"]), catalog))
-                }
-                @if self.page > 0 || *omitted > 0 {
-                    p.bar {
-                        button #earlier data-page=(self.page.saturating_sub(1)) disabled[self.page == 0] { "Previous" }
-                        button #later data-page=(self.page.saturating_add(1)) disabled[*omitted == 0] { "Next" }
-                        span.quiet { "Page " (u64::from(self.page) + 1) ", and " (omitted) " more rows" }
-                    }
+                div.scroll { (deliveries(self.recent)) }
+                (jobs)
+                div.columns { (nodes) (queues(status)) (catalog(status)) }
+                @if self.page > 0 || status.omitted > 0 {
+                    (pager(self.page, status))
                 }
             }
         }
     }
+}
+
+fn deliveries(recent: Vec<(u64, Moment)>) -> Markup {
+    let (numbers, moments): (Vec<_>, Vec<_>) = recent.into_iter().unzip();
+    let start = moments.first().map(Moment::at).unwrap_or_default();
+    let link = |index: usize| Some(format!("delivery/{}", numbers.get(index)?));
+    diagram::draw(&moments, start, link)
+}
+
+fn pager(page: u32, status: &Status) -> Markup {
+    let is_last = status.omitted == 0;
+    html! {
+        p.bar {
+            button #earlier data-page=(page.saturating_sub(1)) disabled[page == 0] { "Previous" }
+            button #later data-page=(page.saturating_add(1)) disabled[is_last] { "Next" }
+            span.quiet { "Page " (u64::from(page) + 1) ", and " (status.omitted) " more rows" }
+        }
+    }
+}
+
+type Cell = (Tone, String);
+
+fn plain(text: impl ToString) -> Cell {
+    (Tone::Plain, text.to_string())
+}
+
+fn section(title: &str, heading: &[&str], mut rows: Vec<Vec<Cell>>) -> Markup {
+    if rows.is_empty() {
+        return html! { section { h2 { (title) } p.quiet { "None." } } };
+    }
+
+    rows.insert(0, heading.iter().map(plain).collect());
+    html! { section { h2 { (title) } (table(&rows)) } }
+}
+
+fn job_row(job: &JobStatus) -> Vec<Cell> {
+    let outcome = job.outcome();
+    let tone = match &job.state {
+        JobState::Ended(outcome) => Tone::of_outcome(outcome),
+        _ if !job.node_connected => Tone::Fault,
+        _ => Tone::Plain,
+    };
+    let last_rejection = match &job.last_rejection {
+        Some(judged) => format!("{}, {}", offer_name(judged), judged.verdict),
+        None => String::new(),
+    };
+
+    vec![
+        plain(&job.name),
+        plain(&job.node),
+        plain(job.policy.map_or("", Policy::word)),
+        (tone, outcome.word().to_owned()),
+        (tone, abridged(outcome.text(), 200)),
+        (Tone::Quiet, last_rejection),
+    ]
+}
+
+fn node_row(node: &NodeStatus) -> Vec<Cell> {
+    let state = if node.connected {
+        (Tone::Good, "connected".to_owned())
+    } else {
+        (Tone::Fault, "away".to_owned())
+    };
+    let limits = node
+        .limits
+        .iter()
+        .map(|(kind, most)| format!("{kind}={most}"));
+
+    vec![
+        plain(&node.name),
+        state,
+        plain(node.policy),
+        plain(node.live_jobs),
+        plain(commas(limits)),
+    ]
+}
+
+fn queues(status: &Status) -> Markup {
+    let mut rows = Vec::new();
+    for queue in &status.queues {
+        rows.push(vec![
+            plain(&queue.name),
+            plain(queue.length),
+            plain(queue.waiting),
+        ]);
+    }
+    section("Queues", &["queue", "components", "jobs waiting"], rows)
+}
+
+fn catalog(status: &Status) -> Markup {
+    let mut rows = Vec::new();
+    for newest in &status.catalog {
+        let ty = one_line(&newest.component.ty);
+        rows.push(vec![plain(&newest.name), plain(newest.number), plain(ty)]);
+    }
+    section(
+        "Catalog",
+        &["entry", "versions", "type of the newest"],
+        rows,
+    )
 }

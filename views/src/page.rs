@@ -8,6 +8,7 @@ use crate::timeline::Tone;
 /// The styles of pages and diagrams.
 pub const STYLE: &str = include_str!("style.css");
 
+/// A whole document, which loads nothing and runs no script.
 pub fn page(title: &str, body: Markup) -> String {
     html! {
         (DOCTYPE)
@@ -30,12 +31,24 @@ pub fn table(rows: &[Vec<(Tone, String)>]) -> Markup {
     let Some((heading, rows)) = rows.split_first() else {
         return html! {};
     };
+
     html! {
-        div.scroll { table {
-            thead { tr { @for (_, title) in heading { th scope="col" { (title) } } } }
-            tbody { @for row in rows { tr { @for (tone, text) in row {
-                td class=(tone.class()) colspan=[(row.len() == 1).then_some(heading.len())] { (one_line(text)) }
-            } } } }
-        } }
+        div.scroll {
+            table {
+                thead {
+                    tr { @for (_, title) in heading { th scope="col" { (title) } } }
+                }
+                tbody {
+                    @for row in rows {
+                        @let span = (row.len() == 1).then_some(heading.len());
+                        tr {
+                            @for (tone, text) in row {
+                                td class=(tone.class()) colspan=[span] { (one_line(text)) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use tenon_lang::channel::Channel;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Quoted, abridged};
+use tenon_lang::verdict::Verdict;
 use tenon_proto::model::{Entry, Event, EventKind, Judged, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,17 @@ impl FaultKind {
             FaultKind::Partition => "partition",
             FaultKind::Heal => "heal",
             FaultKind::Disconnect => "disconnect",
+        }
+    }
+
+    /// What is said of its target.
+    fn predicate(self) -> &'static str {
+        match self {
+            FaultKind::Crash => "crashes",
+            FaultKind::Restart => "restarts",
+            FaultKind::Partition => "is cut off from the network",
+            FaultKind::Heal => "is on the network again",
+            FaultKind::Disconnect => "has its connection broken",
         }
     }
 }
@@ -53,6 +65,23 @@ pub enum Tone {
 }
 
 impl Tone {
+    pub(crate) fn of_verdict(verdict: &Verdict) -> Tone {
+        if verdict.is_accepted() {
+            Tone::Good
+        } else {
+            Tone::Bad
+        }
+    }
+
+    /// For a job that has ended.
+    pub(crate) fn of_outcome(outcome: &Outcome) -> Tone {
+        if outcome.is_success() {
+            Tone::Good
+        } else {
+            Tone::Bad
+        }
+    }
+
     /// Its class in the style sheet.
     pub fn class(self) -> &'static str {
         match self {
@@ -72,6 +101,17 @@ pub struct Line {
     /// The reasons of a rejection.
     pub details: Vec<String>,
     pub tone: Tone,
+}
+
+impl Line {
+    fn new(who: &str, tone: Tone, text: String) -> Line {
+        Line {
+            who: who.to_owned(),
+            text,
+            details: Vec::new(),
+            tone,
+        }
+    }
 }
 
 /// Who is shown for what a client did.
@@ -96,102 +136,73 @@ impl Moment {
     }
 
     pub fn line(&self) -> Line {
-        let line = |who: &str, tone, text: String| Line {
-            who: who.to_owned(),
-            text,
-            details: Vec::new(),
-            tone,
-        };
-        let Event {
-            node, job, kind, ..
-        } = match self {
-            Moment::Event(event) => event,
+        match self {
+            Moment::Event(event) => event_line(event),
             Moment::Fault { kind, target, .. } => {
-                let text = match kind {
-                    FaultKind::Crash => "crashes",
-                    FaultKind::Restart => "restarts",
-                    FaultKind::Partition => "is cut off from the network",
-                    FaultKind::Heal => "is on the network again",
-                    FaultKind::Disconnect => "has its connection broken",
-                };
-                return line(target, Tone::Fault, text.to_owned());
+                Line::new(target, Tone::Fault, kind.predicate().to_owned())
             }
-        };
-        let who = [job, node]
-            .into_iter()
-            .find(|name| !name.is_empty())
-            .map_or(CLIENT, String::as_str);
-        match kind {
-            EventKind::Joined(policy) => {
-                line(who, Tone::Quiet, format!("joins, with the policy {policy}"))
-            }
-            EventKind::Left(reason) => line(who, Tone::Quiet, format!("leaves: {reason}")),
-            EventKind::Assigned(program) => line(
-                who,
-                Tone::Quiet,
-                format!("runs {} on node {node}", program.label),
-            ),
-            EventKind::Blocked(wait) if wait.channel == Channel::Queue(job.clone()) => {
-                line(who, Tone::Quiet, format!("waits for {}", wait.required))
-            }
-            EventKind::Blocked(wait) => line(who, Tone::Quiet, wait.to_string()),
-            EventKind::Published(it) => line(
-                who,
-                Tone::Plain,
-                format!(
-                    "publishes {} as version {} of {}",
-                    it.component.label,
-                    it.number,
-                    Quoted(&it.name)
-                ),
-            ),
-            EventKind::Entry(entry) => entry_line(who, entry),
         }
+    }
+}
+
+fn event_line(event: &Event) -> Line {
+    let Event { node, job, .. } = event;
+    let who = if !job.is_empty() {
+        job
+    } else if !node.is_empty() {
+        node
+    } else {
+        CLIENT
+    };
+
+    let quiet = |text| Line::new(who, Tone::Quiet, text);
+    match &event.kind {
+        EventKind::Joined(policy) => quiet(format!("joins, with the policy {policy}")),
+        EventKind::Left(reason) => quiet(format!("leaves: {reason}")),
+        EventKind::Assigned(program) => quiet(format!("runs {} on node {node}", program.label)),
+        // A job's own queue goes without saying.
+        EventKind::Blocked(wait) if wait.channel == Channel::Queue(job.clone()) => {
+            quiet(format!("waits for {}", wait.required))
+        }
+        EventKind::Blocked(wait) => quiet(wait.to_string()),
+        EventKind::Published(version) => {
+            let text = format!(
+                "publishes {} as version {} of {}",
+                version.component.label,
+                version.number,
+                Quoted(&version.name)
+            );
+            Line::new(who, Tone::Plain, text)
+        }
+        EventKind::Entry(entry) => entry_line(who, entry),
     }
 }
 
 /// An entry of the journal of the job `who`.
 pub fn entry_line(who: &str, entry: &Entry) -> Line {
-    let (tone, text, details) = match entry {
-        Entry::Printed(line) => (Tone::Plain, format!("prints {}", Quoted(line)), Vec::new()),
-        Entry::Sent(sent) if who == CLIENT => (
-            Tone::Plain,
-            format!("sends {} to {}", sent.component.label, sent.queue),
-            Vec::new(),
-        ),
-        Entry::Sent(sent) => (
-            Tone::Plain,
-            format!("sends {} to {}", sent.component.ty, sent.queue),
-            Vec::new(),
-        ),
-        Entry::Judged(judged) => {
-            let tone = if judged.verdict.is_accepted() {
-                Tone::Good
+    match entry {
+        Entry::Printed(line) => Line::new(who, Tone::Plain, format!("prints {}", Quoted(line))),
+        Entry::Sent(sent) => {
+            // A client sends a file, which has a name. A job sends a value, which has only a type.
+            let component = &sent.component;
+            let what = if who == CLIENT {
+                &component.label
             } else {
-                Tone::Bad
+                &component.ty
             };
-            (tone, judgement(judged), reasons(judged))
+            Line::new(who, Tone::Plain, format!("sends {what} to {}", sent.queue))
         }
-        Entry::Ended(Outcome::Value(value)) => (
-            Tone::Good,
-            format!("ends with {}", abridged(value, 200)),
-            Vec::new(),
-        ),
-        Entry::Ended(outcome) => (
-            if outcome.is_success() {
-                Tone::Good
-            } else {
-                Tone::Bad
-            },
-            format!("ends with {outcome}"),
-            Vec::new(),
-        ),
-    };
-    Line {
-        who: who.to_owned(),
-        text,
-        details,
-        tone,
+        Entry::Judged(judged) => Line {
+            details: reasons(judged),
+            ..Line::new(who, Tone::of_verdict(&judged.verdict), judgement(judged))
+        },
+        Entry::Ended(outcome) => {
+            let text = match outcome {
+                Outcome::Value(value) => format!("ends with {}", abridged(value, 200)),
+                _ => format!("ends with {outcome}"),
+            };
+            Line::new(who, Tone::of_outcome(outcome), text)
+        }
     }
 }
 
@@ -206,20 +217,29 @@ pub fn offer_name(judged: &Judged) -> impl fmt::Display {
 
 /// `accepts tax.tn, hiding Rate`.
 pub fn judgement(judged: &Judged) -> String {
-    match judged.verdict.to_string().strip_prefix("accepted") {
-        Some(hiding) => format!("accepts {}{hiding}", offer_name(judged)),
-        None => format!("rejects {}", offer_name(judged)),
+    let offer = offer_name(judged);
+    if !judged.verdict.is_accepted() {
+        return format!("rejects {offer}");
+    }
+
+    match judged.verdict.detail() {
+        Some(hiding) => format!("accepts {offer}, {hiding}"),
+        None => format!("accepts {offer}"),
     }
 }
 
+/// The first problems of a rejection, a line each.
 pub fn reasons(judged: &Judged) -> Vec<String> {
     const SHOWN: usize = 10;
+
     let problems = judged.verdict.problems();
-    let more = (problems.len() > SHOWN).then(|| "and more".to_owned());
-    problems
+    let mut lines: Vec<_> = problems
         .iter()
         .take(SHOWN)
         .map(ToString::to_string)
-        .chain(more)
-        .collect()
+        .collect();
+    if problems.len() > SHOWN {
+        lines.push("and more".to_owned());
+    }
+    lines
 }
