@@ -16,23 +16,19 @@ pub fn upload(component: &Component) -> Option<v1::Component> {
 }
 
 pub struct Exchange {
-    pub client: Client,
+    client: Client,
     calls: mpsc::UnboundedSender<v1::Call>,
     answers: tonic::Streaming<v1::Answer>,
 }
 
 impl Exchange {
     pub async fn open(addresses: &str) -> Exchange {
-        let mut client = Client::connect(&Dialer::new(addresses).unwrap())
-            .await
-            .unwrap();
+        let dialer = Dialer::new(addresses).unwrap();
+        let mut client = Client::connect(&dialer).await.unwrap();
+
         let (calls, outbound) = mpsc::unbounded_channel();
-        let answers = client
-            .raw()
-            .exchange(UnboundedReceiverStream::new(outbound))
-            .await
-            .unwrap()
-            .into_inner();
+        let outbound = UnboundedReceiverStream::new(outbound);
+        let answers = client.raw().exchange(outbound).await.unwrap().into_inner();
         Exchange {
             client,
             calls,
@@ -40,22 +36,21 @@ impl Exchange {
         }
     }
 
+    /// The answer will have the same `tag`.
     pub fn call(&self, tag: usize, request: call::Request) {
-        self.calls
-            .send(v1::Call {
-                tag: tag as u64,
-                request: Some(request),
-            })
-            .unwrap();
+        let call = v1::Call {
+            tag: tag as u64,
+            request: Some(request),
+        };
+        self.calls.send(call).unwrap();
     }
 
+    /// The next answer, with its tag.
     pub async fn answer(&mut self) -> (usize, answer::Reply) {
-        match self.answers.message().await.unwrap().unwrap() {
-            v1::Answer {
-                reply: Some(answer::Reply::Refused(refused)),
-                ..
-            } => panic!("{}", refused.message),
-            v1::Answer { tag, reply } => (tag as usize, reply.unwrap()),
+        let answer = self.answers.message().await.unwrap().unwrap();
+        match answer.reply.unwrap() {
+            answer::Reply::Refused(refused) => panic!("{}", refused.message),
+            reply => (answer.tag as usize, reply),
         }
     }
 
@@ -67,9 +62,12 @@ impl Exchange {
 
     /// Starts the jobs `j0`, `j1`, .. on the node `n`, and gives their ids once all are blocked.
     pub async fn start_jobs(&mut self, program: &Component, count: usize) -> Vec<u64> {
+        // The registry bounds the calls that are open on one stream.
+        const BATCH: usize = 1_000;
+
         let mut ids = vec![0; count];
-        for first in (0..count).step_by(1_000) {
-            let batch = first..count.min(first + 1_000);
+        for first in (0..count).step_by(BATCH) {
+            let batch = first..count.min(first + BATCH);
             for job in batch.clone() {
                 let submit = v1::SubmitRequest {
                     name: format!("j{job}"),
@@ -86,6 +84,7 @@ impl Exchange {
                 ids[job] = status.id;
             }
         }
+
         while self.client.status(1).await.unwrap().busy_jobs > 0 {
             tokio::time::sleep(std::time::Duration::from_millis(50)).await;
         }

@@ -6,13 +6,42 @@ use tenon_lang::Component;
 use tenon_lang::text::commas;
 use tenon_proto::wire::v1::{self, answer, call, entry};
 
+use crate::erlang;
 use crate::exchange::{Exchange, compile, upload};
+use crate::measure::median;
 use crate::support::{Cluster, Daemon, Folder, Replicated, block_on};
-use crate::{Figure, alone, compared, erlang, is_installed, median};
+use crate::table::{Figure, alone, compared};
 
-/// Jobs that receive at once, and modules on their way to each.
-const JOBS: usize = 128;
-const DEPTH: usize = 4;
+#[derive(Clone, Copy)]
+struct Load {
+    /// How many jobs receive at once.
+    jobs: usize,
+    /// How many modules are on their way to each.
+    depth: usize,
+}
+
+const ONE_AT_A_TIME: Load = Load { jobs: 1, depth: 1 };
+const PIPELINED: Load = Load {
+    jobs: 128,
+    depth: 4,
+};
+const IN_FLIGHT: usize = PIPELINED.jobs * PIPELINED.depth;
+
+struct Timings {
+    /// From each module's send to its answer.
+    each: Vec<Duration>,
+    total: Duration,
+}
+
+impl Timings {
+    fn latency(self) -> Figure {
+        Figure::Time(median(self.each))
+    }
+
+    fn rate(self) -> Figure {
+        Figure::PerSecond(self.each.len() as f64 / self.total.as_secs_f64())
+    }
+}
 
 /// It requires every function, so each is checked at the `rcv` as well as by the registry.
 fn host(functions: usize) -> Component {
@@ -34,209 +63,141 @@ fn modules(functions: usize, count: usize) -> Vec<Component> {
     (0..count).map(module).collect()
 }
 
-/// Keeps `depth` modules on their way to each job, and gives the time that each took and the time of all.
-async fn ship(
-    addresses: &str,
-    host: &Component,
-    modules: &[Component],
-    jobs: usize,
-    depth: usize,
-) -> (Vec<Duration>, Duration) {
+/// Sends each module once, and the next to a job whenever that has answered one.
+async fn ship(addresses: &str, host: &Component, modules: &[Component], load: Load) -> Timings {
     let mut exchange = Exchange::open(addresses).await;
-    let ids = exchange.start_jobs(host, jobs).await;
-    let (mut read, mut sent, mut times, start) =
-        (vec![0; jobs], Vec::new(), Vec::new(), Instant::now());
-    let send = |exchange: &Exchange, sent: &mut Vec<Instant>, job: usize| {
-        if let Some(module) = modules.get(sent.len()) {
-            sent.push(Instant::now());
-            exchange.call(
-                job,
-                call::Request::Send(v1::SendRequest {
-                    queue: format!("j{job}"),
-                    component: upload(module),
-                    id: String::new(),
-                }),
-            );
+    let ids = exchange.start_jobs(host, load.jobs).await;
+
+    let send_next = |exchange: &Exchange, sent_at: &mut Vec<Instant>, job: usize| {
+        if let Some(module) = modules.get(sent_at.len()) {
+            sent_at.push(Instant::now());
+            let request = v1::SendRequest {
+                queue: format!("j{job}"),
+                component: upload(module),
+                id: String::new(),
+            };
+            exchange.call(job, call::Request::Send(request));
         }
     };
-    let follow = |job: usize, from| {
-        call::Request::ReadJournal(v1::ReadJournalRequest {
+    let read_journal = |exchange: &Exchange, job: usize, from| {
+        let request = v1::ReadJournalRequest {
             job: ids[job],
             from,
             wait_ms: 60_000,
-        })
+        };
+        exchange.call(job, call::Request::ReadJournal(request));
     };
-    for job in 0..jobs {
-        (0..depth).for_each(|_| send(&exchange, &mut sent, job));
-        exchange.call(job, follow(job, 0));
+
+    let start = Instant::now();
+    let mut sent_at = Vec::new();
+    for job in 0..load.jobs {
+        for _ in 0..load.depth {
+            send_next(&exchange, &mut sent_at, job);
+        }
+        read_journal(&exchange, job, 0);
     }
-    let mut answered = vec![false; modules.len()];
-    while times.len() < modules.len() {
+
+    let mut each = Vec::new();
+    let mut entries_read = vec![0; load.jobs];
+    let mut is_answered = vec![false; modules.len()];
+    while each.len() < modules.len() {
         let (job, answer::Reply::Journal(page)) = exchange.answer().await else {
             continue;
         };
-        read[job] += page.entries.len() as u64;
+        entries_read[job] += page.entries.len() as u64;
+
         for entry in page.entries {
             let Some(entry::Kind::Printed(line)) = entry.kind else {
                 continue;
             };
             let number: usize = line.parse().unwrap();
-            assert!(!std::mem::replace(&mut answered[number], true));
-            times.push(sent[number].elapsed());
-            send(&exchange, &mut sent, job);
+            assert!(!is_answered[number]);
+            is_answered[number] = true;
+
+            each.push(sent_at[number].elapsed());
+            send_next(&exchange, &mut sent_at, job);
         }
-        exchange.call(job, follow(job, read[job]));
+        read_journal(&exchange, job, entries_read[job]);
     }
-    (times, start.elapsed())
+
+    Timings {
+        each,
+        total: start.elapsed(),
+    }
 }
 
-fn on_store(
-    store: &str,
-    functions: usize,
-    modules: &[Component],
-    jobs: usize,
-    depth: usize,
-) -> (Vec<Duration>, Duration) {
+fn on_store(store: &str, host: &Component, modules: &[Component], load: Load) -> Timings {
     let cluster = Cluster::start(Folder::on_disk(), &format!("--store {store}"));
     let _node = cluster.node("n");
-    block_on(ship(
-        &cluster.address,
-        &host(functions),
-        modules,
-        jobs,
-        depth,
-    ))
+    block_on(ship(&cluster.address, host, modules, load))
 }
 
-fn rate((times, total): (Vec<Duration>, Duration)) -> Figure {
-    Figure::PerSecond(times.len() as f64 / total.as_secs_f64())
+fn on_nats(host: &Component, modules: &[Component], load: Load) -> Timings {
+    let cluster = Replicated::start(Folder::new());
+    let _node = Daemon::start(&mut cluster.command("node n"));
+    block_on(ship(&cluster.addresses.join(","), host, modules, load))
+}
+
+async fn round_trips(address: &str) -> Vec<Duration> {
+    let mut exchange = Exchange::open(address).await;
+    let mut times = Vec::new();
+    for _ in 0..5_000 {
+        let start = Instant::now();
+        exchange.round_trip().await;
+        times.push(start.elapsed());
+    }
+    times
 }
 
 pub fn latency() {
     let cluster = Cluster::start(Folder::new(), "--store memory");
-    let trips = block_on(async {
-        let (mut exchange, mut trips) = (Exchange::open(&cluster.address).await, Vec::new());
-        for _ in 0..5_000 {
-            let start = Instant::now();
-            exchange.round_trip().await;
-            trips.push(start.elapsed());
-        }
-        trips
-    });
+    let floor = Figure::Time(2 * median(block_on(round_trips(&cluster.address))));
     alone(
         "The floor: two bare round trips on a gRPC stream",
-        Figure::Time(2 * median(trips)),
+        floor,
         "",
     );
-    // Erlang loads more slowly with each module that it has, so it is given only a tenth of them.
-    for (functions, count, targets) in [
-        (10, 2_000, ["≤ 0.5", "≤ 1"]),
-        (1_000, 200, ["≤ 0.3", "≤ 0.3"]),
-    ] {
-        let (peer, modules) = (
-            erlang::measure("latency", &[functions, count / 10]),
-            modules(functions, count),
-        );
-        let peer = peer.map(|nanoseconds| Figure::Time(Duration::from_nanos(nanoseconds)));
-        for ((store, name), target) in [("memory", "memory"), ("tenon.db", "SQLite")]
-            .into_iter()
-            .zip(targets)
-        {
-            let time = median(on_store(store, functions, &modules, 1, 1).0);
-            compared(
-                &format!("Ship and call a module of {functions} functions, {name}"),
-                Figure::Time(time),
-                ("Erlang", peer),
-                target,
-            );
+
+    for (functions, count, memory_target, sqlite_target) in
+        [(10, 2_000, "≤ 0.5", "≤ 1"), (1_000, 200, "≤ 0.3", "≤ 0.3")]
+    {
+        // Erlang loads more slowly with each module that it has, so it is given only a tenth.
+        let erlang = erlang::measure("latency", &[functions, count / 10])
+            .map(|nanoseconds| Figure::Time(Duration::from_nanos(nanoseconds)));
+
+        let host = host(functions);
+        let modules = modules(functions, count);
+        for (store, name, target) in [
+            ("memory", "memory", memory_target),
+            ("tenon.db", "SQLite", sqlite_target),
+        ] {
+            let time = on_store(store, &host, &modules, ONE_AT_A_TIME).latency();
+            let work = format!("Ship and call a module of {functions} functions, {name}");
+            compared(&work, time, "Erlang", erlang, target);
         }
     }
 }
 
 pub fn throughput() {
-    let peer = erlang::measure("throughput", &[10, JOBS * DEPTH, JOBS * DEPTH])
+    let erlang = erlang::measure("throughput", &[10, IN_FLIGHT, IN_FLIGHT])
         .map(|rate| Figure::PerSecond(rate as f64));
-    let shipped = on_store("tenon.db", 10, &modules(10, 20_000), JOBS, DEPTH);
-    compared(
-        &format!(
-            "Modules of 10 functions, {} in flight, SQLite",
-            JOBS * DEPTH
-        ),
-        rate(shipped),
-        ("Erlang", peer),
-        "≥ 10",
-    );
+    let rate = on_store("tenon.db", &host(10), &modules(10, 20_000), PIPELINED).rate();
+
+    let work = format!("Modules of 10 functions, {IN_FLIGHT} in flight, SQLite");
+    compared(&work, rate, "Erlang", erlang, "≥ 10");
 }
 
 pub fn replicated() {
-    if !is_installed("nats-server") {
-        return println!("| A replicated store | nats-server: not installed, so skipped | | | |");
-    }
+    let host = host(10);
     let modules = modules(10, 10_000);
-    let on_nats = |modules, jobs, depth| {
-        let cluster = Replicated::start(Folder::new());
-        let _node = Daemon::start(&mut cluster.command("node n"));
-        block_on(ship(
-            &cluster.addresses.join(","),
-            &host(10),
-            modules,
-            jobs,
-            depth,
-        ))
-    };
-    let times = [
-        on_nats(&modules[..500], 1, 1),
-        on_store("tenon.db", 10, &modules[..500], 1, 1),
-    ];
-    let [nats, sqlite] = times.map(|(times, _)| Figure::Time(median(times)));
-    compared(
-        "Ship and call a module of 10 functions, NATS",
-        nats,
-        ("SQLite", Some(sqlite)),
-        "",
-    );
-    let [nats, sqlite] = [
-        on_nats(&modules, JOBS, DEPTH),
-        on_store("tenon.db", 10, &modules, JOBS, DEPTH),
-    ]
-    .map(rate);
-    compared(
-        &format!("Modules of 10 functions, {} in flight, NATS", JOBS * DEPTH),
-        nats,
-        ("SQLite", Some(sqlite)),
-        "",
-    );
 
-    let mut cluster = Replicated::start(Folder::with(&[("1.tn", "1")]));
-    let until_a_send =
-        |cluster: &Replicated| crate::timed(|| drop(cluster.tenon("send 1.tn --to q").exits(0)));
-    let mut times = [Vec::new(), Vec::new(), Vec::new()];
-    for _ in 0..3 {
-        for (signal, times) in ["KILL", "TERM"].into_iter().zip(&mut times) {
-            let leader = cluster.leader();
-            cluster.registries[leader].signal(signal);
-            cluster.registries[leader].exit_status();
-            times.push(until_a_send(&cluster));
-            cluster.restart(leader);
-        }
-        let (leader, _) = cluster.nats.stream("default");
-        cluster.nats.servers[leader].kill();
-        times[2].push(until_a_send(&cluster));
-        cluster.nats.restart(leader);
-        std::thread::sleep(Duration::from_secs(3));
-    }
-    for (what, times) in [
-        "the leading registry is killed",
-        "it is stopped with SIGTERM",
-        "the JetStream leader is killed",
-    ]
-    .iter()
-    .zip(times)
-    {
-        alone(
-            &format!("Until a send succeeds after {what}"),
-            Figure::Time(median(times)),
-            "",
-        );
-    }
+    let nats = on_nats(&host, &modules[..500], ONE_AT_A_TIME).latency();
+    let sqlite = on_store("tenon.db", &host, &modules[..500], ONE_AT_A_TIME).latency();
+    let work = "Ship and call a module of 10 functions, NATS";
+    compared(work, nats, "SQLite", Some(sqlite), "");
+
+    let nats = on_nats(&host, &modules, PIPELINED).rate();
+    let sqlite = on_store("tenon.db", &host, &modules, PIPELINED).rate();
+    let work = format!("Modules of 10 functions, {IN_FLIGHT} in flight, NATS");
+    compared(&work, nats, "SQLite", Some(sqlite), "");
 }

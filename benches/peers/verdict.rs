@@ -4,16 +4,19 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use tenon_engine::job::Job;
-use tenon_engine::local::LocalRun;
-use tenon_engine::vm::{Machine, Program};
+use tenon_engine::local::Runner;
+use tenon_engine::program::Program;
+use tenon_engine::vm::Machine;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::commas;
 use tenon_lang::verdict::Policy;
 
 use crate::exchange::compile;
-use crate::{Figure, compared, median, timed};
+use crate::measure::{median, timed};
+use crate::table::{Figure, compared};
 
+/// The policy under which a verdict has the most to check.
 fn options() -> JobOptions {
     JobOptions {
         policy: Policy::Constraint,
@@ -23,38 +26,27 @@ fn options() -> JobOptions {
 
 /// From the bytes of a component to the verdict on it.
 fn verdict(outputs: usize, body_bytes: usize) -> Figure {
-    let names = || (0..outputs).map(|index| format!("X{index}"));
-    let host = compile(&format!(
-        "rcv [; {}]",
-        commas(names().map(|name| name + ": string"))
-    ));
-    let value = format!(" = \"{}\"", "x".repeat(body_bytes / outputs));
-    let offer = compile(&format!(
-        "[; {};]",
-        commas(names().map(|name| name + &value))
-    ));
-    let mut job = Job::<Machine>::start(
-        Arc::new(Program::decode(&host).unwrap()),
-        Arc::new(options()),
-    )
-    .unwrap();
+    // One verdict is too short for the clock.
+    const REPEATS: u32 = 100;
+
+    let text = "x".repeat(body_bytes / outputs);
+    let required = commas((0..outputs).map(|index| format!("X{index}: string")));
+    let provided = commas((0..outputs).map(|index| format!("X{index} = \"{text}\"")));
+    let host = compile(&format!("rcv [; {required}]"));
+    let offer = compile(&format!("[; {provided};]"));
+
+    let program = Arc::new(Program::decode(&host).unwrap());
+    let mut job = Job::<Machine>::start(program, Arc::new(options())).unwrap();
     job.step(u64::MAX);
+
     let judge = || {
-        assert!(
-            job.judge(
-                &black_box(&offer).header().unwrap(),
-                "offer",
-                &Default::default()
-            )
-            .unwrap()
-            .is_accepted()
-        )
+        for _ in 0..REPEATS {
+            let header = black_box(&offer).header().unwrap();
+            let verdict = job.judge(&header, "offer", &Default::default()).unwrap();
+            assert!(verdict.is_accepted());
+        }
     };
-    Figure::Time(median(
-        (0..51)
-            .map(|_| timed(|| (0..100).for_each(|_| judge())) / 100)
-            .collect(),
-    ))
+    Figure::Time(median((0..51).map(|_| timed(judge) / REPEATS).collect()))
 }
 
 /// A whole run, in which every component brings an extra.
@@ -62,35 +54,51 @@ fn chain(length: usize) -> Figure {
     let receives: String = (0..length)
         .map(|index| format!(" + rcv [; X{index}: int]"))
         .collect();
-    let (host, mut local) = (
-        compile(&format!("[x: int = X{};; | x]{receives}", length - 1)),
-        LocalRun::new(options()),
-    );
-    (0..length)
-        .for_each(|index| local.offer(compile(&format!("[; X{index} = 7, Extra{index} = 0;]"))));
-    let run = |mut local: LocalRun| {
-        timed(|| assert_eq!(local.run(&host).outcome, Outcome::Value("7".into())))
-    };
-    Figure::Time(median((0..21).map(|_| run(local.clone())).collect()))
+    let host = compile(&format!("[x: int = X{};; | x]{receives}", length - 1));
+
+    let mut prepared = Runner::new(options());
+    for index in 0..length {
+        prepared.offer(compile(&format!("[; X{index} = 7, Extra{index} = 0;]")));
+    }
+
+    let mut times = Vec::new();
+    for _ in 0..21 {
+        let mut runner = prepared.clone();
+        times.push(timed(|| {
+            assert_eq!(runner.run(&host).outcome, Outcome::Value("7".into()))
+        }));
+    }
+    Figure::Time(median(times))
 }
 
 pub fn run() {
+    let large = verdict(10, 10_000_000);
+    let small = verdict(10, 1_000);
     compared(
         "A verdict on a body of 10 MB",
-        verdict(10, 10_000_000),
-        ("1 KB", Some(verdict(10, 1_000))),
+        large,
+        "1 KB",
+        Some(small),
         "about 1",
     );
+
+    let wide = verdict(1_000, 1_000);
+    let narrow = verdict(100, 1_000);
     compared(
         "A verdict on 1,000 outputs",
-        verdict(1_000, 1_000),
-        ("100", Some(verdict(100, 1_000))),
+        wide,
+        "100",
+        Some(narrow),
         "about 10",
     );
+
+    let long = chain(1_000);
+    let short = chain(100);
     compared(
         "A chain of 1,000 `rcv`s",
-        chain(1_000),
-        ("100", Some(chain(100))),
+        long,
+        "100",
+        Some(short),
         "about 10",
     );
 }
