@@ -2,26 +2,34 @@
 
 use crate::support::Folder;
 
-fn shown(files: &[(&str, &str)], arguments: &str) -> String {
-    let ran = Folder::with(files).tenon(arguments);
-    let files: String = files
-        .iter()
-        .map(|(name, text)| format!("--- {name}\n{text}\n"))
-        .collect();
-    format!(
-        "{files}--- tenon {arguments}: exit status {}\n{}{}",
-        ran.status, ran.out, ran.err
-    )
+/// The files, the command and all that it says.
+fn transcript(program: &str, offers: &[&str], flags: &str) -> String {
+    let mut files = vec![("main.tn", program)];
+    let mut arguments = "run main.tn".to_owned();
+    for (name, offer) in ["first.tn", "second.tn"].into_iter().zip(offers) {
+        files.push((name, offer));
+        arguments += &format!(" --offer {name}");
+    }
+    arguments += flags;
+
+    let ran = Folder::with(&files).tenon(&arguments);
+
+    let mut transcript = String::new();
+    for (name, text) in files {
+        transcript += &format!("--- {name}\n{text}\n");
+    }
+    transcript += &format!("--- tenon {arguments}: exit status {}\n", ran.status);
+    transcript + &ran.out + &ran.err
 }
 
+/// A test for each `name: program, offers "..", with "flags";`.
 macro_rules! snapshots {
     ($($name:ident: $program:expr $(, offers $($offer:literal),+)? $(, with $flags:literal)?;)*) => {$(
         #[test]
         fn $name() {
-            let offers: &[&str] = &[$($($offer),+)?];
-            let files: Vec<_> = ["main.tn", "first.tn", "second.tn"].into_iter().zip([$program].into_iter().chain(offers.iter().copied())).collect();
-            let offered: String = files[1..].iter().map(|(name, _)| format!(" --offer {name}")).collect();
-            insta::assert_snapshot!(shown(&files, &format!("run main.tn{offered}{}", concat!($(" ", $flags)?))));
+            let offers = [$($($offer),+)?];
+            let flags = concat!($(" ", $flags)?);
+            insta::assert_snapshot!(transcript($program, &offers, flags));
         }
     )*};
 }
@@ -55,11 +63,12 @@ fn a_static_error_is_also_data() {
         .tenon("run a.tn --offer b.tn --json")
         .exits(3)
         .json();
+
     let places: Vec<_> = report["errors"]
         .as_array()
         .unwrap()
         .iter()
-        .map(|it| format!("{}:{}:{}", it["file"], it["line"], it["column"]))
+        .map(|error| format!("{}:{}:{}", error["file"], error["line"], error["column"]))
         .collect();
     assert_eq!(places, [r#""a.tn":2:3"#, r#""b.tn":1:1"#]);
 }

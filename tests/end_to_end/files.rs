@@ -13,6 +13,7 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
             .flat_map(unit)
             .collect()
     };
+
     vec![
         ("a byte-order mark", format!("\u{feff}{text}").into()),
         ("UTF-16LE", utf16("\u{feff}", u16::to_le_bytes)),
@@ -35,11 +36,8 @@ fn a_program_is_the_same_in_every_form() {
     let clean = folder.tenon("encode clean.tn").exits(0).out;
     for (form, bytes) in forms(PROGRAM) {
         folder.write("my földer/ä b.tn", bytes);
-        assert_eq!(
-            run(folder.command("encode").arg("my földer/ä b.tn")).out,
-            clean,
-            "{form}"
-        );
+        let digest = run(folder.command("encode").arg("my földer/ä b.tn")).out;
+        assert_eq!(digest, clean, "{form}");
     }
 }
 
@@ -48,11 +46,8 @@ fn a_scenario_is_the_same_in_every_form() {
     let folder = Folder::with(&[("my földer/dé jà/p.tn", "1 + 2")]);
     for (form, bytes) in forms(SCENARIO) {
         folder.write("my földer/s.toml", bytes);
-        assert_eq!(
-            run(folder.command("sim --json").arg("my földer/s.toml")).json()["jobs"]["a"]["as_expected"],
-            true,
-            "{form}"
-        );
+        let report = run(folder.command("sim --json").arg("my földer/s.toml")).json();
+        assert_eq!(report["jobs"]["a"]["as_expected"], true, "{form}");
     }
     run(folder.command("up").arg("my földer/s.toml")).exits(0);
 }
@@ -63,6 +58,7 @@ fn what_cannot_be_read_for_sure_gets_its_cause_named() {
         ("curly.tn", "1 +\nlength “x”"),
         ("curly.toml", "[nodes.a]\nprogram = “p.tn”"),
     ]);
+
     folder
         .tenon("run curly.tn")
         .exits(3)
@@ -73,6 +69,7 @@ fn what_cannot_be_read_for_sure_gets_its_cause_named() {
         .exits(3)
         .says("curly.toml:2")
         .says("has a curly quote");
+
     folder.write("latin.tn", b"1 +\nlength \"caf\xe9\"");
     folder
         .tenon("run latin.tn")
@@ -90,12 +87,14 @@ fn what_cannot_be_read_for_sure_gets_its_cause_named() {
 #[test]
 fn a_slip_in_a_scenario_gets_its_near_spelling() {
     let refused = |scenario: &str, hint: &str| {
-        _ = Folder::with(&[("s.toml", scenario)])
+        let folder = Folder::with(&[("s.toml", scenario)]);
+        folder
             .tenon("up s.toml")
             .exits(3)
             .says("s.toml:")
-            .says(hint)
+            .says(hint);
     };
+
     refused("[nodes.a]\npolcy = 'hiding'", "did you mean `policy`?");
     refused("[node.a]", "did you mean `nodes`?");
     refused(

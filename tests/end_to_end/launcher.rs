@@ -1,8 +1,10 @@
 //! `demo`, `init` and `up`, on real processes.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
-use crate::support::{Daemon, Folder, eventually, listing};
+use crate::support::{Daemon, Folder, eventually, listing, run};
 
 #[test]
 fn the_demo_tells_its_story_in_a_screenful() {
@@ -10,8 +12,7 @@ fn the_demo_tells_its_story_in_a_screenful() {
         .tenon("demo")
         .exits(0)
         .says("accepts tax.tn, hiding Rate")
-        .says("clash: tax.tn defines `Rate`");
-    let demo = demo
+        .says("clash: tax.tn defines `Rate`")
         .says("accepts tax-fixed.tn")
         .says("sends <<Km: int | int>> to courier")
         .says("every value is as expected");
@@ -29,31 +30,38 @@ fn init_writes_a_scenario_that_runs_and_overwrites_nothing() {
         folder.tenon("up mine/scenario.toml --json").exits(0).json()["jobs"]["courier"]["value"],
         "29"
     );
+
     folder.write("mine/courier.tn", "30");
     folder.tenon("init mine").exits(1).says("exists already");
     folder.tenon("up mine").exits(1).says("30, but expected 29");
+}
+
+/// Runs `scenario` with `command`, and gives the name, value and printed lines of each job.
+fn checked_results(command: &str, scenario: &Path) -> Vec<Value> {
+    let folder = Folder::new();
+    let report = run(folder.command(command).arg(scenario).arg("--json"))
+        .exits(0)
+        .json();
+
+    let jobs = report["jobs"].as_object().unwrap();
+    assert!(
+        jobs.values().all(|job| job["as_expected"] == true),
+        "{command} {scenario:?}: {jobs:?}"
+    );
+    jobs.iter()
+        .map(|(name, job)| json!([name, job["value"], job["printed"]]))
+        .collect()
 }
 
 #[test]
 fn every_scenario_has_its_expected_values_on_processes_and_in_simulation() {
     let scenarios = listing("deploy/scenarios");
     assert!(scenarios.len() >= 8);
+
     for scenario in scenarios {
-        let values = ["up", "sim"].map(|command| {
-            let run =
-                crate::support::run(Folder::new().command(command).arg(&scenario).arg("--json"))
-                    .exits(0)
-                    .json();
-            let jobs = run["jobs"].as_object().unwrap();
-            assert!(
-                jobs.values().all(|job| job["as_expected"] == true),
-                "{command} {scenario:?}: {jobs:?}"
-            );
-            jobs.iter()
-                .map(|(name, job)| (name.clone(), (job["value"].clone(), job["printed"].clone())))
-                .collect::<Vec<(_, (Value, _))>>()
-        });
-        assert_eq!(values[0], values[1], "{scenario:?}");
+        let on_processes = checked_results("up", &scenario);
+        let simulated = checked_results("sim", &scenario);
+        assert_eq!(on_processes, simulated, "{scenario:?}");
     }
 }
 
@@ -66,12 +74,13 @@ fn a_run_in_which_nothing_more_can_happen_says_who_waits_for_what() {
         ("wait.tn", "rcv int"),
         ("text.tn", "\"x\""),
     ]);
+
     for command in ["up", "sim"] {
-        let run = folder
+        folder
             .tenon(&format!("{command} s.toml"))
             .exits(5)
-            .says("blocked: waits for int on queue \"a-2\"");
-        run.says("last text.tn, rejected: value-type")
+            .says("blocked: waits for int on queue \"a-2\"")
+            .says("last text.tn, rejected: value-type")
             .says("2 of 2 jobs still wait");
     }
 }
@@ -86,80 +95,88 @@ fn a_partition_holds_a_component_back_until_it_heals() {
         fault(300, "heal")
     );
     let folder = Folder::with(&[("s.toml", &scenario), ("wait.tn", "rcv int"), ("1.tn", "1")]);
+
     for command in ["up", "sim"] {
-        let run = folder
-            .tenon(&format!("{command} s.toml --json --html run.html"))
-            .exits(0)
-            .json();
-        let kinds = run["events"]
-            .as_array()
-            .unwrap()
+        let ran = folder.tenon(&format!("{command} s.toml --json --html run.html"));
+        let report = ran.exits(0).json();
+
+        // Whether the job blocks before the partition is a race, so that event is left out.
+        let events = report["events"].as_array().unwrap();
+        let kinds: Value = events
             .iter()
-            .map(|it| it.get("kind").unwrap_or(&it["event"]));
+            .map(|event| event.get("kind").unwrap_or(&event["event"]).clone())
+            .filter(|kind| kind != "blocked")
+            .collect();
         assert_eq!(
-            kinds
-                .filter(|it| *it != "blocked")
-                .cloned()
-                .collect::<Value>(),
+            kinds,
             json!(["partition", "sent", "heal", "judged", "ended"])
         );
-        assert!(
-            ["<svg", "▲ is cut off", "✓ 1.tn", "required: int"]
-                .iter()
-                .all(|part| folder.read("run.html").contains(part))
-        );
+
+        let page = folder.read("run.html");
+        for part in ["<svg", "▲ is cut off", "✓ 1.tn", "required: int"] {
+            assert!(page.contains(part), "{part}");
+        }
     }
+}
+
+/// What /proc says of a process.
+#[cfg(target_os = "linux")]
+struct Stat {
+    is_zombie: bool,
+    parent: u32,
+}
+
+#[cfg(target_os = "linux")]
+impl Stat {
+    fn of(id: &str) -> Option<Stat> {
+        let stat = std::fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
+        // The process's name comes before these, in brackets, and may have spaces.
+        let (_, fields) = stat.rsplit_once(") ")?;
+        let mut fields = fields.split(' ');
+        Some(Stat {
+            is_zombie: fields.next()? == "Z",
+            parent: fields.next()?.parse().ok()?,
+        })
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn children_of(parent: u32) -> Vec<String> {
+    std::fs::read_dir("/proc")
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .filter(|id| Stat::of(id).is_some_and(|stat| stat.parent == parent))
+        .collect()
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn no_process_is_left_behind() {
-    let state_and_parent = |id: &str| {
-        let stat = std::fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
-        let mut fields = stat.rsplit_once(") ")?.1.split(' ');
-        Some((fields.next()?.to_owned(), fields.next()?.to_owned()))
-    };
+    let spin = "let rec spin (n: int): int = spin n in let _ = print \"off\" in spin 0";
     for signal in ["INT", "KILL"] {
         let folder = Folder::with(&[
             ("s.toml", "[nodes.a]\nprogram = 'spin.tn'\ncount = 2"),
+            ("spin.tn", spin),
             ("tmp/keep", ""),
         ]);
-        folder.write(
-            "spin.tn",
-            "let rec spin (n: int): int = spin n in let _ = print \"off\" in spin 0",
-        );
-        let mut launcher = Daemon::start(
-            folder
-                .command("up s.toml")
-                .env("TMPDIR", folder.path().join("tmp")),
-        );
+        let temporary = folder.path().join("tmp");
+        let mut launcher = Daemon::start(folder.command("up s.toml").env("TMPDIR", &temporary));
         launcher.after("prints");
-        let all = std::fs::read_dir("/proc")
-            .unwrap()
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-        let children: Vec<_> = all
-            .filter(|id| {
-                state_and_parent(id).is_some_and(|(_, parent)| parent == launcher.id().to_string())
-            })
-            .collect();
+        let children = children_of(launcher.id());
         assert_eq!(children.len(), 3);
+
         launcher.signal(signal);
         let ended = launcher.finish();
         assert!(
             signal == "KILL" || ended.out.contains("Stopped with 2 of 2 jobs unfinished"),
             "{ended:?}"
         );
+
+        // An orphan stays a zombie where nothing reaps it, as in some containers.
+        let has_ended = |id: &String| Stat::of(id).is_none_or(|stat| stat.is_zombie);
         eventually("they are gone", || {
-            children
-                .iter()
-                .all(|id| state_and_parent(id).is_none_or(|(state, _)| state == "Z"))
-                .then_some(())
+            children.iter().all(has_ended).then_some(())
         });
-        assert_eq!(
-            std::fs::read_dir(folder.path().join("tmp"))
-                .unwrap()
-                .count(),
-            1
-        );
+        assert_eq!(std::fs::read_dir(&temporary).unwrap().count(), 1);
     }
 }

@@ -30,6 +30,7 @@ host
 rcv int from \"q\"
 :tpye 1
 ";
+
     let session = Folder::with(&[("plugin.tn", "[; X = 2, Y = 3;]")])
         .tenon_reading("repl", input)
         .exits(0);

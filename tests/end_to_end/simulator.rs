@@ -5,42 +5,36 @@ use crate::support::{Folder, listing, run};
 #[test]
 fn one_seed_gives_one_log_in_any_process() {
     let folder = Folder::copy_of("deploy/scenarios/worker-pool");
-    let [first, again, other] = [7, 7, 8].map(|seed| {
-        folder
-            .tenon(&format!("sim . --chaos --seed {seed} --json"))
-            .exits(0)
-            .json()["events"]
-            .to_string()
-    });
-    assert_eq!(first, again);
-    assert_ne!(first, other);
+    let events = |seed: u64| {
+        let ran = folder.tenon(&format!("sim . --chaos --seed {seed} --json"));
+        ran.exits(0).json()["events"].to_string()
+    };
+
+    let first = events(7);
+    assert_eq!(first, events(7));
+    assert_ne!(first, events(8));
 }
 
 #[test]
 fn every_scenario_survives_200_seeds_of_chaos() {
     for scenario in listing("deploy/scenarios") {
-        run(Folder::new()
-            .command("sim --chaos --seeds 200")
-            .arg(scenario))
-        .exits(0)
-        .says("0 of 200 seeds failed");
+        let folder = Folder::new();
+        let ran = run(folder.command("sim --chaos --seeds 200").arg(scenario));
+        ran.exits(0).says("0 of 200 seeds failed");
     }
 }
 
 #[test]
 fn a_whole_system_can_be_tried_under_one_policy() {
     let folder = Folder::copy_of("deploy/scenarios/market");
-    let run = folder
+    let report = folder
         .tenon("sim . --policy constraint --json")
         .exits(1)
         .json();
-    assert_eq!(run["policies"]["constraint"]["reasons"]["clash"], 4);
-    assert!(
-        run["policies"]["constraint"]["latency_ms"]["median"]
-            .as_f64()
-            .unwrap()
-            >= 2.0
-    );
+    let tally = &report["policies"]["constraint"];
+    assert_eq!(tally["reasons"]["clash"], 4);
+    assert!(tally["latency_ms"]["median"].as_f64().unwrap() >= 2.0);
+
     folder
         .tenon("sim . --policy constraint --seeds 2 --chaos")
         .exits(1)
@@ -56,6 +50,7 @@ fn a_large_run_is_summarised_in_its_diagram() {
         ("p.tn", producer),
         ("w.tn", "rcv int from \"q\""),
     ]);
+
     folder
         .tenon("sim s.toml --quiet --html run.html")
         .exits(0)

@@ -6,23 +6,16 @@ use crate::support::{Daemon, Folder, run, run_program};
 
 #[test]
 fn c1() {
-    insta::assert_snapshot!(
-        Folder::copy_of("examples/papers")
-            .tenon("run c1.tn --offer c1-offer.tn --trace")
-            .exits(0)
-            .out
-    );
+    let arguments = "run c1.tn --offer c1-offer.tn --trace";
+    let ran = Folder::copy_of("examples/papers").tenon(arguments);
+    insta::assert_snapshot!(ran.exits(0).out);
 }
 
 #[test]
 fn c3() {
     let arguments = "run c3.tn --offer c3-first.tn --offer c3-second.tn --trace --policy hybrid";
-    insta::assert_snapshot!(
-        Folder::copy_of("examples/papers")
-            .tenon(arguments)
-            .exits(0)
-            .out
-    );
+    let ran = Folder::copy_of("examples/papers").tenon(arguments);
+    insta::assert_snapshot!(ran.exits(0).out);
 }
 
 #[test]
@@ -36,20 +29,14 @@ fn the_other_calculi() {
 #[test]
 fn core_steps_can_be_folded_and_lines_fit_the_terminal() {
     let folder = Folder::copy_of("examples/papers");
-    let narrow = run(folder
-        .command("run c1.tn --offer c1-offer.tn --trace=modules")
-        .env("COLUMNS", "56"))
-    .exits(0)
-    .says("(core)     2 steps");
-    assert!(
-        narrow
-            .out
-            .lines()
-            .filter(|line| !line.contains("offer"))
-            .all(|line| line.chars().count() <= 56),
-        "{}",
-        narrow.out
-    );
+    let mut command = folder.command("run c1.tn --offer c1-offer.tn --trace=modules");
+    let narrow = run(command.env("COLUMNS", "56"))
+        .exits(0)
+        .says("(core)     2 steps");
+
+    for line in narrow.out.lines().filter(|line| !line.contains("offer")) {
+        assert!(line.chars().count() <= 56, "{}", narrow.out);
+    }
 }
 
 #[test]
@@ -58,11 +45,14 @@ fn steps_are_data_too() {
         .tenon("run c1.tn --offer c1-offer.tn --trace --policy hybrid --json")
         .exits(0)
         .json();
-    let (steps, receive) = (report["steps"].as_array().unwrap(), &report["steps"][1]);
+
+    let steps = report["steps"].as_array().unwrap();
     assert_eq!(
         [&steps[0]["rule"], &steps[0]["redex"], &report["value"]],
         [&json!("(virtual)"), &json!("y"), &json!("8")]
     );
+
+    let receive = &steps[1];
     assert_eq!(receive["offers"][0]["hidden"], json!(["Y", "Z"]));
     assert_eq!(
         [
