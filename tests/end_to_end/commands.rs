@@ -39,36 +39,27 @@ fn a_sender_is_told_the_verdict_and_status_says_why_a_job_waits() {
     status
         .says("last rejected bad.tn")
         .says("output-type: output `X`");
-    assert_eq!(
-        cluster
-            .tenon("wait host --timeout 0.05 --json")
-            .exits(5)
-            .json()["outcome"],
-        "blocked"
-    );
+    let waiting = cluster.tenon("wait host --timeout 0.05 --json").exits(5);
+    assert_eq!(waiting.json()["outcome"], "blocked");
 
+    let accepted = cluster
+        .tenon("send good.tn --to host --wait --json")
+        .exits(0);
     assert_eq!(
-        cluster
-            .tenon("send good.tn --to host --wait --json")
-            .exits(0)
-            .json(),
+        accepted.json(),
         json!({"verdict": "accepted", "hidden": ["Z"]})
     );
     assert_eq!(cluster.tenon("wait host").exits(0).out, "ready\n42\n");
     assert_eq!(node.after("-- ends with "), "42");
+
     let logs = cluster
         .tenon("logs host")
         .exits(0)
         .says("-- rejects bad.tn")
         .says("-- accepts good.tn, hiding Z");
     assert!(logs.out.starts_with("ready\n"));
-    assert_eq!(
-        cluster.tenon("logs host --json").json()["entries"]
-            .as_array()
-            .unwrap()
-            .len(),
-        5
-    );
+    let journal = cluster.tenon("logs host --json").json();
+    assert_eq!(journal["entries"].as_array().unwrap().len(), 5);
 }
 
 #[test]
@@ -79,13 +70,9 @@ fn a_component_waits_for_its_receiver_and_a_job_for_its_node() {
         .tenon("submit host.tn --node late")
         .exits(0)
         .says("node late is not connected");
-    assert_eq!(
-        cluster
-            .tenon("wait host --timeout 0 --json")
-            .exits(5)
-            .json()["outcome"],
-        "running"
-    );
+    let waiting = cluster.tenon("wait host --timeout 0 --json").exits(5);
+    assert_eq!(waiting.json()["outcome"], "running");
+
     let follower = cluster.spawn("logs host --follow");
     let _node = cluster.node("late --policy constraint");
     assert_eq!(
@@ -109,6 +96,7 @@ fn a_node_waits_for_a_registry_that_is_not_up() {
         .says(&cluster.address)
         .says("tenon registry");
     assert_eq!(unreachable.err.lines().count(), 1);
+
     let mut node = cluster.spawn("node n six.tn");
     node.after("waiting for it");
     cluster.restart();
@@ -119,16 +107,18 @@ fn a_node_waits_for_a_registry_that_is_not_up() {
 fn a_spinning_job_starves_no_other_and_can_be_cancelled() {
     let cluster = Cluster::with(&[HOST, GOOD, SPIN]);
     let _node = cluster.node("n");
-    (0..3).for_each(|number| {
-        _ = cluster
+    for number in 0..3 {
+        cluster
             .tenon(&format!("submit spin.tn --node n --name spin{number}"))
-            .exits(0)
-    });
+            .exits(0);
+    }
+
     cluster.tenon("send good.tn --to host").exits(0);
     cluster
         .tenon("submit host.tn --node n --wait")
         .exits(0)
         .says("42");
+
     cluster.tenon("cancel spin1").exits(0);
     assert_eq!(
         cluster.tenon("wait spin1 --json").exits(1).json()["outcome"],
@@ -142,13 +132,9 @@ fn a_spinning_job_starves_no_other_and_can_be_cancelled() {
         .tenon("cancel spon0")
         .exits(1)
         .says("did you mean `spin0`?");
-    assert_eq!(
-        cluster
-            .tenon("submit spin.tn --node n --fuel 1000 --wait --json")
-            .exits(1)
-            .json()["outcome"],
-        "out-of-fuel"
-    );
+
+    let limited = cluster.tenon("submit spin.tn --node n --fuel 1000 --wait --json");
+    assert_eq!(limited.exits(1).json()["outcome"], "out-of-fuel");
 }
 
 #[test]
@@ -170,15 +156,13 @@ fn a_name_is_free_again_when_its_job_has_ended_and_a_node_resumes_its_own() {
     cluster.tenon("send good.tn --to host --wait").exits(0);
     assert_eq!(node.after("-- ends with "), "42");
     assert!(!node.out().contains("ready"));
+
+    // A job that has ended is not run again: its node only says how it went.
     node.kill();
     assert_eq!(cluster.node("host host.tn").after("-- ends with "), "42");
-    assert_eq!(
-        cluster
-            .tenon("submit spin.tn --node host --name host --json")
-            .exits(0)
-            .json()["id"],
-        2
-    );
+
+    let successor = cluster.tenon("submit spin.tn --node host --name host --json");
+    assert_eq!(successor.exits(0).json()["id"], 2);
 }
 
 #[test]
@@ -192,15 +176,17 @@ fn a_queue_serves_the_longest_waiting_and_the_catalog_the_newest_that_fits() {
     ];
     let cluster = Cluster::with(&files);
     let _node = cluster.node("n");
+
+    // The order of their names is not the order in which they wait.
     for job in ["second-by-name", "first-by-name"] {
         cluster
             .tenon(&format!("submit take.tn --node n --name {job}"))
             .exits(0);
         cluster.until_blocked(job);
     }
-    ["text.tn", "1.tn", "2.tn"]
-        .iter()
-        .for_each(|file| _ = cluster.tenon(&format!("send {file} --to q")).exits(0));
+    for file in ["text.tn", "1.tn", "2.tn"] {
+        cluster.tenon(&format!("send {file} --to q")).exits(0);
+    }
     assert_eq!(
         [
             cluster.tenon("wait second-by-name").out,
@@ -216,9 +202,11 @@ fn a_queue_serves_the_longest_waiting_and_the_catalog_the_newest_that_fits() {
     cluster
         .tenon("submit lib.tn --node n --on-reject fail")
         .exits(0);
+    // It has rejected the first version, and waits for another in spite of `fail`.
     cluster.job_when("lib", |job| {
         job["outcome"] == "blocked" && job["journal_length"] == 1
     });
+
     cluster.tenon("publish lib 2.tn").exits(0).says("version 2");
     cluster
         .tenon("publish lib 2.tn --if-changed")
@@ -244,16 +232,19 @@ fn a_node_limit_bounds_the_sum_over_its_jobs_and_is_given_back() {
         ("1.tn", "1"),
     ]);
     let _node = cluster.node("n --limit port=1");
+
     cluster.tenon("submit holder.tn --node n").exits(0);
     cluster
         .tenon("submit holder.tn --node n --name other --wait")
         .exits(4)
         .says("the node's limit is 1");
+
     cluster.tenon("submit plain.tn --node n").exits(0);
     cluster
         .tenon("send driver.tn --to plain --wait")
         .exits(4)
         .says("instances port");
+
     cluster.tenon("send 1.tn --to holder --wait").exits(0);
     cluster.tenon("wait holder").exits(0);
     cluster.tenon("send driver.tn --to plain --wait").exits(0);
@@ -270,7 +261,9 @@ fn an_error_in_received_code_names_its_own_file_and_line() {
         ("divide.tn", "// a comment\nfun (n: int) ->\n  10 / n"),
     ]);
     let _nodes = [cluster.node("relay relay.tn"), cluster.node("last last.tn")];
+
     cluster.tenon("send divide.tn --to relay").exits(0);
+    // `wait` fails for a job that its node has not submitted yet.
     cluster.job_when("last", |_| true);
     cluster
         .tenon("wait last")
@@ -287,6 +280,7 @@ fn check_prints_the_type_the_constraints_and_the_counts() {
             "instances { port = nil; reu port; limit port = 2 } 1",
         ),
     ]);
+
     let checked = folder
         .tenon("check host.tn port.tn")
         .exits(0)
@@ -311,6 +305,7 @@ fn one_source_has_one_digest_in_two_processes() {
         ("b.tn", &spaced),
         ("other.tn", &text.replace("true", "false")),
     ]);
+
     let digests = ["a.tn", "a.tn", "b.tn", "other.tn"]
         .map(|file| folder.tenon(&format!("encode {file}")).exits(0).out);
     assert_eq!([&digests[0], &digests[0]], [&digests[1], &digests[2]]);

@@ -3,17 +3,15 @@
 use tenon_lang::{Component, Source};
 use tenon_proto::wire::v1::registry_client::RegistryClient;
 use tenon_proto::wire::v1::{self, component::Form};
+use tokio_stream::StreamExt;
 use tonic::Code;
 use tonic::transport::Channel;
 
 use crate::support::{Cluster, block_on};
 
 pub async fn channel(cluster: &Cluster) -> Channel {
-    Channel::from_shared(format!("http://{}", cluster.address))
-        .unwrap()
-        .connect()
-        .await
-        .unwrap()
+    let endpoint = Channel::from_shared(format!("http://{}", cluster.address)).unwrap();
+    endpoint.connect().await.unwrap()
 }
 
 fn send(form: Form) -> v1::SendRequest {
@@ -42,14 +40,8 @@ fn a_component_can_be_sent_as_source_text() {
             error.code() == Code::InvalidArgument && error.message().contains("mine.tn:2"),
             "{error}"
         );
-        assert_eq!(
-            client
-                .send(v1::SendRequest::default())
-                .await
-                .unwrap_err()
-                .code(),
-            Code::InvalidArgument
-        );
+        let empty = client.send(v1::SendRequest::default()).await.unwrap_err();
+        assert_eq!(empty.code(), Code::InvalidArgument);
 
         let id = client
             .send(send(source("6 * 7")))
@@ -57,24 +49,19 @@ fn a_component_can_be_sent_as_source_text() {
             .unwrap()
             .into_inner()
             .id;
-        let verdict = client
-            .get_verdict(v1::GetVerdictRequest {
-                id,
-                wait_ms: 60_000,
-            })
-            .await
-            .unwrap()
-            .into_inner();
+        let request = v1::GetVerdictRequest {
+            id,
+            wait_ms: 60_000,
+        };
+        let verdict = client.get_verdict(request).await.unwrap().into_inner();
         assert!(verdict.verdict.unwrap().accepted && verdict.job == "job");
-        let job = client
-            .get_job(v1::GetJobRequest {
-                name: "job".into(),
-                wait_ms: 60_000,
-                id: 0,
-            })
-            .await
-            .unwrap()
-            .into_inner();
+
+        let request = v1::GetJobRequest {
+            name: "job".into(),
+            wait_ms: 60_000,
+            id: 0,
+        };
+        let job = client.get_job(request).await.unwrap().into_inner();
         assert!(matches!(job.state, Some(v1::job::State::Ended(outcome)) if outcome.text == "43"));
     });
 }
@@ -84,6 +71,7 @@ fn calls_on_one_stream_take_effect_in_order_and_are_refused_one_by_one() {
     use v1::{answer::Reply, call::Request};
     let cluster = Cluster::with(&[("job.tn", "rcv int")]);
     let _node = cluster.node("job job.tn");
+
     let requests = [
         Request::Send(send(source("1 +"))),
         Request::Send(v1::SendRequest {
@@ -102,53 +90,55 @@ fn calls_on_one_stream_take_effect_in_order_and_are_refused_one_by_one() {
             tag,
             request: Some(request),
         });
-    let answers: Vec<_> = block_on(async {
-        let answers = RegistryClient::new(channel(&cluster).await)
+
+    let answers: Vec<v1::Answer> = block_on(async {
+        let mut client = RegistryClient::new(channel(&cluster).await);
+        let answers = client
             .exchange(tokio_stream::iter(calls))
-            .await;
-        tokio_stream::StreamExt::collect::<Result<_, _>>(answers.unwrap().into_inner())
             .await
             .unwrap()
+            .into_inner();
+        answers.collect::<Result<_, _>>().await.unwrap()
     });
+
+    // Answers may come in any order.
     let reply = |tag| {
-        answers
-            .iter()
-            .find(|answer: &&v1::Answer| answer.tag == tag)
-            .unwrap()
-            .reply
-            .clone()
-            .unwrap()
+        let answer = answers.iter().find(|answer| answer.tag == tag).unwrap();
+        answer.reply.clone().unwrap()
     };
-    assert!(matches!(reply(0), Reply::Refused(it) if it.code == Code::InvalidArgument as i32));
-    assert!(matches!(reply(1), Reply::Sent(it) if it.id == "mine"));
-    assert!(matches!(reply(2), Reply::Verdict(it) if it.job == "job"));
+    let invalid = Code::InvalidArgument as i32;
+    assert!(matches!(reply(0), Reply::Refused(refused) if refused.code == invalid));
+    assert!(matches!(reply(1), Reply::Sent(sent) if sent.id == "mine"));
+    assert!(matches!(reply(2), Reply::Verdict(verdict) if verdict.job == "job"));
 }
 
 #[test]
 fn a_body_that_does_not_have_its_claimed_type_is_refused() {
     let compile = |text| Component::compile(&Source::new("x.tn", text)).unwrap();
-    let (honest, other) = (compile("[; X = 1;]"), compile("[; X = \"one\";]"));
+    let honest = compile("[; X = 1;]");
+    let other = compile("[; X = \"one\";]");
+    // The header of the one, and the body of the other.
     let lie = [
         &honest.header_bytes().unwrap(),
         &other.as_bytes()[other.header_bytes().unwrap().len()..],
     ]
     .concat();
+
     let cluster = Cluster::with(&[]);
     block_on(async {
         let encoded = Form::Encoded(v1::Encoded {
             component: lie.into(),
             places: Default::default(),
         });
-        let error = RegistryClient::new(channel(&cluster).await)
-            .send(send(encoded))
-            .await
-            .unwrap_err();
+        let mut client = RegistryClient::new(channel(&cluster).await);
+        let error = client.send(send(encoded)).await.unwrap_err();
         assert_eq!(error.code(), Code::InvalidArgument);
         assert_eq!(
             error.message(),
             "the component claims the type [; X: int], but its body has the type [; X: string]"
         );
     });
+
     assert_eq!(
         cluster.tenon("status --json").json()["queues"],
         serde_json::json!([])
@@ -160,35 +150,29 @@ fn health_and_reflection_answer() {
     use tonic_health::pb::{
         HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
     };
-    use tonic_reflection::pb::v1::{server_reflection_request::MessageRequest, *};
+    use tonic_reflection::pb::v1::{
+        ServerReflectionRequest, server_reflection_client::ServerReflectionClient,
+        server_reflection_request::MessageRequest,
+    };
+
     let cluster = Cluster::with(&[]);
     block_on(async {
-        let health = HealthClient::new(channel(&cluster).await)
-            .check(HealthCheckRequest {
-                service: "tenon.v1.Registry".into(),
-            })
-            .await;
-        assert_eq!(
-            health.unwrap().into_inner().status(),
-            ServingStatus::Serving
-        );
+        let mut client = HealthClient::new(channel(&cluster).await);
+        let request = HealthCheckRequest {
+            service: "tenon.v1.Registry".into(),
+        };
+        let health = client.check(request).await.unwrap().into_inner();
+        assert_eq!(health.status(), ServingStatus::Serving);
 
-        let list = ServerReflectionRequest {
+        let mut client = ServerReflectionClient::new(channel(&cluster).await);
+        let request = ServerReflectionRequest {
             host: String::new(),
             message_request: Some(MessageRequest::ListServices(String::new())),
         };
-        let mut client =
-            server_reflection_client::ServerReflectionClient::new(channel(&cluster).await);
-        let listed = format!(
-            "{:?}",
-            client
-                .server_reflection_info(tokio_stream::once(list))
-                .await
-                .unwrap()
-                .into_inner()
-                .message()
-                .await
-        );
+        let answers = client
+            .server_reflection_info(tokio_stream::once(request))
+            .await;
+        let listed = format!("{:?}", answers.unwrap().into_inner().message().await);
         assert!(
             listed.contains("tenon.v1.Registry") && listed.contains("tenon.v1.Nodes"),
             "{listed}"

@@ -1,11 +1,12 @@
 //! Each limit is a refusal that names it, and below the limits long flat things work.
 
-use crate::support::{Cluster, Folder, run_program};
+use crate::support::{Cluster, Folder, eventually, run_program};
 
 const LONG: usize = 100_000;
 const UP_TO: &str = "let rec up_to (n: int) (xs: list int): list int = if n == 0 then xs else up_to (n - 1) (n :: xs) in";
 const DOUBLING: &str = "let rec grow (s: string): int = grow (s ++ s) in grow \"x\"";
 
+/// `part(0)` to `part(count - 1)`, with `separator` between them.
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect::<Vec<_>>().join(separator)
 }
@@ -14,47 +15,44 @@ fn value(program: &str) -> String {
     run_program(program, "").exits(0).out.trim_end().to_owned()
 }
 
+#[track_caller]
+fn assert_does_not_check(program: &str, limit: &str) {
+    run_program(program, "").exits(3).says(limit);
+}
+
 #[test]
 fn long_flat_things_work() {
+    let bindings = joined(LONG, " ", |n| format!("let x{} = x{n} + 1 in", n + 1));
     assert_eq!(
-        value(&format!(
-            "let x0 = 0 in {} x{LONG}",
-            joined(LONG, " ", |n| format!("let x{} = x{n} + 1 in", n + 1))
-        )),
+        value(&format!("let x0 = 0 in {bindings} x{LONG}")),
         LONG.to_string()
     );
+
+    let sum = joined(LONG, " + ", |_| "1".into());
+    assert_eq!(value(&sum), LONG.to_string());
+
+    let elements = joined(LONG, " :: ", |n| (n + 7).to_string());
     assert_eq!(
-        value(&joined(LONG, " + ", |_| "1".into())),
-        LONG.to_string()
-    );
-    assert_eq!(
-        value(&format!(
-            "case {} :: [] of [] -> 0 | x :: _ -> x",
-            joined(LONG, " :: ", |n| (n + 7).to_string())
-        )),
+        value(&format!("case {elements} :: [] of [] -> 0 | x :: _ -> x")),
         "7"
     );
+
+    let branches = joined(LONG, " else ", |n| format!("if n == {n} then {n}"));
     assert_eq!(
-        value(&format!(
-            "let n = {} in {} else -1",
-            LONG - 1,
-            joined(LONG, " else ", |n| format!("if n == {n} then {n}"))
-        )),
+        value(&format!("let n = {} in {branches} else -1", LONG - 1)),
         "99999"
     );
+
+    // `assert_eq!` would print all of both.
     let list = format!("[{}]", joined(LONG, ", ", |n| n.to_string()));
     assert!(value(&list) == list);
 }
 
 #[test]
 fn long_flat_modules_work() {
-    assert_eq!(
-        value(&format!(
-            "run X99999 [; {};]",
-            joined(LONG, ", ", |n| format!("X{n} = {n}"))
-        )),
-        "99999"
-    );
+    let outputs = joined(LONG, ", ", |n| format!("X{n} = {n}"));
+    assert_eq!(value(&format!("run X99999 [; {outputs};]")), "99999");
+
     let summands = joined(LONG, " + ", |n| format!("[; X{n} = {n};]"));
     assert_eq!(value(&format!("run X77 ({summands})")), "77");
     assert_eq!(
@@ -79,6 +77,7 @@ fn recursion_a_million_deep_runs_and_endless_recursion_meets_the_memory_limit() 
         )
     };
     assert_eq!(value(&depth("1000000")), "1000000");
+
     for engine in ["vm", "step"] {
         run_program(&depth("(-1)"), &format!("--memory 8M --engine {engine}"))
             .exits(1)
@@ -96,35 +95,27 @@ fn splicing_a_million_modules_takes_constant_memory() {
             "let rec go (n: int) (sum: int): int = if n == 0 then sum else go (n - 1) (sum + result ([x: int = X;; | x] + {module})) in go {count} 0"
         )
     };
-    assert_eq!(
-        run_program(&splice("[; X = 1;]", 1_000_000), "--memory 1M")
-            .exits(0)
-            .out,
-        "1000000\n"
-    );
-    let folder = Folder::with(&[
-        (
-            "main.tn",
-            &splice("rcv [; X: int] from catalog \"lib\"", 100_000),
-        ),
-        ("lib.tn", "[; X = 1;]"),
-    ]);
-    assert_eq!(
-        folder
-            .tenon("run main.tn --publish lib=lib.tn --memory 1M --policy constraint")
-            .exits(0)
-            .out,
-        "100000\n"
-    );
+
+    let literal = run_program(&splice("[; X = 1;]", 1_000_000), "--memory 1M");
+    assert_eq!(literal.exits(0).out, "1000000\n");
+
+    let program = splice("rcv [; X: int] from catalog \"lib\"", 100_000);
+    let folder = Folder::with(&[("main.tn", &program), ("lib.tn", "[; X = 1;]")]);
+    let received = folder.tenon("run main.tn --publish lib=lib.tn --memory 1M --policy constraint");
+    assert_eq!(received.exits(0).out, "100000\n");
 }
 
 #[test]
 fn too_large_too_deep_and_too_long_are_refused_by_name() {
-    let refused = |program: &str, limit: &str| _ = run_program(program, "").exits(3).says(limit);
-    refused(
+    assert_does_not_check(
         &" ".repeat((16 << 20) + 1),
         "the file is 16777217 bytes, over the size limit of 16777216 bytes",
     );
+
+    const TOO_DEEP: &str = "over the nesting limit of 2000";
+    let nested = |open: &str, inner: &str, close: &str| {
+        format!("{}{inner}{}", open.repeat(LONG), close.repeat(LONG))
+    };
     for (open, close) in [
         ("(", ")"),
         ("[", "]"),
@@ -133,81 +124,56 @@ fn too_large_too_deep_and_too_long_are_refused_by_name() {
         ("<<| ", ">>"),
         ("let x = ", " in x"),
     ] {
-        refused(
-            &format!("{}1{}", open.repeat(LONG), close.repeat(LONG)),
-            "over the nesting limit of 2000",
-        );
+        assert_does_not_check(&nested(open, "1", close), TOO_DEEP);
     }
-    refused(
-        &format!("rcv {}int{}", "(list ".repeat(LONG), ")".repeat(LONG)),
-        "over the nesting limit of 2000",
-    );
-    refused(
-        &format!(
-            "instances {{; {}nil{} }} 1",
-            "{".repeat(LONG),
-            "}".repeat(LONG)
-        ),
-        "over the nesting limit of 2000",
-    );
-    refused(
-        &joined(300_000, "+", |_| "1".into()),
-        "over the limit of 250000",
-    );
-    assert_eq!(
-        value(&format!("{}1{}", "(".repeat(1_900), ")".repeat(1_900))),
-        "1"
-    );
+    let ty = nested("(list ", "int", ")");
+    assert_does_not_check(&format!("rcv {ty}"), TOO_DEEP);
+    let scopes = nested("{", "nil", "}");
+    assert_does_not_check(&format!("instances {{; {scopes} }} 1"), TOO_DEEP);
+
+    let sum = joined(300_000, "+", |_| "1".into());
+    assert_does_not_check(&sum, "over the limit of 250000");
+
+    let within_the_limit = format!("{}1{}", "(".repeat(1_900), ")".repeat(1_900));
+    assert_eq!(value(&within_the_limit), "1");
+}
+
+/// `first`, 70 times `next`, and `last`. In `next`, `@` is its number and `#` the one before.
+fn doubled(first: &str, next: &str, last: &str) -> String {
+    let steps = joined(70, " ", |n| {
+        next.replace('@', &(n + 1).to_string())
+            .replace('#', &n.to_string())
+    });
+    format!("{first} {steps} {last}")
 }
 
 #[test]
 fn things_that_double_are_refused_by_name() {
-    let doubled = |first: &str, next: &str, last: &str| {
-        format!(
-            "{first} {} {last}",
-            joined(70, " ", |n| next
-                .replace('@', &(n + 1).to_string())
-                .replace('#', &n.to_string()))
-        )
-    };
-    let refused = |program: String, status, limit: &str| {
-        _ = run_program(&program, "").exits(status).says(limit)
-    };
-    refused(
-        doubled("type t0 = int in", "type t@ = t# -> t# in", "rcv t70"),
-        3,
-        "over the type size limit of 1000000",
+    let alias = doubled("type t0 = int in", "type t@ = t# -> t# in", "rcv t70");
+    assert_does_not_check(&alias, "over the type size limit of 1000000");
+
+    let record = doubled("let x0 = 1 in", "let x@ = {a = x#, b = x#} in", "x70");
+    assert_does_not_check(&record, "over the type size limit of 1000000");
+
+    let module = doubled("def m0 = rcv [;] in", "def m@ = m# + m# in", "m70");
+    assert_does_not_check(&module, "`rcv`s, over the limit of 1000000");
+
+    // Its type and its heap stay small. Only its text doubles.
+    let list = doubled("let x0 = [1] in", "let x@ = [x#, x#] in", "x70");
+    run_program(&list, "")
+        .exits(1)
+        .says("the value's text is over the size limit");
+
+    let instances = doubled(
+        "instances { c0 = nil,",
+        "c@ = new c# new c#,",
+        "; new c70 } 1",
     );
-    refused(
-        doubled("let x0 = 1 in", "let x@ = {a = x#, b = x#} in", "x70"),
-        3,
-        "over the type size limit of 1000000",
-    );
-    refused(
-        doubled("def m0 = rcv [;] in", "def m@ = m# + m# in", "m70"),
-        3,
-        "`rcv`s, over the limit of 1000000",
-    );
-    refused(
-        doubled("let x0 = [1] in", "let x@ = [x#, x#] in", "x70"),
-        1,
-        "the value's text is over the size limit",
-    );
-    refused(
-        doubled(
-            "instances { c0 = nil,",
-            "c@ = new c# new c#,",
-            "; new c70 } 1",
-        ),
-        3,
-        "the count of `c0` overflows",
-    );
+    assert_does_not_check(&instances, "the count of `c0` overflows");
+
     let wide = joined(3_000, ", ", |n| format!("X{n} = 1"));
-    refused(
-        format!("def m = [; {wide};] in {} 1", "def k = m in ".repeat(3_000)),
-        3,
-        "more than the limit of 4000000 steps",
-    );
+    let copies = format!("def m = [; {wide};] in {} 1", "def k = m in ".repeat(3_000));
+    assert_does_not_check(&copies, "more than the limit of 4000000 steps");
 }
 
 #[test]
@@ -222,6 +188,8 @@ fn on_a_node_a_limit_ends_one_job_alone_and_large_components_simply_work() {
         ("relay.tn", relay),
     ]);
     let _node = cluster.node("n --memory 100M");
+
+    // This job is there while the other two fail.
     cluster.tenon("submit relay.tn --node n").exits(0);
     cluster
         .tenon("submit doubles.tn --node n --wait")
@@ -231,19 +199,14 @@ fn on_a_node_a_limit_ends_one_job_alone_and_large_components_simply_work() {
         .tenon("submit too-big.tn --node n --wait")
         .exits(1)
         .says("over the size limit of 16777216 bytes");
+
     cluster.tenon("send big.tn --to relay --wait").exits(0);
     assert_eq!(
         cluster.tenon("wait relay").exits(0).out,
         format!("{}\n", 10 << 20)
     );
-    assert_eq!(
-        cluster
-            .tenon("submit big.tn --node n --wait")
-            .exits(0)
-            .out
-            .len(),
-        big.len() + 1
-    );
+    let as_value = cluster.tenon("submit big.tn --node n --wait").exits(0);
+    assert_eq!(as_value.out.len(), big.len() + 1);
 }
 
 #[test]
@@ -261,16 +224,13 @@ fn the_registrys_limits_name_their_flags() {
         "--max-journal 50 --max-queue 2 --max-jobs 1",
     );
     let _node = cluster.node("n");
-    assert_eq!(
-        cluster
-            .tenon("submit loud.tn --node n --wait")
-            .exits(1)
-            .says("50 entries, which is the limit (--max-journal)")
-            .out
-            .lines()
-            .count(),
-        50
-    );
+
+    let loud = cluster
+        .tenon("submit loud.tn --node n --wait")
+        .exits(1)
+        .says("50 entries, which is the limit (--max-journal)");
+    assert_eq!(loud.out.lines().count(), 50);
+
     cluster
         .tenon("submit flood.tn --node n --wait")
         .exits(1)
@@ -279,11 +239,13 @@ fn the_registrys_limits_name_their_flags() {
         .tenon("send 1.tn --to r")
         .exits(1)
         .says("(--max-queue)");
+
     cluster.tenon("submit wait.tn --node n").exits(0);
     cluster
         .tenon("submit 1.tn --node n")
         .exits(1)
         .says("(--max-jobs)");
+
     cluster
         .tenon(&format!("send 1.tn --to {}", "q".repeat(256)))
         .exits(2)
@@ -298,8 +260,9 @@ fn a_connection_past_the_limit_is_told_so() {
         .tenon("status")
         .exits(1)
         .says("has 1 connections, which is its limit (--max-connections)");
+
     node.kill();
-    crate::support::eventually("the place is free", || {
+    eventually("the place is free", || {
         (cluster.tenon("status").status == 0).then_some(())
     });
 }

@@ -9,6 +9,7 @@ use crate::support::{Cluster, Folder, eventually};
 const COUNT: u64 = 1_000;
 /// The first node is sent this many tokens, and turns each into a batch of numbers.
 pub const BATCHES: u64 = 25;
+const BATCH_SIZE: u64 = COUNT / BATCHES;
 
 /// Three jobs that pass numbered components along, and print each.
 pub fn chain() -> Folder {
@@ -17,26 +18,23 @@ pub fn chain() -> Folder {
             "let rec each (n: int) (seen: list int): list int = if n == {COUNT} then seen else {body} in each 0 []"
         )
     };
-    let batch = COUNT / BATCHES;
+
+    let source = each(&format!(
+        r#"let _ = if n % {BATCH_SIZE} == 0 then rcv unit else () in
+           let _ = send fun (u: unit) -> n to "b" in each (n + 1) seen"#
+    ));
+    let middle = each(
+        r#"let f = rcv (unit -> int) in let _ = print (show (f ())) in
+           let _ = send [; N = f ();] to "c" in each (n + 1) seen"#,
+    );
+    let sink = each(
+        "let k = result run N rcv [; N: int] in let _ = print (show k) in
+         each (n + 1) (seen ++ [k])",
+    );
     Folder::with(&[
-        (
-            "a.tn",
-            &each(&format!(
-                "let _ = if n % {batch} == 0 then rcv unit else () in let _ = send fun (u: unit) -> n to \"b\" in each (n + 1) seen"
-            )),
-        ),
-        (
-            "b.tn",
-            &each(
-                "let f = rcv (unit -> int) in let _ = print (show (f ())) in let _ = send [; N = f ();] to \"c\" in each (n + 1) seen",
-            ),
-        ),
-        (
-            "c.tn",
-            &each(
-                "let k = result run N rcv [; N: int] in let _ = print (show k) in each (n + 1) (seen ++ [k])",
-            ),
-        ),
+        ("a.tn", &source),
+        ("b.tn", &middle),
+        ("c.tn", &sink),
         ("token.tn", "()"),
     ])
 }
@@ -44,7 +42,9 @@ pub fn chain() -> Folder {
 /// `report` gives a job's.
 pub fn assert_each_number_came_once(report: impl Fn(&str) -> serde_json::Value) {
     let numbers: Vec<_> = (0..COUNT).map(|number| number.to_string()).collect();
-    let (middle, last) = (report("b"), report("c"));
+    let middle = report("b");
+    let last = report("c");
+
     assert_eq!(last["value"], format!("[{}]", numbers.join(", ")));
     assert_eq!([&middle["printed"], &last["printed"]], [&json!(numbers); 2]);
     assert_eq!(last["receives"].as_array().unwrap().len() as u64, COUNT);
@@ -52,36 +52,45 @@ pub fn assert_each_number_came_once(report: impl Fn(&str) -> serde_json::Value) 
 
 #[test]
 fn a_chain_of_three_nodes_loses_and_repeats_nothing_under_sigkill() {
-    let (mut cluster, mut random) = (Cluster::start(chain(), ""), ChaCha8Rng::seed_from_u64(6));
+    // A victim is a node, by its position, or this.
+    const REGISTRY: usize = 3;
+
+    let mut cluster = Cluster::start(chain(), "");
     let start = |cluster: &Cluster, index: usize| {
-        cluster.spawn(&format!("node {0} {0}.tn", ["a", "b", "c"][index]))
+        let name = ["a", "b", "c"][index];
+        cluster.spawn(&format!("node {name} {name}.tn"))
     };
     let mut nodes = [0, 1, 2].map(|index| start(&cluster, index));
+
+    let mut random = ChaCha8Rng::seed_from_u64(6);
     let mut victims = Vec::new();
     for batch in 0..BATCHES {
-        // The send may be cut off too. Its id makes it safe to repeat.
-        let sending = cluster.spawn(&format!("send token.tn --to a --id token{batch}"));
+        let send = format!("send token.tn --to a --id token{batch}");
+        let sending = cluster.spawn(&send);
         if batch % 4 != 0 {
-            // Most kills come while the last node is in the middle of this batch.
-            let reached = batch * (COUNT / BATCHES) + random.random_range(0..10);
+            // Most kills come while the last node is in the middle of this batch. Its journal has
+            // two entries for each number.
+            let reached = batch * BATCH_SIZE + random.random_range(0..10);
             cluster.job_when("c", |job| {
                 job["journal_length"].as_u64().unwrap() >= 2 * reached
             });
         }
-        victims.push(random.random_range(0..4));
-        match victims[batch as usize] {
-            3 => cluster.restart(),
-            index => {
-                nodes[index].kill();
-                nodes[index] = start(&cluster, index);
-            }
+
+        let victim = random.random_range(0..4);
+        victims.push(victim);
+        if victim == REGISTRY {
+            cluster.restart();
+        } else {
+            nodes[victim].kill();
+            nodes[victim] = start(&cluster, victim);
         }
+
+        // The send may have been cut off too. Its id makes it safe to repeat.
         if sending.finish().status != 0 {
-            cluster
-                .tenon(&format!("send token.tn --to a --id token{batch}"))
-                .exits(0);
+            cluster.tenon(&send).exits(0);
         }
     }
+
     assert!(victims.len() >= 20 && (0..4).all(|victim| victims.contains(&victim)));
     assert_each_number_came_once(|job| {
         cluster.tenon(&format!("wait {job} --json")).exits(0).json()
@@ -97,23 +106,25 @@ const ADDER: (&str, &str) = (
 #[test]
 fn a_job_moves_from_a_live_node_and_from_a_dead_one() {
     let cluster = Cluster::with(&[ADDER, ("1.tn", "1")]);
-    let (_first, mut second, _third) = (
-        cluster.node("first"),
-        cluster.node("second"),
-        cluster.node("third"),
-    );
+    let _first = cluster.node("first");
+    let mut second = cluster.node("second");
+    let _third = cluster.node("third");
     cluster.tenon("submit adder.tn --node first").exits(0);
     cluster.tenon("send 1.tn --to adder --wait").exits(0);
+
     cluster
         .tenon("move adder --node secnod")
         .exits(1)
         .says("did you mean `second`?");
     cluster.tenon("move adder --node second").exits(0);
     cluster.until_blocked("adder");
+
     second.kill();
     cluster.tenon("send 1.tn --to adder").exits(0);
     cluster.tenon("move adder --node third").exits(0);
     assert_eq!(cluster.tenon("wait adder").exits(0).out, "1\n2\n");
+
+    // Three nodes have come to its send, and it was made once.
     assert_eq!(
         cluster.tenon("status --json").json()["queues"],
         json!([{"name": "out", "length": 1, "waiting": 0}])
@@ -137,11 +148,13 @@ fn a_silent_node_is_noticed_and_its_offer_goes_to_another() {
     cluster.until_blocked("frozen");
     let _awake = cluster.node("awake take.tn");
     cluster.until_blocked("awake");
+
     frozen.signal("STOP");
     cluster
         .tenon("send 1.tn --to q --wait")
         .exits(0)
         .says("awake: accepted");
+
     frozen.signal("CONT");
     cluster
         .tenon("send 1.tn --to q --wait")
@@ -161,6 +174,7 @@ fn a_client_whose_registry_vanishes_says_how_to_retry() {
             .exits(1)
             .says("the outcome is unknown")
             .says("--id once");
+
         cluster.restart();
         cluster
             .tenon("send 1.tn --to q --id once")
@@ -185,14 +199,13 @@ fn sigterm_drains() {
     node.signal("TERM");
     node.finish().exits(0);
 
-    let (_node, mut waiter) = (
-        cluster.node("adder adder.tn"),
-        cluster.spawn("logs adder --follow"),
-    );
+    let _node = cluster.node("adder adder.tn");
+    let mut waiter = cluster.spawn("logs adder --follow");
     waiter.after("-- sends");
     cluster.registry.signal("TERM");
     waiter.finish().exits(1);
     assert_eq!(cluster.registry.exit_status(), 0);
+
     cluster.restart();
     cluster.tenon("send 1.tn --to adder").exits(0);
     assert_eq!(cluster.tenon("wait adder").exits(0).out, "1\n2\n");
@@ -217,6 +230,7 @@ fn prune_keeps_what_a_live_job_needs_to_be_replayed() {
     ] {
         cluster.tenon(command).exits(0);
     }
+
     let pruned = cluster.tenon("prune --json").exits(0).json();
     assert_eq!(
         (&pruned["jobs"], &pruned["components"]),
@@ -226,6 +240,7 @@ fn prune_keeps_what_a_live_job_needs_to_be_replayed() {
         .tenon("wait done")
         .exits(1)
         .says("there is no job called done");
+
     node.kill();
     let _node = cluster.node("n");
     cluster.tenon("send 1.tn --to adder").exits(0);

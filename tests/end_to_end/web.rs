@@ -3,31 +3,37 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use crate::support::{Cluster, Daemon, Folder, PATIENCE};
+use crate::support::{Cluster, Daemon, Folder, LONGEST_WAIT};
 
-struct Site(String);
+struct Site {
+    address: String,
+}
 
 impl Site {
-    fn of(cluster: &mut Cluster) -> Site {
-        Site(cluster.registry.after("dashboard on http://"))
+    fn of(registry: &mut Daemon) -> Site {
+        Site {
+            address: registry.after("dashboard on http://"),
+        }
     }
 
     /// The whole response. `headers` has the `Host`.
     fn request(&self, line: &str, headers: &str, body: &str) -> String {
-        let (mut stream, mut response) = (TcpStream::connect(&self.0).unwrap(), String::new());
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        let form = format!(
-            "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: {}",
+        let request = format!(
+            "{line} HTTP/1.1\r\n\
+             {headers}\r\n\
+             Connection: close\r\n\
+             Content-Type: application/x-www-form-urlencoded\r\n\
+             Content-Length: {}\r\n\
+             \r\n\
+             {body}",
             body.len()
         );
-        stream
-            .write_all(
-                format!(
-                    "{line} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n{form}\r\n\r\n{body}"
-                )
-                .as_bytes(),
-            )
-            .unwrap();
+
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        stream.set_read_timeout(Some(LONGEST_WAIT)).unwrap();
+        stream.write_all(request.as_bytes()).unwrap();
+
+        let mut response = String::new();
         stream.read_to_string(&mut response).unwrap();
         response
     }
@@ -37,31 +43,27 @@ impl Site {
     }
 
     fn play(&self, host: &str, offer: &str) -> String {
-        let encoded = |text: &str| {
-            text.bytes()
-                .map(|byte| format!("%{byte:02x}"))
-                .collect::<String>()
-        };
-        self.request(
-            "POST /playground",
-            "Host: localhost",
-            &format!(
-                "host={}&offer={}&policy=hiding",
-                encoded(host),
-                encoded(offer)
-            ),
-        )
+        let form = format!(
+            "host={}&offer={}&policy=hiding",
+            percent_encoded(host),
+            percent_encoded(offer)
+        );
+        self.request("POST /playground", "Host: localhost", &form)
     }
+}
+
+fn percent_encoded(text: &str) -> String {
+    text.bytes().map(|byte| format!("%{byte:02x}")).collect()
 }
 
 #[track_caller]
 fn assert_has(response: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| {
+    for part in parts {
         assert!(
             response.contains(part),
             "expected {part:?} in\n{response:.6000}"
-        )
-    });
+        );
+    }
 }
 
 #[test]
@@ -74,16 +76,16 @@ fn a_foreign_host_or_origin_or_a_wrong_token_is_refused() {
         folder,
         "--web 127.0.0.1:0 --web-host tenon.example --tokens tokens",
     );
-    let (site, token) = (
-        Site::of(&mut cluster),
-        "Authorization: Bearer client-secret-0123456789",
-    );
+    let site = Site::of(&mut cluster.registry);
+    let token = "Authorization: Bearer client-secret-0123456789";
+
     for (headers, status) in [
         (format!("Host: 127.0.0.1:80\r\n{token}"), "200"),
         (
             format!("Host: tenon.example\r\nOrigin: http://tenon.example\r\n{token}"),
             "200",
         ),
+        // The same token as a password, which is how a browser gives it.
         (
             "Host: localhost\r\nAuthorization: Basic OmNsaWVudC1zZWNyZXQtMDEyMzQ1Njc4OQ=="
                 .to_owned(),
@@ -111,14 +113,11 @@ fn a_foreign_host_or_origin_or_a_wrong_token_is_refused() {
             );
         }
     }
-    assert_has(
-        &site.request(
-            "GET /metrics",
-            &format!("Host: localhost\r\nSec-Fetch-Site: cross-site\r\n{token}"),
-            "",
-        ),
-        &["403"],
-    );
+
+    let cross_site = format!("Host: localhost\r\nSec-Fetch-Site: cross-site\r\n{token}");
+    assert_has(&site.request("GET /metrics", &cross_site, ""), &["403"]);
+
+    // The address is refused before anything is bound to it.
     cluster
         .folder
         .tenon("registry --listen 127.0.0.1:0 --web 0.0.0.0:0")
@@ -139,11 +138,10 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
         Daemon::start(command.env("RUST_LOG", "tenon=debug"))
     };
     let mut registry = logged("registry --listen 127.0.0.1:0 --web 127.0.0.1:0");
-    let (at, site) = (
-        format!("--registry {}", registry.after("listening on ")),
-        Site(registry.after("dashboard on http://")),
-    );
+    let at = format!("--registry {}", registry.after("listening on "));
+    let site = Site::of(&mut registry);
     let node = logged(&format!("node shop host.tn --policy constraint {at}"));
+
     let sender = logged(&format!("send clash.tn --to shop --wait {at}"))
         .finish()
         .exits(4);
@@ -157,11 +155,11 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
     folder.tenon(&format!("wait shop {at}")).exits(0);
 
     let overview = site.get("/overview");
-    let pages: Vec<_> = overview
-        .split("href=\"")
-        .skip(1)
-        .map(|rest| site.get(&format!("/{}", rest.split('"').next().unwrap())))
-        .collect();
+    let mut pages = Vec::new();
+    for link in overview.split("href=\"").skip(1) {
+        let (target, _) = link.split_once('"').unwrap();
+        pages.push(site.get(&format!("/{target}")));
+    }
     assert_has(
         &pages[0],
         &[
@@ -175,6 +173,7 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
         &["Nothing has been delivered"],
     );
     assert_has(&site.get("/delivery/1"), &["404"]);
+
     let metrics = [
         "tenon_rejections_total{policy=\"constraint\",reason=\"clash\"} 1",
         "tenon_jobs{state=\"ended\"} 1",
@@ -182,6 +181,7 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
     ];
     assert_has(&site.get("/metrics"), &metrics);
 
+    // The digest ties the logs of the three processes together.
     let digest = folder.tenon("encode clash.tn").out;
     for (log, message) in [
         (sender.err, "sent"),
@@ -203,7 +203,8 @@ fn a_delivery_can_be_followed_through_pages_metrics_and_logs() {
 #[test]
 fn the_playground_is_bounded_and_touches_no_queue() {
     let mut cluster = Cluster::start(Folder::new(), "--web 127.0.0.1:0");
-    let site = Site::of(&mut cluster);
+    let site = Site::of(&mut cluster.registry);
+
     assert_has(
         &site.play("let _ = send 1 to \"q\" in rcv int", "6 * 7"),
         &["42", "(c-rcv)"],
@@ -221,6 +222,7 @@ fn the_playground_is_bounded_and_touches_no_queue() {
         &site.play(&" ".repeat(70_000), "1"),
         &["413", "65536 bytes"],
     );
+
     assert_eq!(
         cluster.tenon("status --json").json()["queues"],
         serde_json::json!([])
