@@ -45,16 +45,6 @@ pub(crate) struct Unlinked {
 }
 
 impl Failure {
-    // TRANSITIONAL
-    pub fn too_long_to_print() -> Failure {
-        Failure::TooLongToPrint
-    }
-
-    // TRANSITIONAL
-    pub fn too_large_to_send() -> Failure {
-        Failure::TooLargeToSend
-    }
-
     /// How the run ends, if this happens at `place`.
     pub fn at(self, place: &Place) -> Outcome {
         let message = place.prefix(&self);
@@ -178,7 +168,7 @@ pub(crate) fn printable_line(line: &str) -> Result<String, Failure> {
 
 /// How a file that is a module ends. Both lists are sorted, and an input has an entry for each variable.
 pub(crate) fn module_outcome(
-    inputs: Vec<(Symbol, Type, bool)>,
+    inputs: Vec<(Symbol, Import)>,
     outputs: Vec<(Symbol, Type)>,
 ) -> Outcome {
     let interface = Interface {
@@ -194,18 +184,18 @@ pub(crate) fn module_outcome(
 }
 
 /// One entry for each name, with a type that fits every variable that imports it.
-fn merge_inputs(inputs: Vec<(Symbol, Type, bool)>) -> Vec<(Symbol, Import)> {
+fn merge_inputs(inputs: Vec<(Symbol, Import)>) -> Vec<(Symbol, Import)> {
     let mut relations = Relations::default();
     let mut merged: Vec<(Symbol, Import)> = Vec::new();
-    for (name, ty, external) in inputs {
+    for (name, input) in inputs {
         if let Some((last, import)) = merged.last_mut()
             && *last == name
         {
-            let both = relations.bound(Bound::Lower, &import.ty, &ty, &NameScope::default());
+            let both = relations.bound(Bound::Lower, &import.ty, &input.ty, &NameScope::default());
             import.ty = both.unwrap_or(Type::NEVER);
-            import.external |= external;
+            import.external |= input.external;
         } else {
-            merged.push((name, Import { external, ty }));
+            merged.push((name, input));
         }
     }
     merged

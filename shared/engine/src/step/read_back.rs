@@ -184,7 +184,7 @@ impl<'a> Export<'a> for ReadBack<'a> {
     fn stand_in(&mut self, tree: &Tree) -> Result<Option<NodeId>, Failure> {
         // Trees share more than is hoisted, so a small one can have a huge text.
         if self.builder.len() > limits::TERM_NODES {
-            return Err(Failure::too_large_to_send());
+            return Err(Failure::TooLargeToSend);
         }
 
         match tree.expr() {

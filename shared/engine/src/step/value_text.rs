@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use tenon_lang::limits::{self, deep};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
+use tenon_lang::types::Import;
 
 use super::classify::Constructor;
 use super::state::Reducer;
@@ -19,7 +20,7 @@ impl Reducer {
         }
 
         let mut out = Capped::new(limits::SIZE);
-        write_value(&mut out, &self.focus).map_err(|_| Failure::too_long_to_print())?;
+        write_value(&mut out, &self.focus).map_err(|_| Failure::TooLongToPrint)?;
         Ok(Outcome::Value(out.text))
     }
 
@@ -29,7 +30,11 @@ impl Reducer {
         for entity in &module.variables {
             let entity = &self.store.entities[*entity];
             if let Role::Input { name, external } = &entity.role {
-                inputs.push((name.clone(), entity.ty.clone(), *external));
+                let import = Import {
+                    external: *external,
+                    ty: entity.ty.clone(),
+                };
+                inputs.push((name.clone(), import));
             }
         }
         inputs.sort_by(|a, b| a.0.cmp(&b.0));

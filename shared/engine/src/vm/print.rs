@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use tenon_lang::limits::{self, deep};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
-use tenon_lang::types::{ComponentType, Relations, Shape, Type};
+use tenon_lang::types::{ComponentType, Import, Relations, Shape, Type};
 
 use super::heap::Heap;
 use super::machine::Machine;
@@ -35,7 +35,7 @@ fn outcome_of_value(heap: &Heap, value: Value, ty: &Type) -> Result<Outcome, Fai
     };
     match printer.value(value, ty) {
         Ok(()) => Ok(Outcome::Value(printer.out.text)),
-        Err(fmt::Error) => Err(Failure::too_long_to_print()),
+        Err(fmt::Error) => Err(Failure::TooLongToPrint),
     }
 }
 
@@ -44,11 +44,11 @@ fn outcome_of_module(heap: &Heap, module: Value) -> Result<Outcome, Failure> {
     let mut inputs = Vec::new();
     for variable in module.sorted_inputs() {
         let importer = heap.importer(variable)?;
-        inputs.push((
-            importer.name.clone(),
-            importer.ty.clone(),
-            importer.external,
-        ));
+        let import = Import {
+            external: importer.external,
+            ty: importer.ty.clone(),
+        };
+        inputs.push((importer.name.clone(), import));
     }
     Ok(module_outcome(inputs, module.output_types()))
 }

@@ -212,7 +212,7 @@ impl<'a> Reader<'a> {
     /// Stops a read-back whose term could not be sent, before it takes all memory.
     pub fn check_size(&self) -> Result<(), Failure> {
         if self.term.nodes().len() > limits::TERM_NODES || self.text_bytes > limits::SIZE {
-            return Err(Failure::too_large_to_send());
+            return Err(Failure::TooLargeToSend);
         }
         Ok(())
     }
