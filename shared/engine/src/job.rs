@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use tenon_lang::channel::Channel;
 use tenon_lang::component::Header;
-use tenon_lang::instances::PerKind;
+use tenon_lang::instances::{PerKind, Room};
 use tenon_lang::name::{NameArguments, Symbol};
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
@@ -86,6 +86,14 @@ pub struct Job<E> {
     instances: Instances,
 }
 
+/// Limits on instances, with the words that a message has for them.
+pub(crate) fn room_under(limits: &PerKind) -> Room<'_> {
+    Room {
+        left: limits,
+        called: "the room left under --limit",
+    }
+}
+
 /// The outcome of a job that holds `held`, if a program of its own with the instances `added` would
 /// take it over its limits.
 pub(crate) fn over_limits(
@@ -93,7 +101,7 @@ pub(crate) fn over_limits(
     added: &Instances,
     options: &JobOptions,
 ) -> Option<Outcome> {
-    held.refusal_of(added, &options.limits)
+    held.refusal_of(added, room_under(&options.limits))
         .map(Outcome::Rejected)
 }
 
@@ -173,7 +181,7 @@ impl<E: Engine> Job<E> {
             policy: self.options.policy,
             row: awaited.row.as_ref(),
             instances: &self.instances,
-            allowed: &allowed,
+            allowed: room_under(&allowed),
         };
         Some(receiver.judge(header, label))
     }

@@ -9,7 +9,7 @@ use tenon_lang::types::Type;
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, InvalidComponent};
 
-use crate::job::{Engine, Job};
+use crate::job::{Engine, Job, room_under};
 use crate::local::{Observer, Offer, Runner};
 use crate::vm::Machine;
 
@@ -29,7 +29,7 @@ pub(super) fn link_statically(
 
         let mut instances = program.header()?.instances;
         let added = offer.header()?.instances;
-        if let Some(refusal) = instances.refusal_of(&added, &PerKind::new()) {
+        if let Some(refusal) = instances.refusal_of(&added, room_under(&PerKind::new())) {
             return Err(InvalidComponent::IllTyped(refusal));
         }
         instances.extend(&added);
