@@ -1,0 +1,40 @@
+//! What checking has found out about a component: its type, its constraints and its instance counts.
+
+use serde_json::{Value, json};
+use tenon_lang::text::{abridged, one_line};
+use tenon_lang::{Component, InvalidComponent, limits};
+
+pub fn lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidComponent> {
+    let header = component.header()?;
+    let ty = abridged(&header, limits::SIZE);
+
+    let mut lines = vec![format!("{}: {}", one_line(file), one_line(&ty))];
+    lines.extend(labelled("where", &header.constraints()));
+    if !header.instances.is_empty() {
+        lines.extend(labelled("instances", &header.instances.describe()));
+    }
+    Ok(lines)
+}
+
+/// The items one below the other, with `label` before the first.
+fn labelled(label: &str, items: &[String]) -> Vec<String> {
+    let width = label.len();
+    let mut lines = Vec::new();
+    for item in items {
+        let label = if lines.is_empty() { label } else { "" };
+        lines.push(format!("  {label:width$} {}", one_line(item)));
+    }
+    lines
+}
+
+pub fn to_json(file: &str, component: &Component) -> Result<Value, InvalidComponent> {
+    let header = component.header()?;
+    Ok(json!({
+        "file": file,
+        "type": abridged(&header, limits::SIZE),
+        "constraints": header.constraints(),
+        "instances": header.instances.to_json(),
+        "limits": header.instances.limits,
+        "digest": component.digest().to_string(),
+    }))
+}
