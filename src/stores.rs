@@ -6,6 +6,8 @@ use anyhow::bail;
 use tenon_nats::{NatsOptions, NatsStore};
 use tenon_registry::store::{MemoryStore, SqliteStore, Store};
 
+const DEFAULT_NAMESPACE: &str = "default";
+
 /// Secrets come from the environment, under the names that NATS's own tools use.
 #[derive(clap::Args)]
 #[command(
@@ -13,10 +15,11 @@ use tenon_registry::store::{MemoryStore, SqliteStore, Store};
 )]
 pub struct NatsFlags {
     /// Registries with different namespaces share a cluster and nothing else
-    #[arg(long, value_name = "NAME", default_value = "default", value_parser = namespace)]
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_NAMESPACE, value_parser = namespace)]
     namespace: String,
     /// How many servers keep a copy of a new store
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=5))]
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=5))]
     replicas: u8,
     /// A credentials file
     #[arg(long, env = "NATS_CREDS", value_name = "FILE")]
@@ -32,48 +35,57 @@ pub struct NatsFlags {
     nats_key: Option<PathBuf>,
 }
 
-fn namespace(text: &str) -> Result<String, String> {
-    let is_fit = (1..=64).contains(&text.len())
-        && text
-            .bytes()
-            .all(|it| it.is_ascii_alphanumeric() || b"-_".contains(&it));
-    is_fit
-        .then(|| text.to_owned())
-        .ok_or_else(|| "expected up to 64 letters, digits, - and _".to_owned())
+fn namespace(text: &str) -> Result<String, &'static str> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+    if !(1..=64).contains(&text.len()) || !text.chars().all(is_allowed) {
+        return Err("expected up to 64 letters, digits, - and _");
+    }
+    Ok(text.to_owned())
+}
+
+impl NatsFlags {
+    /// Tells what kind of store `--store` names.
+    pub fn locate<'a>(&self, store: &'a Path) -> anyhow::Result<Location<'a>> {
+        let text = store.to_string_lossy();
+        match text.split_once("://") {
+            Some(("nats" | "tls", _)) => Ok(Location::Nats(Box::new(self.options(&text)))),
+            Some((scheme, _)) => bail!(
+                "there is no kind of store called {scheme}; \
+                 --store takes a file, `memory` or nats://HOST:PORT"
+            ),
+            None if self.namespace != DEFAULT_NAMESPACE => {
+                bail!("--namespace is for a NATS store, and --store names none")
+            }
+            None if text == "memory" => Ok(Location::Memory),
+            None => Ok(Location::File(store)),
+        }
+    }
+
+    fn options(&self, servers: &str) -> NatsOptions {
+        NatsOptions {
+            servers: servers.to_owned(),
+            namespace: self.namespace.clone(),
+            replicas: self.replicas.into(),
+            credentials: self.nats_creds.clone(),
+            authority: self.nats_ca.clone(),
+            identity: self.nats_cert.clone().zip(self.nats_key.clone()),
+            user_and_password: secret("NATS_USER").zip(secret("NATS_PASSWORD")),
+            token: secret("NATS_TOKEN"),
+            nkey: secret("NATS_NKEY"),
+        }
+    }
+}
+
+/// An empty variable counts as unset.
+fn secret(variable: &str) -> Option<String> {
+    let value = std::env::var(variable).ok()?;
+    (!value.is_empty()).then_some(value)
 }
 
 pub enum Location<'a> {
     Memory,
     File(&'a Path),
     Nats(Box<NatsOptions>),
-}
-
-impl NatsFlags {
-    pub fn locate<'a>(&self, store: &'a Path) -> anyhow::Result<Location<'a>> {
-        let text = store.to_string_lossy();
-        let secret = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        Ok(match text.split_once("://") {
-            Some(("nats" | "tls", _)) => Location::Nats(Box::new(NatsOptions {
-                servers: text.into_owned(),
-                namespace: self.namespace.clone(),
-                replicas: self.replicas.into(),
-                credentials: self.nats_creds.clone(),
-                authority: self.nats_ca.clone(),
-                identity: self.nats_cert.clone().zip(self.nats_key.clone()),
-                user_and_password: secret("NATS_USER").zip(secret("NATS_PASSWORD")),
-                token: secret("NATS_TOKEN"),
-                nkey: secret("NATS_NKEY"),
-            })),
-            Some((scheme, _)) => bail!(
-                "there is no kind of store called {scheme}; --store takes a file, `memory` or nats://HOST:PORT"
-            ),
-            None if self.namespace != "default" => {
-                bail!("--namespace is for a NATS store, and --store names none")
-            }
-            None if text == "memory" => Location::Memory,
-            None => Location::File(store),
-        })
-    }
 }
 
 impl Location<'_> {
