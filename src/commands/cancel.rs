@@ -1,9 +1,8 @@
-//! `tenon cancel`.
+//! `tenon cancel` ends a job.
 
-use tenon_lang::text::one_line;
-
+use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
-use crate::output::{self, Done, Format, say};
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,11 +11,13 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(Arguments { job, registry }: Arguments, format: Format) -> Done {
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let Arguments { job, registry } = arguments;
     let job = registry.call(async |client| Ok(client.cancel(&job).await?))?;
+
     match format {
-        Format::Text => say(one_line(&format!("cancelled job {}", job.name))),
+        Format::Text => output::say_escaped(&format!("cancelled job {}", job.name)),
         Format::Json => output::json(&job.to_json()),
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

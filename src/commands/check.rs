@@ -1,14 +1,14 @@
-//! `tenon check`.
+//! `tenon check` prints each file's type, and the errors of those that have none.
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
-use tenon_lang::text::{abridged, one_line};
-use tenon_lang::{Component, limits};
-use tenon_proto::json::merged;
+use serde_json::json;
+use tenon_explain::check;
+use tenon_explain::errors::StaticErrors;
 
-use crate::files::{self, StaticErrors};
-use crate::output::{self, Done, Format, say};
+use crate::exit::{self, ExitStatus};
+use crate::files;
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,67 +17,34 @@ pub struct Arguments {
     files: Vec<PathBuf>,
 }
 
-pub fn run(arguments: Arguments, format: Format) -> Done {
-    let (mut checked, mut errors) = (Vec::new(), StaticErrors(Vec::new()));
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let mut checked = Vec::new();
+    let mut errors = Vec::new();
     for path in &arguments.files {
-        match (files::try_component(path)?, format) {
-            (Ok(component), Format::Text) => print(&files::name(path), &component)?,
-            (Ok(component), Format::Json) => {
-                checked.push(describe(&files::name(path), &component)?)
-            }
-            (Err(error), _) => errors.0.push(error),
+        let name = files::name(path);
+        match files::try_component(path)? {
+            Ok(component) => match format {
+                Format::Text => output::say_all(check::lines(&name, &component)?),
+                Format::Json => checked.push(check::to_json(&name, &component)?),
+            },
+            Err(error) => errors.push(error),
         }
     }
-    match (format, errors.0.is_empty()) {
-        (Format::Text, true) => Ok(0),
-        (Format::Text, false) => Err(errors.into()),
-        (Format::Json, is_sound) => {
-            output::json(&merged(
-                if is_sound {
-                    json!({"outcome": "checked"})
-                } else {
-                    errors.to_json()
-                },
-                json!({"files": checked}),
-            ));
-            Ok(if is_sound { 0 } else { 3 })
-        }
-    }
-}
 
-fn print(file: &str, component: &Component) -> anyhow::Result<()> {
-    let header = component.header()?;
-    say(format_args!(
-        "{}: {}",
-        one_line(file),
-        one_line(&abridged(&header, limits::SIZE))
-    ));
-    let instances = if header.instances.is_empty() {
-        Vec::new()
-    } else {
-        header.instances.describe()
-    };
-    for (label, lines) in [("where", header.constraints()), ("instances", instances)] {
-        for (index, line) in lines.iter().enumerate() {
-            say(format_args!(
-                "  {:width$} {}",
-                if index == 0 { label } else { "" },
-                one_line(line),
-                width = label.len()
-            ));
+    if errors.is_empty() {
+        if format == Format::Json {
+            output::json(&json!({"outcome": "checked", "files": checked}));
         }
+        return Ok(exit::SUCCESS);
     }
-    Ok(())
-}
 
-fn describe(file: &str, component: &Component) -> anyhow::Result<Value> {
-    let header = component.header()?;
-    Ok(json!({
-        "file": file,
-        "type": abridged(&header, limits::SIZE),
-        "constraints": header.constraints(),
-        "instances": header.instances.to_json(),
-        "limits": header.instances.limits,
-        "digest": component.digest().to_string(),
-    }))
+    let errors = StaticErrors(errors);
+    if format == Format::Text {
+        return Err(errors.into());
+    }
+    // The files that did check are in the same object as the errors.
+    let mut report = errors.to_json();
+    report["files"] = checked.into();
+    output::json(&report);
+    Ok(exit::STATIC_ERROR)
 }

@@ -1,11 +1,12 @@
-//! `tenon encode`.
+//! `tenon encode` writes a file's encoded component, and prints its digest.
 
 use std::path::PathBuf;
 
 use serde_json::json;
 
+use crate::exit::{self, ExitStatus};
 use crate::files;
-use crate::output::{self, Done, Format, say};
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,16 +16,17 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub fn run(arguments: Arguments, format: Format) -> Done {
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let component = files::component(&arguments.file)?;
+    let bytes = component.as_bytes();
     if let Some(path) = &arguments.output {
-        files::write(path, component.as_bytes())?;
+        files::write(path, bytes)?;
     }
+
+    let digest = component.digest().to_string();
     match format {
-        Format::Text => say(component.digest()),
-        Format::Json => output::json(
-            &json!({"digest": component.digest().to_string(), "size": component.as_bytes().len()}),
-        ),
+        Format::Text => output::say(digest),
+        Format::Json => output::json(&json!({"digest": digest, "size": bytes.len()})),
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

@@ -1,17 +1,15 @@
-//! `tenon export`.
+//! `tenon export` writes all that a registry stores to one archive.
 
-use std::io::{Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, bail};
 use serde_json::json;
-use tenon_nats::NatsStore;
-use tenon_registry::store::archive;
 
+use crate::archives::Export;
+use crate::exit::{self, ExitStatus};
 use crate::files;
 use crate::flags::RegistryFlags;
-use crate::output::{self, Done, Format, say};
-use crate::stores::{Location, NatsFlags};
+use crate::output::{self, Format};
+use crate::stores::NatsFlags;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,63 +24,18 @@ pub struct Arguments {
     nats: NatsFlags,
 }
 
-pub fn run(
-    Arguments {
-        file,
-        store,
-        registry,
-        nats,
-    }: Arguments,
-    format: Format,
-) -> Done {
-    let cannot_write = || format!("cannot write {}", files::name(&file));
-    if std::fs::File::open(&file).is_ok_and(archive::is_something_else) {
-        bail!(
-            "{} exists and is no archive, so it is not replaced; to export a store, name it with --store",
-            files::name(&file)
-        );
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let mut export = Export::begin(&arguments.file)?;
+    match &arguments.store {
+        Some(store) => export.read_store(arguments.nats.locate(store)?)?,
+        None => export.read_registry(&arguments.registry)?,
     }
-    let folder = file
-        .parent()
-        .filter(|it| *it != Path::new(""))
-        .unwrap_or(Path::new("."));
-    let mut draft = tempfile::NamedTempFile::new_in(folder).with_context(cannot_write)?;
-    match store
-        .as_deref()
-        .map(|store| nats.locate(store))
-        .transpose()?
-    {
-        None => registry.call(async |client| {
-            client
-                .export(|piece| draft.write_all(piece).with_context(cannot_write))
-                .await
-        })?,
-        Some(Location::Memory) => {
-            bail!("a memory store is inside its registry; name that with --registry")
-        }
-        Some(Location::File(path)) if !path.exists() => {
-            bail!("there is no store {}", files::name(path))
-        }
-        Some(Location::Nats(options)) => {
-            let mut store = NatsStore::new(*options)?;
-            store.catch_up()?;
-            archive::write(&mut store, &mut draft).with_context(cannot_write)?;
-        }
-        Some(location) => {
-            archive::write(location.open()?.as_mut(), &mut draft).with_context(cannot_write)?
-        }
-    }
-    let bytes = draft.stream_position()?;
-    draft.rewind()?;
-    archive::verify(&mut draft).with_context(cannot_write)?;
-    draft.as_file().sync_all().with_context(cannot_write)?;
-    draft.persist(&file).with_context(cannot_write)?;
+    let bytes = export.finish()?;
+
+    let name = files::name(&arguments.file);
     match format {
-        Format::Text => say(format_args!(
-            "exported {bytes} bytes to {}",
-            files::name(&file)
-        )),
+        Format::Text => output::say(format_args!("exported {bytes} bytes to {name}")),
         Format::Json => output::json(&json!({"bytes": bytes})),
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

@@ -1,22 +1,15 @@
-//! `tenon import`.
+//! `tenon import` fills a new store or an empty registry from an archive.
 
-use std::fs::File;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
 use serde_json::json;
-use tenon_registry::gate::Gate;
-use tenon_registry::machine::{Contents, Limits, Registry};
-use tenon_registry::store::{Store, archive};
 
+use crate::archives::Import;
+use crate::exit::{self, ExitStatus};
 use crate::files;
 use crate::flags::RegistryFlags;
-use crate::output::{self, Done, Format, say};
-use crate::stores::{Location, NatsFlags};
-
-/// Long enough for the lease of a registry that has died to run out.
-const PATIENCE: Duration = Duration::from_secs(10);
+use crate::output::{self, Format};
+use crate::stores::NatsFlags;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,58 +24,17 @@ pub struct Arguments {
     nats: NatsFlags,
 }
 
-pub fn run(
-    Arguments {
-        file,
-        store,
-        registry,
-        nats,
-    }: Arguments,
-    format: Format,
-) -> Done {
-    let name = files::name(&file);
-    let file = File::open(&file).with_context(|| format!("cannot read {name}"))?;
-    let imported = match store
-        .as_deref()
-        .map(|store| nats.locate(store))
-        .transpose()?
-    {
-        // If the file cannot be read to its end, the registry refuses it as cut short.
-        None => registry.call(async |client| {
-            Ok(client
-                .import(archive::pieces(file).map_while(Result::ok))
-                .await?)
-        }),
-        Some(Location::Memory) => {
-            bail!("a memory store is inside its registry; name that with --registry")
-        }
-        Some(location) => fill(location, file),
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let import = Import::open(&arguments.file)?;
+    let records = match &arguments.store {
+        Some(store) => import.fill_store(arguments.nats.locate(store)?)?,
+        None => import.fill_registry(&arguments.registry)?,
     };
-    let records = imported.with_context(|| format!("cannot import {name}"))?;
+
+    let name = files::name(&arguments.file);
     match format {
-        Format::Text => say(format_args!("imported {records} records from {name}")),
+        Format::Text => output::say(format_args!("imported {records} records from {name}")),
         Format::Json => output::json(&json!({"records": records})),
     }
-    Ok(0)
-}
-
-fn fill(location: Location<'_>, file: File) -> anyhow::Result<u64> {
-    let contents = Contents::check(archive::read(file)?, &Gate::default())?;
-    let mut registry = Registry::open(lead(location.open()?)?, Limits::default(), Duration::ZERO)?;
-    let restored = registry.restore(contents);
-    registry.store().give_up_lead();
-    Ok(restored?)
-}
-
-fn lead(mut store: Box<dyn Store>) -> anyhow::Result<Box<dyn Store>> {
-    let began = Instant::now();
-    loop {
-        match store.take_lead() {
-            Ok(()) => return Ok(store),
-            Err(error) if error.is_transient() && began.elapsed() < PATIENCE => {
-                std::thread::sleep(Duration::from_millis(100))
-            }
-            Err(error) => return Err(error.into()),
-        }
-    }
+    Ok(exit::SUCCESS)
 }

@@ -1,14 +1,13 @@
-//! `tenon init`.
+//! `tenon init` writes the demo's files into a folder.
 
 use std::path::PathBuf;
 
-use anyhow::{Context, bail};
 use serde_json::json;
 use tenon_deploy::demo;
-use tenon_lang::text::one_line;
 
+use crate::exit::{self, ExitStatus};
 use crate::files;
-use crate::output::{self, Done, Format, say};
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,32 +16,19 @@ pub struct Arguments {
     folder: PathBuf,
 }
 
-pub fn run(Arguments { folder }: Arguments, format: Format) -> Done {
-    let paths: Vec<_> = demo::FILES
-        .iter()
-        .map(|(name, _)| folder.join(name))
-        .collect();
-    if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
-        bail!(
-            "{} exists already, so nothing was written; choose another folder",
-            taken.display()
-        );
-    }
-    std::fs::create_dir_all(&folder)
-        .with_context(|| format!("cannot make {}", folder.display()))?;
-    paths
-        .iter()
-        .zip(demo::FILES)
-        .try_for_each(|(path, (_, text))| files::write(path, text))?;
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let paths = files::write_all_new(&arguments.folder, demo::FILES)?;
+
     match format {
-        Format::Text => say(one_line(&format!(
+        Format::Text => output::say_escaped(&format!(
             "wrote {} files; run them with `tenon up {}`",
             paths.len(),
-            folder.join(demo::SCENARIO).display()
-        ))),
-        Format::Json => output::json(
-            &json!({"files": paths.iter().map(|path| files::name(path)).collect::<Vec<_>>()}),
-        ),
+            arguments.folder.join(demo::SCENARIO).display()
+        )),
+        Format::Json => {
+            let names: Vec<_> = paths.iter().map(|path| files::name(path)).collect();
+            output::json(&json!({"files": names}));
+        }
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

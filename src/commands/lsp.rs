@@ -1,6 +1,6 @@
-//! `tenon lsp`.
+//! `tenon lsp` serves an editor.
 
-use crate::output::{Done, Format};
+use crate::exit::{self, ExitStatus};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -9,6 +9,7 @@ pub struct Arguments {
     stdio: bool,
 }
 
-pub fn run(_: Arguments, _: Format) -> Done {
-    crate::lsp::serve().map(|()| 0)
+pub fn run() -> anyhow::Result<ExitStatus> {
+    tenon_lsp::serve()?;
+    Ok(exit::SUCCESS)
 }

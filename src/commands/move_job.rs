@@ -1,9 +1,8 @@
-//! `tenon move`.
+//! `tenon move` continues a job on another node.
 
-use tenon_lang::text::one_line;
-
+use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
-use crate::output::{self, Done, Format, say};
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,26 +14,23 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(
-    Arguments {
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let Arguments {
         job,
         node,
         registry,
-    }: Arguments,
-    format: Format,
-) -> Done {
+    } = arguments;
     let job = registry.call(async |client| Ok(client.move_job(&job, &node).await?))?;
-    let caveat = if job.node_connected {
-        ""
-    } else {
-        ", which is not connected; the job waits for it"
-    };
+
     match format {
-        Format::Text => say(one_line(&format!(
-            "moved job {} to node {}{caveat}",
-            job.name, job.node
-        ))),
+        Format::Text => {
+            let mut line = format!("moved job {} to node {}", job.name, job.node);
+            if !job.node_connected {
+                line.push_str(", which is not connected; the job waits for it");
+            }
+            output::say_escaped(&line);
+        }
         Format::Json => output::json(&job.to_json()),
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

@@ -1,10 +1,11 @@
-//! `tenon prune`.
+//! `tenon prune` removes ended jobs, and the components that nothing refers to.
 
 use serde_json::json;
 use tenon_proto::requests::Pruned;
 
+use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
-use crate::output::{self, Done, Format, say};
+use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,21 +13,21 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(arguments: Arguments, format: Format) -> Done {
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let Arguments { registry } = arguments;
     let Pruned {
         jobs,
         components,
         bytes,
-    } = arguments
-        .registry
-        .call(async |client| Ok(client.prune().await?))?;
+    } = registry.call(async |client| Ok(client.prune().await?))?;
+
     match format {
-        Format::Text => say(format_args!(
+        Format::Text => output::say(format_args!(
             "removed {jobs} ended jobs and {components} components ({bytes} bytes)"
         )),
         Format::Json => {
-            output::json(&json!({"jobs": jobs, "components": components, "bytes": bytes}))
+            output::json(&json!({"jobs": jobs, "components": components, "bytes": bytes}));
         }
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

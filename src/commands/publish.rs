@@ -1,19 +1,19 @@
-//! `tenon publish`.
+//! `tenon publish` adds a version to the catalog.
 
 use std::path::PathBuf;
 
-use tenon_lang::text::one_line;
 use tenon_proto::requests::Upload;
 
-use super::send::unknown_outcome;
+use crate::exit::{self, ExitStatus};
 use crate::files;
-use crate::flags::{self, RegistryFlags};
-use crate::output::{self, Done, Format, say};
+use crate::flags::{RegistryFlags, values};
+use crate::output::{self, Format};
+use crate::remote::with_retry_advice;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The entry of the catalog, as in `rcv T from catalog "NAME"`
-    #[arg(value_parser = flags::name)]
+    #[arg(value_parser = values::name)]
     name: String,
     file: PathBuf,
     /// Add no version if the newest is this very component, so that a retry is harmless
@@ -23,29 +23,20 @@ pub struct Arguments {
     registry: RegistryFlags,
 }
 
-pub fn run(
-    Arguments {
-        name,
-        file,
-        if_changed,
-        registry,
-    }: Arguments,
-    format: Format,
-) -> Done {
-    let component = Upload::Encoded(files::component(&file)?);
-    let unknown = |error| unknown_outcome(error, "it was published", "--if-changed");
-    let version = registry.call(async |client| {
-        client
-            .publish(&name, component, if_changed)
-            .await
-            .map_err(unknown)
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let name = &arguments.name;
+    let component = Upload::Encoded(files::component(&arguments.file)?);
+    let version = arguments.registry.call(async |client| {
+        let published = client.publish(name, component, arguments.if_changed).await;
+        published.map_err(|error| with_retry_advice(error, "it was published", "--if-changed"))
     })?;
+
     match format {
-        Format::Text => say(one_line(&format!(
+        Format::Text => output::say_escaped(&format!(
             "{} is version {} of {name}",
             version.component.label, version.number
-        ))),
+        )),
         Format::Json => output::json(&version.to_json()),
     }
-    Ok(0)
+    Ok(exit::SUCCESS)
 }

@@ -1,19 +1,18 @@
-//! `tenon registry`.
+//! `tenon registry` serves components, queues, the catalog and journals, until it is told to stop.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, anyhow, bail};
 use tenon_proto::DEFAULT_ADDRESS;
 use tenon_registry::machine::Limits;
-use tenon_registry::serve::{Config, Server, TlsIdentity, Tokens};
+use tenon_registry::serve::{Config, Server};
 use tenon_web::Web;
-use tokio::net::TcpListener;
 
-use crate::output::{Done, Format, say};
+use crate::access::AccessFlags;
+use crate::exit::{self, ExitStatus};
 use crate::playground::Sandbox;
 use crate::stores::NatsFlags;
-use crate::{files, process};
+use crate::{output, process};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,21 +29,25 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", requires = "web")]
     web_host: Vec<String>,
     #[command(flatten)]
-    access: Access,
+    access: AccessFlags,
     #[command(flatten)]
     nats: NatsFlags,
 
     /// The most entries in one job's journal
-    #[arg(long, value_name = "N", default_value_t = Limits::default().journal, help_heading = "Limits")]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().journal)]
     max_journal: u64,
     /// The most components on one queue
-    #[arg(long, value_name = "N", default_value_t = Limits::default().queue, help_heading = "Limits")]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().queue)]
     max_queue: u64,
     /// The most live jobs
-    #[arg(long, value_name = "N", default_value_t = Limits::default().live_jobs, help_heading = "Limits")]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().live_jobs)]
     max_jobs: u64,
     /// The most connections at once
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000), help_heading = "Limits")]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     max_connections: u32,
 
     /// For the launcher
@@ -55,69 +58,11 @@ pub struct Arguments {
     remove_when_orphaned: Option<PathBuf>,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Access")]
-struct Access {
-    /// The PEM certificate chain to serve TLS with
-    #[arg(long, value_name = "FILE", requires = "tls_key")]
-    tls_cert: Option<PathBuf>,
-    /// Its PEM private key
-    #[arg(long, value_name = "FILE", requires = "tls_cert")]
-    tls_key: Option<PathBuf>,
-    /// A file with a `client TOKEN` or `node NAME TOKEN` on each line; TENON_TOKENS may hold them instead
-    #[arg(long, value_name = "FILE")]
-    tokens: Option<PathBuf>,
-    /// Listen beyond loopback without both TLS and tokens
-    #[arg(long)]
-    insecure: bool,
-}
-
-impl Access {
-    fn tokens(&self) -> anyhow::Result<Tokens> {
-        let (origin, text) = match (&self.tokens, std::env::var_os("TENON_TOKENS")) {
-            (Some(path), _) => (files::name(path), files::text(path)?),
-            (None, Some(text)) => (
-                "TENON_TOKENS".to_owned(),
-                text.to_string_lossy().into_owned(),
-            ),
-            (None, None) => return Ok(Tokens::default()),
-        };
-        Tokens::parse(&text).map_err(|problem| anyhow!("{origin}: {problem}"))
-    }
-
-    /// Nothing is bound before the address has been found safe.
-    async fn listen(
-        &self,
-        address: &str,
-        flag: &str,
-        config: &Config,
-    ) -> anyhow::Result<TcpListener> {
-        let resolved = tokio::net::lookup_host(address)
-            .await
-            .with_context(|| format!("`{address}` is no address for {flag}; write HOST:PORT"))?;
-        let resolved: Vec<_> = resolved.collect();
-        let is_guarded = config.tls.is_some() && config.tokens.are_required();
-        if !is_guarded
-            && !self.insecure
-            && !resolved
-                .iter()
-                .all(|it| it.ip().to_canonical().is_loopback())
-        {
-            bail!(
-                "{address} is not a loopback address, so the registry needs TLS (--tls-cert, --tls-key) and tokens (--tokens), or else --insecure"
-            );
-        }
-        TcpListener::bind(resolved.as_slice())
-            .await
-            .with_context(|| format!("cannot listen on {address} (choose another with {flag})"))
-    }
-}
-
-pub fn run(arguments: Arguments, _: Format) -> Done {
+pub fn run(arguments: Arguments) -> anyhow::Result<ExitStatus> {
     if arguments.exit_with_stdin {
         process::exit_with_stdin(arguments.remove_when_orphaned.clone());
     }
-    let access = &arguments.access;
+
     let config = Config {
         limits: Limits {
             journal: arguments.max_journal,
@@ -125,49 +70,55 @@ pub fn run(arguments: Arguments, _: Format) -> Done {
             live_jobs: arguments.max_jobs,
         },
         connections: arguments.max_connections as usize,
-        tokens: access.tokens()?,
-        tls: access
-            .tls_cert
-            .as_deref()
-            .map(files::read)
-            .transpose()?
-            .zip(access.tls_key.as_deref().map(files::read).transpose()?)
-            .map(|(certificate, key)| TlsIdentity { certificate, key }),
+        tokens: arguments.access.tokens()?,
+        tls: arguments.access.tls_identity()?,
     };
-    process::block_on(async {
-        let (stop, listener) = (
-            process::stop_signal()?,
-            access
-                .listen(&arguments.listen, "--listen", &config)
-                .await?,
-        );
-        let (mut web, scheme) = (
-            None,
-            if config.tls.is_some() {
-                "https"
-            } else {
-                "http"
-            },
-        );
-        if let Some(address) = &arguments.web {
-            let own_name = address.rsplit_once(':').map(|(host, _)| host.to_owned());
-            let hosts = arguments.web_host.iter().cloned().chain(own_name).collect();
-            web = Some(Web {
-                listener: access.listen(address, "--web", &config).await?,
-                hosts,
-                playground: Arc::new(Sandbox),
-            });
-        }
-        let server = Server::open(arguments.nats.locate(&arguments.store)?.open()?, config)?;
-        say(format_args!("listening on {}", listener.local_addr()?));
-        if let Some(web) = &web {
-            say(format_args!(
-                "dashboard on {scheme}://{}",
-                web.listener.local_addr()?
-            ));
-        }
-        let _dashboard = web.map(|web| web.start(&server)).transpose()?;
-        server.serve(listener, stop).await?;
-        Ok(0)
-    })
+    process::block_on(serve(&arguments, config))?;
+    Ok(exit::SUCCESS)
+}
+
+async fn serve(arguments: &Arguments, config: Config) -> anyhow::Result<()> {
+    let stop = process::stop_signal()?;
+
+    // The addresses are bound first, so that a registry that cannot listen leaves no new store behind.
+    let access = &arguments.access;
+    let listener = access
+        .listen(&arguments.listen, "--listen", &config)
+        .await?;
+    let web = bind_dashboard(arguments, &config).await?;
+    let scheme = if config.tls.is_some() {
+        "https"
+    } else {
+        "http"
+    };
+
+    let store = arguments.nats.locate(&arguments.store)?.open()?;
+    let server = Server::open(store, config)?;
+
+    // Launchers and scripts learn from these lines which ports were taken, and that they may connect.
+    output::say(format_args!("listening on {}", listener.local_addr()?));
+    if let Some(web) = &web {
+        let address = web.listener.local_addr()?;
+        output::say(format_args!("dashboard on {scheme}://{address}"));
+    }
+
+    let _dashboard = web.map(|web| web.start(&server)).transpose()?;
+    server.serve(listener, stop).await?;
+    Ok(())
+}
+
+async fn bind_dashboard(arguments: &Arguments, config: &Config) -> anyhow::Result<Option<Web>> {
+    let Some(address) = &arguments.web else {
+        return Ok(None);
+    };
+
+    let mut hosts = arguments.web_host.clone();
+    if let Some((own_host, _port)) = address.rsplit_once(':') {
+        hosts.push(own_host.to_owned());
+    }
+    Ok(Some(Web {
+        listener: arguments.access.listen(address, "--web", config).await?,
+        hosts,
+        playground: Arc::new(Sandbox),
+    }))
 }

@@ -1,21 +1,19 @@
-//! `tenon sim`.
+//! `tenon sim` runs a scenario on a simulated network, with one seed or with many.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use indicatif::ProgressBar;
-use rayon::prelude::*;
-use serde_json::json;
 use tenon_deploy::scenario::Scenario;
-use tenon_deploy::sim::{Conditions, Simulation, simulate};
-use tenon_lang::text::one_line;
+use tenon_deploy::sim::{Conditions, simulate};
+use tenon_explain::scenario::{
+    Exploration, Timeline, html_page, simulation_json, simulation_lines,
+};
 use tenon_lang::verdict::Policy;
-use tenon_proto::json::merged;
-use tenon_views::timeline::Tone;
 
-use super::scenario_view::{self, Timeline};
-use crate::output::{self, Done, Format, say, toned};
-use crate::{files, flags};
+use crate::exit::{self, ExitStatus};
+use crate::flags::values;
+use crate::output::{self, Format, Terminal};
+use crate::{files, parallel};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,140 +38,77 @@ pub struct Arguments {
     #[arg(long, short)]
     quiet: bool,
     /// Sum up after this much virtual time, even if jobs are still running
-    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, default_value = "86400")]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, default_value = "86400")]
     timeout: Duration,
 }
 
-pub fn run(arguments: Arguments, format: Format) -> Done {
-    let mut scenario = scenario_view::load(&arguments.scenario)?;
+impl Arguments {
+    fn conditions(&self) -> Conditions {
+        Conditions {
+            seed: self.seed,
+            chaos: self.chaos,
+            time_limit: self.timeout,
+        }
+    }
+}
+
+pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let mut scenario = files::scenario(&arguments.scenario)?;
     if let Some(policy) = arguments.policy {
-        scenario
-            .nodes
-            .iter_mut()
-            .for_each(|node| node.options.policy = policy);
+        for node in &mut scenario.nodes {
+            node.options.policy = policy;
+        }
     }
-    let conditions = Conditions {
-        seed: arguments.seed,
-        chaos: arguments.chaos,
-        time_limit: arguments.timeout,
-    };
-    if let Some(count) = arguments.seeds {
-        return explore(&arguments, &scenario, conditions, count, format);
+
+    match arguments.seeds {
+        Some(seeds) => Ok(run_many(&arguments, &scenario, seeds, format)),
+        None => run_one(&arguments, &scenario, format),
     }
-    let timeline = Timeline::new(
-        &scenario,
-        if arguments.quiet {
-            Format::Json
-        } else {
-            format
-        },
-    );
-    timeline.introduce(
-        &scenario,
-        &format!("Simulated with seed {}", arguments.seed),
-    );
-    let simulation = simulate(&scenario, conditions, &mut |moment, start| {
-        timeline.show(moment, start)
+}
+
+fn run_one(
+    arguments: &Arguments,
+    scenario: &Scenario,
+    format: Format,
+) -> anyhow::Result<ExitStatus> {
+    let seed = arguments.seed;
+    let how = format!("Simulated with seed {seed}");
+    let has_timeline = format == Format::Text && !arguments.quiet;
+    let timeline = has_timeline.then(|| Timeline::begin(scenario, &how, &Terminal));
+    let simulation = simulate(scenario, arguments.conditions(), &mut |moment, start| {
+        if let Some(timeline) = &timeline {
+            timeline.show(moment, start);
+        }
     })?;
-    let Simulation {
-        run,
-        statistics,
-        violations,
-        length,
-    } = &simulation;
-    if format == Format::Json {
-        let more = json!({"seed": arguments.seed, "virtual_ms": length.as_millis() as u64, "policies": statistics.to_json(), "violations": violations});
-        output::json(&merged(run.to_json(), more));
-    } else {
-        scenario_view::print_summary(run);
-        scenario_view::print_statistics(statistics);
-        violations.iter().for_each(|violation| {
-            say(toned(
-                Tone::Bad,
-                &format!("invariant violated: {violation}"),
-            ))
-        });
+
+    match format {
+        Format::Text => output::say_all(simulation_lines(&simulation, output::palette())),
+        Format::Json => output::json(&simulation_json(&simulation, seed)),
     }
-    let title = format!(
-        "{}, seed {}",
-        files::name(&arguments.scenario),
-        arguments.seed
-    );
-    arguments.html.iter().try_for_each(|path| {
-        files::write(path, scenario_view::html(&title, run, Some(statistics)))
-    })?;
+    if let Some(path) = &arguments.html {
+        let title = format!("{}, seed {seed}", files::name(&arguments.scenario));
+        let page = html_page(&title, &simulation.run, Some(&simulation.statistics));
+        files::write(path, page)?;
+    }
     Ok(simulation.exit_status())
 }
 
-/// An invariant that did not hold, or else an expected value that was missed.
-fn what_failed(simulation: &Simulation) -> Option<String> {
-    let mut jobs = simulation.run.jobs.iter();
-    let missed = || {
-        jobs.find_map(|job| {
-            Some(format!(
-                "{} expected {}, but got {}",
-                job.name,
-                job.missed()?,
-                job.report.outcome
-            ))
-        })
+fn run_many(arguments: &Arguments, scenario: &Scenario, seeds: u32, format: Format) -> ExitStatus {
+    let exploration = Exploration {
+        path: files::name(&arguments.scenario),
+        chaos: arguments.chaos,
+        policy: arguments.policy,
+        seeds,
+        failures: parallel::failing_seeds(scenario, arguments.conditions(), seeds),
     };
-    simulation.violations.first().cloned().or_else(missed)
-}
 
-fn explore(
-    arguments: &Arguments,
-    scenario: &Scenario,
-    conditions: Conditions,
-    count: u32,
-    format: Format,
-) -> Done {
-    const SHOWN: usize = 10;
-    let progress = ProgressBar::new(count.into());
-    let try_seed = |offset: u32| {
-        let seed = conditions.seed.wrapping_add(offset.into());
-        let simulation = simulate(scenario, Conditions { seed, ..conditions }, &mut |_, _| ());
-        progress.inc(1);
-        simulation
-            .map_or_else(|error| Some(error.to_string()), |it| what_failed(&it))
-            .map(|why| (seed, why))
-    };
-    let failures: Vec<_> = (0..count).into_par_iter().filter_map(try_seed).collect();
-    progress.finish_and_clear();
-    let command = |seed: u64| {
-        let path = files::name(&arguments.scenario);
-        let path = if path
-            .chars()
-            .all(|c| c.is_alphanumeric() || "/._-".contains(c))
-        {
-            path
-        } else {
-            format!("'{}'", path.replace('\'', r"'\''"))
-        };
-        let policy = arguments
-            .policy
-            .map(|policy| format!(" --policy {policy}"))
-            .unwrap_or_default();
-        format!(
-            "tenon sim {path} --seed {seed}{}{policy}",
-            if arguments.chaos { " --chaos" } else { "" }
-        )
-    };
-    if format == Format::Json {
-        let failed: Vec<_> = failures
-            .iter()
-            .map(|(seed, why)| json!({"seed": seed, "message": why, "command": command(*seed)}))
-            .collect();
-        output::json(&json!({"seeds": count, "failed": failed}));
-    } else {
-        for (seed, why) in failures.iter().take(SHOWN) {
-            say(format_args!(
-                "{}\n  {}",
-                toned(Tone::Bad, &format!("seed {seed}: {why}")),
-                one_line(&command(*seed))
-            ));
-        }
-        say(format_args!("{} of {count} seeds failed", failures.len()));
+    match format {
+        Format::Text => output::say_all(exploration.lines(output::palette())),
+        Format::Json => output::json(&exploration.to_json()),
     }
-    Ok((!failures.is_empty()).into())
+    if exploration.failures.is_empty() {
+        exit::SUCCESS
+    } else {
+        exit::FAILED
+    }
 }

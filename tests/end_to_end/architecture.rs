@@ -16,6 +16,9 @@ const MAY_KNOW: &[(&str, &[&str])] = &[
         "deploy",
         &["lang", "engine", "proto", "views", "registry", "node"],
     ),
+    ("explain", &["lang", "engine", "proto", "views", "deploy"]),
+    ("lsp", &["lang"]),
+    ("allocator", &[]),
 ];
 
 fn sources(folder: &str) -> impl Iterator<Item = (String, String)> {
@@ -77,6 +80,7 @@ fn the_language_and_the_state_machines_touch_nothing_outside() {
         "shared/engine/src",
         "registry/src/machine",
         "node/src/machine",
+        "explain/src",
     ]
     .into_iter()
     .flat_map(sources)
@@ -97,10 +101,10 @@ fn every_dependency_is_used() {
         let text: String = sources(&format!("{folder}/src"))
             .map(|(_, text)| text)
             .collect();
-        // The generated gRPC code names these two.
+        // The generated gRPC code names the first two, and the allocator is only linked.
         for name in dependencies(folder)
             .iter()
-            .filter(|name| !matches!(name.as_str(), "prost" | "tonic-prost"))
+            .filter(|name| !matches!(name.as_str(), "prost" | "tonic-prost" | "tenon-allocator"))
         {
             assert!(
                 text.contains(&format!("{}::", name.replace('-', "_"))),
