@@ -1,12 +1,10 @@
 //! The terms that a job runs under.
 
-use serde::{Deserialize, Serialize};
-
 use crate::instances::PerKind;
 use crate::verdict::{OnReject, Policy};
 
 /// What is fixed for a job when it starts.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobOptions {
     /// What becomes of extras.
     pub policy: Policy,

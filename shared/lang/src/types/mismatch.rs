@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use crate::text::commas;
 
 /// One step from a type into a part of it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
     /// An input of a module.
     Input(String),
@@ -93,7 +91,7 @@ impl fmt::Display for Step {
 ///
 /// `expected` is always a part of the expected type and `found` a part of the found one, also under
 /// a function's argument, where the subtyping runs the other way.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mismatch {
     /// The way from the whole types to the parts that differ.
     pub path: Vec<Step>,

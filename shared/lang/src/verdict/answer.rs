@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::spelled::spelled;
@@ -36,7 +35,7 @@ spelled! {
 }
 
 /// One thing that is wrong with a component.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
     /// What kind of thing.
     pub reason: Reason,
@@ -78,7 +77,7 @@ impl fmt::Display for Problem {
 }
 
 /// An `rcv`'s answer to one component.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// It is spliced in.
     Accepted {
