@@ -48,7 +48,7 @@ impl PolicyTally {
         let report = comparison.under(policy);
         let mut tally = PolicyTally::default();
 
-        // After a rejection the later offers meet the wrong `rcv`, so only the first tells anything.
+        // After a rejection the later offers meet the wrong `rcv`, so only the first counts.
         let rejection = report
             .receives
             .iter()

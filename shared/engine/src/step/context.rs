@@ -1,4 +1,4 @@
-//! Evaluation contexts: which operands are evaluated, in which order, and the way to the next redex.
+//! Evaluation contexts: which operands are evaluated, in which order, and where the next redex is.
 //!
 //! Moving about in a context is no step. Neither is α-renaming a module, nor putting an operator in
 //! line on a configuration.

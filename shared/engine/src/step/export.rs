@@ -3,7 +3,7 @@
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, NameBinder, Symbol};
 use tenon_lang::term::{
-    Binary, BindingForm, Definition, Input, Kind, Module, NodeId, Output, Term,
+    Binary, Binding, BindingForm, Definition, Input, Kind, Module, NodeId, Output, Term,
 };
 
 use super::store::{Role, Store};
@@ -127,10 +127,9 @@ pub(super) trait Export<'a> {
         }
 
         // A `let rec` needs to see its `fun`, which is its first child.
-        let mut must_be_bare = matches!(
-            kind,
-            Kind::Block(bindings, _) if bindings.iter().any(|binding| binding.form == BindingForm::LetRec)
-        );
+        let is_recursive = |binding: &Binding<Tree>| binding.form == BindingForm::LetRec;
+        let mut must_be_bare =
+            matches!(kind, Kind::Block(bindings, _) if bindings.iter().any(is_recursive));
         let export = |child: &Tree| {
             if std::mem::take(&mut must_be_bare) {
                 self.own_form(child)

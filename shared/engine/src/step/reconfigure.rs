@@ -67,7 +67,7 @@ impl Reducer {
         }
     }
 
-    /// The first armed pair that maps `name` to an output which fits every variable that imports it.
+    /// The first armed pair that maps `name` to an output which fits all that import it.
     fn applicable_link(&self, id: ModuleId, name: &Symbol) -> Option<usize> {
         let module = &self.store.modules[id];
         let mut relations = Relations::default();

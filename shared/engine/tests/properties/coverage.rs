@@ -96,7 +96,7 @@ fn the_generator_reaches_every_form() {
 
 #[test]
 fn the_generator_reaches_every_rule() {
-    // A trace writes the whole term at each step, so only the first steps of short programs get one.
+    // A trace writes the whole term at each step, so only short programs get one, for a while.
     const LONGEST_PROGRAM: usize = 2_500;
     const STEPS_TRACED: u64 = 150;
     let tracing = Tracing {
