@@ -14,14 +14,6 @@ pub struct Room<'a> {
     pub called: &'a str,
 }
 
-// TRANSITIONAL
-impl<'a> From<&'a PerKind> for Room<'a> {
-    fn from(left: &'a PerKind) -> Self {
-        let called = "the room left under --limit";
-        Room { left, called }
-    }
-}
-
 /// A kind whose count would pass a limit.
 pub(crate) struct Excess<'a> {
     pub kind: Symbol,
@@ -88,8 +80,8 @@ impl Instances {
 
     /// Why `next` cannot run after these in `room`, if it cannot.
     #[doc(hidden)]
-    pub fn refusal_of<'a>(&self, next: &Instances, room: impl Into<Room<'a>>) -> Option<String> {
-        let excesses = self.excesses(next, room.into());
+    pub fn refusal_of(&self, next: &Instances, room: Room) -> Option<String> {
+        let excesses = self.excesses(next, room);
         if excesses.is_empty() {
             return None;
         }

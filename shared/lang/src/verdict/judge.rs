@@ -18,8 +18,7 @@ const LONGEST_MESSAGE: usize = 2_000;
 const SPELLINGS_TRIED: usize = 1_000;
 
 /// All that a verdict depends on, on the side of the `rcv`.
-// TRANSITIONAL: `R` is always `Room`.
-pub struct Receiver<'a, R = Room<'a>> {
+pub struct Receiver<'a> {
     pub required: &'a ComponentType,
     pub policy: Policy,
     /// The `rcv`'s row, under a policy that checks constraints.
@@ -27,10 +26,10 @@ pub struct Receiver<'a, R = Room<'a>> {
     /// The job's instances so far.
     pub instances: &'a Instances,
     /// What the host has room for.
-    pub allowed: R,
+    pub allowed: Room<'a>,
 }
 
-impl<'a, R: Copy + Into<Room<'a>>> Receiver<'a, R> {
+impl Receiver<'_> {
     /// The verdict on the component that has `header`, and is called `label` in messages. Changes
     /// nothing.
     pub fn judge(&self, header: &Header, label: &str) -> Verdict {
@@ -58,10 +57,7 @@ impl<'a, R: Copy + Into<Room<'a>>> Receiver<'a, R> {
             (provided, required) => return wrong_kind(provided, required),
         }
 
-        for excess in self
-            .instances
-            .excesses(&header.instances, self.allowed.into())
-        {
+        for excess in self.instances.excesses(&header.instances, self.allowed) {
             findings.add(Reason::Instances, &excess.kind, excess.to_string());
         }
         findings.into_verdict()
