@@ -20,6 +20,4 @@ mod scheduler;
 mod turn;
 
 pub use error::LinkError;
-// TRANSITIONAL
-pub use error::LinkError as Trouble;
 pub use node::Node;
