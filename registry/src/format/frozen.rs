@@ -214,6 +214,7 @@ tagged! {
     enum OnReject {
         0 => Wait,
         1 => Fail,
+        2 => Leave,
     }
 
     enum Reason {

@@ -193,6 +193,7 @@ fn every_variant_has_its_bytes() {
 
         golden(OnReject::Wait, "00"),
         golden(OnReject::Fail, "01"),
+        golden(OnReject::Leave, "02"),
 
         golden(Reason::Kind, "00"),
         golden(Reason::ValueType, "01"),
@@ -330,5 +331,5 @@ fn an_unknown_tag_is_refused() {
 /// An older release would take a new variant for damage, and overlook a new table. It must refuse the store instead.
 #[test]
 fn a_new_variant_or_table_comes_with_a_new_format() {
-    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (1, 48, 13));
+    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (1, 49, 13));
 }

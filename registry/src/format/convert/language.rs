@@ -159,6 +159,7 @@ impl Freeze for OnReject {
         match self {
             OnReject::Wait => frozen::OnReject::Wait,
             OnReject::Fail => frozen::OnReject::Fail,
+            OnReject::Leave => frozen::OnReject::Leave,
         }
     }
 
@@ -166,6 +167,7 @@ impl Freeze for OnReject {
         match frozen {
             frozen::OnReject::Wait => OnReject::Wait,
             frozen::OnReject::Fail => OnReject::Fail,
+            frozen::OnReject::Leave => OnReject::Leave,
         }
     }
 }

@@ -92,6 +92,8 @@ spelled_twin! {
         Wait,
         /// It ends the run.
         Fail,
+        /// It waits for the next, and the component keeps its place in the queue for other jobs.
+        Leave,
     }
 }
 

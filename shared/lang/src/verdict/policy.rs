@@ -27,6 +27,8 @@ spelled! {
         Wait = "wait",
         /// It ends the run.
         Fail = "fail",
+        /// It waits for the next, and the component keeps its place in the queue for other jobs.
+        Leave = "leave",
     }
 }
 
