@@ -146,6 +146,7 @@ impl<'a> Search<'a> {
             (Shape::Environment(a), Shape::Environment(b)) => {
                 self.fields(bound, a, b)?.map(Shape::Environment)
             }
+            (Shape::Ref(a), Shape::Ref(b)) if bound == Bound::Upper => self.objects(a, b),
             (Shape::Frozen(a_in, a_out), Shape::Frozen(b_in, b_out)) => Some(Shape::Frozen(
                 self.contexts(against, a_in, b_in)?,
                 self.types(bound, a_out, b_out)?,
@@ -236,9 +237,12 @@ impl<'a> Search<'a> {
                 (None, Bound::Lower) if one.optional => continue,
                 (None, Bound::Lower) => return Ok(None),
             };
-            let ty = match other {
-                Some(other) => self.types(bound, &one.ty, &other.ty)?,
+            let ty = match other.map(|other| self.types(bound, &one.ty, &other.ty)) {
                 None => one.ty.clone(),
+                Some(Ok(ty)) => ty,
+                // No value fits both, so an environment that is of both types lacks the field.
+                Some(Err(_)) if bound == Bound::Lower && optional && self.has_budget() => continue,
+                Some(Err(no_bound)) => return Err(no_bound),
             };
             fields.push(Field {
                 name: one.name.clone(),
@@ -247,6 +251,29 @@ impl<'a> Search<'a> {
             });
         }
         Ok(Some(fields))
+    }
+
+    fn has_budget(&self) -> bool {
+        !self.relations.exhausted()
+    }
+
+    /// The upper bound of two object types. Their fields can be written, so they may differ only in
+    /// which are certainly there.
+    fn objects(&mut self, a: &Type, b: &Type) -> Option<Shape> {
+        let a = self.relations.unfold(a);
+        let b = self.relations.unfold(b);
+        if a.fields().len() != b.fields().len() || !self.relations.spend(a.fields().len()) {
+            return None;
+        }
+
+        let mut fields = a.fields().to_vec();
+        for (one, other) in fields.iter_mut().zip(b.fields()) {
+            if one.name != other.name || !self.relations.equivalent(&one.ty, &other.ty) {
+                return None;
+            }
+            one.optional |= other.optional;
+        }
+        Some(Shape::Ref(Type::new(Shape::Environment(fields))))
     }
 
     /// GLB-Context has the keys of both, and LUB-Context those that they share.
