@@ -2,6 +2,10 @@
 
 #![allow(clippy::unwrap_used)]
 
+use std::collections::HashSet;
+
+use tenon_lang::check::{check_file, inner_constraints};
+use tenon_lang::types::{Shape, Type};
 use tenon_lang::{Component, Source};
 
 fn type_of(program: &str) -> Result<String, String> {
@@ -128,4 +132,76 @@ fn nothing_takes_never_apart() {
         type_of("case [] of [] -> \"\" | h :: t -> show h").unwrap(),
         "string"
     );
+}
+
+#[test]
+fn objects_that_differ_only_in_presence_have_an_upper_bound() {
+    assert_eq!(
+        upper_bound(
+            "ref {x: int, y?: int, z: int}",
+            "ref {x?: int, y: int, z: int}"
+        )
+        .unwrap(),
+        "ref {x?: int, y?: int, z: int}"
+    );
+    assert!(upper_bound("ref {x: {}, y?: int}", "ref {x?: {a?: int}, y: int}").is_err());
+}
+
+#[test]
+fn a_lower_bound_lacks_an_optional_field_that_nothing_could_fill() {
+    assert_eq!(
+        upper_bound("{a?: int, b: int} -> int", "{a?: bool, b: int} -> int").unwrap(),
+        "{b: int} -> int"
+    );
+    assert!(upper_bound("{a: int} -> int", "{a?: bool} -> int").is_err());
+}
+
+#[test]
+fn constraints_under_result_are_found() {
+    let program = "1 +\nresult ([y: int = Y; X = 1, Y = 2; | y] + rcv [;])";
+    let checked = check_file(&Source::new("x.tn", program)).unwrap();
+
+    let found = inner_constraints(&checked.term, checked.root);
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0].place.describe().unwrap(), "x.tn:2");
+    assert_eq!(found[0].lines, ["r1 lacks X, Y"]);
+}
+
+/// As a tree, each of these is checked 2^17 times over, which is far beyond the budget.
+#[test]
+fn a_shared_type_is_checked_once() {
+    let mut program = "type t = int in ".to_owned();
+    program += &"type t = {a: forall 'a . t, b: forall 'a where 'a != X . t} in ".repeat(17);
+    program += &"let f = fun (x: t) -> 1 in ".repeat(100);
+    assert_eq!(type_of(&format!("{program} 1")).unwrap(), "int");
+}
+
+#[test]
+fn substitutions_keep_one_copy_of_what_they_make() {
+    fn gather(ty: &Type, types: &mut HashSet<Type>, copies: &mut HashSet<*const Shape>) {
+        if copies.insert(ty.shape()) {
+            types.insert(ty.clone());
+            ty.shape().map(|part| gather(part, types, copies));
+        }
+    }
+
+    // Each level takes one more name, and gives it to the level below in two ways.
+    let mut program = "let f = fun 'a 'b 'c 'd -> \
+        fun (x: <<'a: int, 'b: int, 'c: int, 'd: int | int>>) -> 0 in "
+        .to_owned();
+    for name in ["'a", "'b", "'c", "'d"] {
+        let given = |side| "f 'a 'b 'c 'd".replace(name, &format!("{side}{}", &name[1..]));
+        let left = given("L");
+        let right = given("R");
+        program +=
+            &format!("let f = fun 'a 'b 'c 'd -> {{a = {left}, b = {right}, c = {left}}} in ");
+    }
+    let checked = check_file(&Source::new("x.tn", &format!("{program} 1"))).unwrap();
+
+    let mut types = HashSet::new();
+    let mut copies = HashSet::new();
+    for (_, node) in checked.term.nodes() {
+        gather(&node.ty(), &mut types, &mut copies);
+    }
+    assert!(copies.len() < types.len() * 11 / 10);
 }

@@ -12,6 +12,7 @@ mod sorted;
 mod substitute;
 mod subtype;
 mod summary;
+mod variables;
 mod well_formed;
 
 pub use bounds::{Bound, NoBound};

@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use super::shape::{Field, Shape};
 use super::sorted::{sort_keys, try_map_values};
 use super::summary::Summary;
+use super::variables::Variables;
 use crate::name::Name;
 
 /// What a form has to do with the variables of `mu` and `forall`.
@@ -171,7 +172,15 @@ impl Shape {
         }
 
         // These come last, because the constraints of a `forall` stand outside its own scope.
-        outline.for_each_name(|name| summary.add_name(name));
+        let mut variables = Vec::new();
+        outline.for_each_name(|name| match name {
+            Name::Constant(_) => {}
+            Name::Variable(variable) => variables.push(variable.clone()),
+            Name::Bound(index) => {
+                summary.loose_names = summary.loose_names.max(index.saturating_add(1));
+            }
+        });
+        summary.variables.add(&Variables::of(variables));
         summary
     }
 }

@@ -13,6 +13,12 @@ use crate::name::{Name, NameBinder};
 pub struct Relations {
     spent: u64,
     unfoldings: HashMap<Type, Type>,
+    /// The bodies of `forall`s, by the names that they have been given.
+    openings: HashMap<(Type, Name), Type>,
+    /// All that substitutions have made.
+    made: HashSet<Type>,
+    /// Types without free names that are known to be well formed, in any scope.
+    pub(super) sound: HashSet<Type>,
     /// Pairs known to be subtype and supertype.
     pub(super) proven: HashSet<(Type, Type)>,
 }
@@ -39,7 +45,10 @@ impl Relations {
 
     fn substitute(&mut self, ty: &Type, change: Change<'_>) -> Type {
         let mut substitution = Substitution::new(change);
+        substitution.made = std::mem::take(&mut self.made);
         let changed = substitution.apply(ty, 0);
+
+        self.made = substitution.made;
         self.spent = self.spent.saturating_add(substitution.steps);
         changed
     }
@@ -63,12 +72,24 @@ impl Relations {
 
     /// The body of a `forall`, with `argument` for its variable.
     pub(crate) fn open(&mut self, body: &Type, argument: &Name) -> Type {
-        self.substitute(body, Change::Open(argument))
+        let key = (body.clone(), argument.clone());
+        if let Some(known) = self.openings.get(&key) {
+            return known.clone();
+        }
+
+        let opened = self.substitute(body, Change::Open(argument));
+        self.openings.insert(key, opened.clone());
+        opened
     }
 
     /// `forall binder . body`.
     pub(crate) fn close(&mut self, binder: &NameBinder, body: &Type) -> Type {
-        let body = self.substitute(body, Change::Close(&binder.variable));
-        Type::new(Shape::Forall(binder.distinct.clone(), body))
+        let closed = self.substitute(body, Change::Close(&binder.variable));
+
+        // A name is often passed on under the spelling that it was bound with.
+        let own_name = Name::Variable(binder.variable.clone());
+        self.openings
+            .insert((closed.clone(), own_name), body.clone());
+        Type::new(Shape::Forall(binder.distinct.clone(), closed))
     }
 }

@@ -5,10 +5,12 @@ pub(crate) fn try_map_values<K: Clone, T, U, X>(
     pairs: &[(K, T)],
     mut f: impl FnMut(&T) -> Result<U, X>,
 ) -> Result<Vec<(K, U)>, X> {
-    pairs
-        .iter()
-        .map(|(key, value)| Ok((key.clone(), f(value)?)))
-        .collect()
+    // A type keeps the list, so it gets no spare room.
+    let mut mapped = Vec::with_capacity(pairs.len());
+    for (key, value) in pairs {
+        mapped.push((key.clone(), f(value)?));
+    }
+    Ok(mapped)
 }
 
 /// Sorts by key, and keeps the first pair of each.

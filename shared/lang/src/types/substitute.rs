@@ -1,6 +1,6 @@
 //! Substitution in types: unfolding `mu`, opening and closing `forall`, filling in name arguments.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::parts::Scoping;
 use super::shape::{Shape, Type};
@@ -23,6 +23,8 @@ pub(super) enum Change<'a> {
 pub(super) struct Substitution<'a> {
     change: Change<'a>,
     done: HashMap<(Type, u32), Type>,
+    /// The types that this and earlier substitutions have made, so that each is in memory once.
+    pub made: HashSet<Type>,
     /// Parts visited, for those who keep a budget.
     pub steps: u64,
 }
@@ -32,6 +34,7 @@ impl<'a> Substitution<'a> {
         Self {
             change,
             done: HashMap::default(),
+            made: HashSet::default(),
             steps: 0,
         }
     }
@@ -62,9 +65,17 @@ impl<'a> Substitution<'a> {
         let mut shape = deep(|| ty.shape().map(|part| self.apply(part, inner_depth)));
         shape.for_each_name(|name| self.rename(name, depth));
 
-        let changed = Type::new(shape);
+        let changed = self.shared(Type::new(shape));
         self.done.insert(key, changed.clone());
         changed
+    }
+
+    fn shared(&mut self, ty: Type) -> Type {
+        if let Some(earlier) = self.made.get(&ty) {
+            return earlier.clone();
+        }
+        self.made.insert(ty.clone());
+        ty
     }
 
     /// Whether `ty` mentions the variable that the change is about.
@@ -73,7 +84,7 @@ impl<'a> Substitution<'a> {
         match self.change {
             Change::Unfold(_) => summary.loose_recursions > depth,
             Change::Open(_) => summary.loose_names > depth,
-            Change::Close(variable) => summary.variables.contains(variable),
+            Change::Close(variable) => summary.variables.has(variable),
             Change::Fill(arguments) => summary
                 .variables
                 .iter()

@@ -1,6 +1,6 @@
 //! What is true of a type as a whole, so that a walk can skip the parts that it would not change.
 
-use crate::name::{Name, Symbol};
+use super::variables::Variables;
 
 pub(super) struct Summary {
     /// Its nodes as a tree, with every shared part counted each time.
@@ -10,8 +10,8 @@ pub(super) struct Summary {
     pub loose_recursions: u32,
     /// How many enclosing `forall`s it refers to.
     pub loose_names: u32,
-    /// Its free name variables, sorted.
-    pub variables: Vec<Symbol>,
+    /// Its free name variables.
+    pub variables: Variables,
     pub has_forall: bool,
 }
 
@@ -21,7 +21,7 @@ impl Summary {
         depth: 1,
         loose_recursions: 0,
         loose_names: 0,
-        variables: Vec::new(),
+        variables: Variables::NONE,
         has_forall: false,
     };
 
@@ -31,22 +31,6 @@ impl Summary {
         self.loose_recursions = self.loose_recursions.max(part.loose_recursions);
         self.loose_names = self.loose_names.max(part.loose_names);
         self.has_forall |= part.has_forall;
-        for variable in &part.variables {
-            self.add_variable(variable);
-        }
-    }
-
-    pub fn add_name(&mut self, name: &Name) {
-        match name {
-            Name::Constant(_) => {}
-            Name::Variable(variable) => self.add_variable(variable),
-            Name::Bound(index) => self.loose_names = self.loose_names.max(index.saturating_add(1)),
-        }
-    }
-
-    fn add_variable(&mut self, variable: &Symbol) {
-        if let Err(index) = self.variables.binary_search(variable) {
-            self.variables.insert(index, variable.clone());
-        }
+        self.variables.add(&part.variables);
     }
 }

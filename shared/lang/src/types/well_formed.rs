@@ -58,10 +58,23 @@ impl Relations {
         if !self.spend(1) {
             return Err(IllFormed::Exhausted);
         }
-        if !seen.insert(ty.clone()) {
+        if self.sound.contains(ty) || !seen.insert(ty.clone()) {
             return Ok(());
         }
 
+        self.form_well_formed(ty, names, seen)?;
+        if ty.name_variables().is_empty() {
+            self.sound.insert(ty.clone());
+        }
+        Ok(())
+    }
+
+    fn form_well_formed(
+        &mut self,
+        ty: &Type,
+        names: &mut NameScope,
+        seen: &mut HashSet<Type>,
+    ) -> Result<(), IllFormed> {
         match ty.shape() {
             Shape::Forall(distinct, body) => return self.forall_well_formed(distinct, body, names),
             // WF-Unb-Type
