@@ -15,5 +15,3 @@ pub use nats::{Nats, Replicated};
 pub use ports::free_ports;
 pub use process::{Daemon, Ran, run};
 pub use wait::{LONGEST_WAIT, block_on, eventually};
-// TRANSITIONAL
-pub use wait::LONGEST_WAIT as PATIENCE;
