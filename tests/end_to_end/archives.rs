@@ -1,7 +1,17 @@
 //! `tenon export` and `tenon import`.
 
+use tenon_registry::store::{MemoryStore, Store, archive};
+
 use crate::formats::{assert_is_the_fixture, fixture};
-use crate::support::Cluster;
+use crate::support::{Cluster, Folder};
+
+/// An import adds the record that says how far the others have been migrated, and nothing else.
+pub fn assert_same_records(folder: &Folder, imported: &str, exported: &str) {
+    let records = |file| archive::read(folder.bytes(file).as_slice()).unwrap();
+    let mut after = records(exported);
+    after.remove(b"!".as_slice()).unwrap();
+    assert!(records(imported) == after);
+}
 
 #[test]
 fn a_registry_moves_from_sqlite_to_memory_and_back() {
@@ -13,7 +23,7 @@ fn a_registry_moves_from_sqlite_to_memory_and_back() {
         .exits(1)
         .says("is not empty");
     cluster.tenon("export second.tna").exits(0);
-    assert!(cluster.folder.bytes("first.tna") == cluster.folder.bytes("second.tna"));
+    assert_same_records(&cluster.folder, "first.tna", "second.tna");
     cluster.tenon("import second.tna --store copy.db").exits(0);
     cluster
         .tenon("import second.tna --store copy.db")
@@ -25,7 +35,6 @@ fn a_registry_moves_from_sqlite_to_memory_and_back() {
 
 #[test]
 fn an_archive_whose_components_are_missing_or_altered_is_refused() {
-    use tenon_registry::store::{MemoryStore, Store, archive};
     let folder = fixture();
     let records = archive::read(folder.bytes("store.tna").as_slice()).unwrap();
     // The tables of components and of their headers.
@@ -59,7 +68,7 @@ fn a_bad_archive_changes_nothing_and_no_other_file_is_replaced() {
             changed(sound.len() - 1, !sound[sound.len() - 1]),
             "does not match its checksum",
         ),
-        (changed(14, 2), "is in format 2"),
+        (changed(14, 3), "is in format 3"),
         (folder.bytes("store.db"), "is not an archive"),
     ] {
         folder.write("bad.tna", bytes);

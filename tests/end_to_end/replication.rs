@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::access::with_certificates_and_tokens;
+use crate::archives::assert_same_records;
 use crate::formats::{assert_is_the_fixture, fixture};
 use crate::recovery::{BATCHES, assert_each_number_came_once, chain};
 use crate::support::{
@@ -111,7 +112,7 @@ fn a_registry_moves_to_nats_and_back() {
         .tenon(&format!("export again.tna {store}-mistyped"))
         .exits(1)
         .says("there is no such namespace");
-    assert!(folder.bytes("store.tna") == folder.bytes("again.tna"));
+    assert_same_records(&folder, "store.tna", "again.tna");
     let mut cluster = Cluster::start(folder, &store);
     cluster.registry.after("this registry leads");
     assert_is_the_fixture(&cluster);

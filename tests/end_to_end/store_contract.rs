@@ -208,10 +208,10 @@ fn nats_opens_a_log_of_format_1() {
         between(&mut leading(&nats, "a"), &[], &[255], 9),
         [(b"k".to_vec(), b"hi".to_vec())]
     );
-    nats.publish("tenon.a.log", b"\x02");
+    nats.publish("tenon.a.log", b"\x03");
     assert!(matches!(
         on(&nats, "a").catch_up().unwrap_err().fault,
-        Fault::Newer(2)
+        Fault::Newer(3)
     ));
 }
 

@@ -30,8 +30,8 @@ fn a_store_that_is_locked_damaged_or_newer_is_refused_and_left_untouched() {
     // SQLite's header has the user version at 60 and the application id at 68.
     assert_refused_untouched(
         &folder,
-        &changed(60, &2_u32.to_be_bytes()),
-        "is in format 2, and this release of Tenon reads format 1",
+        &changed(60, &3_u32.to_be_bytes()),
+        "is in format 3, and this release of Tenon reads formats up to 2",
     );
     assert_refused_untouched(&folder, &changed(68, b"othr"), "is not a Tenon store");
     assert_refused_untouched(&folder, &changed(4096, &[0xff; 64]), "is damaged");

@@ -331,5 +331,5 @@ fn an_unknown_tag_is_refused() {
 /// An older release would take a new variant for damage, and overlook a new table. It must refuse the store instead.
 #[test]
 fn a_new_variant_or_table_comes_with_a_new_format() {
-    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (1, 49, 13));
+    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (2, 49, 13));
 }

@@ -54,6 +54,9 @@ tables! {
 const USUAL_KEY_BYTES: usize = 1 + size_of::<Digest>();
 
 impl Table {
+    /// A registry that has records in no other table has been given nothing to keep.
+    pub const NO_CONTENT: [Table; 3] = [Table::Format, Table::Nodes, Table::Capabilities];
+
     fn key(self, parts: &[&[u8]]) -> Key {
         let mut key = Vec::with_capacity(USUAL_KEY_BYTES);
         key.push(self as u8);

@@ -11,7 +11,12 @@ use crate::store::{Batch, FORMAT, Fault, Store, StoreError};
 type Migration = fn(&mut dyn Store) -> Result<Batch, StoreError>;
 
 /// The step from format 1 to format 2 comes first.
-const MIGRATIONS: [Migration; FORMAT as usize - 1] = [];
+const MIGRATIONS: [Migration; FORMAT as usize - 1] = [unchanged];
+
+/// The step to a format that only adds tables and tags.
+fn unchanged(_: &mut dyn Store) -> Result<Batch, StoreError> {
+    Ok(Batch::new())
+}
 
 /// Brings a store to [`FORMAT`], and gives all that it changed. One that is there already is not written to.
 pub(crate) fn migrate(store: &mut dyn Store) -> Result<Batch, StoreError> {
@@ -30,7 +35,7 @@ fn migrate_with(store: &mut dyn Store, migrations: &[Migration]) -> Result<Batch
         reached += 1;
         let mut batch = step(store)?;
         batch.insert(Table::Format.only(), Some(encode(&reached).into()));
-        store.commit(&batch)?;
+        store.commit_from_reserve(&batch)?;
         changes.extend(batch);
     }
     Ok(changes)

@@ -13,7 +13,7 @@ use super::state::State;
 use super::status::Selection;
 use super::storage::StoreResult;
 use crate::gate::Verified;
-use crate::store::{Fault, StoreError};
+use crate::store::StoreError;
 
 impl Registry {
     pub fn handle(&mut self, now: Time, input: Input) {
@@ -53,7 +53,7 @@ impl Registry {
         match self.store_changes() {
             Ok(()) => self.events.commit(),
             // The batch may have been stored after all, so the requests cannot be called refused.
-            Err(error) if matches!(error.fault, Fault::Deposed(_)) => return Err(error),
+            Err(error) if error.leaves_outcome_unknown() => return Err(error),
             Err(error) => self.roll_back(error)?,
         }
         Ok(std::mem::take(&mut self.outputs))

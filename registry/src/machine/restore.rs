@@ -13,9 +13,6 @@ use crate::format::{Table, migrate};
 use crate::gate::Gate;
 use crate::store::{Batch, Fault, MemoryStore, Store, StoreError};
 
-/// What a registry has written although no client has used it.
-const NO_CONTENT: [Table; 3] = [Table::Format, Table::Nodes, Table::Capabilities];
-
 /// Records in the present format that a registry can start from, and whose components have passed the gate.
 pub struct Contents(Batch);
 
@@ -69,9 +66,10 @@ fn damaged(error: StoreError) -> Refused {
 }
 
 fn failed(error: StoreError) -> Refusal {
-    match error.fault {
-        Fault::Deposed(_) => RefusalKind::InDoubt.because(error),
-        _ => RefusalKind::Unavailable.because(error),
+    if error.leaves_outcome_unknown() {
+        RefusalKind::InDoubt.because(error)
+    } else {
+        RefusalKind::Unavailable.because(error)
     }
 }
 
@@ -92,7 +90,7 @@ impl Registry {
     fn has_content(&mut self) -> Result<bool, StoreError> {
         let mut has_content = false;
         self.store().scan(&[], &[u8::MAX], &mut |key, _| {
-            has_content = !NO_CONTENT.iter().any(|table| table.owns(key));
+            has_content = !Table::NO_CONTENT.iter().any(|table| table.owns(key));
             !has_content
         })?;
         Ok(has_content)

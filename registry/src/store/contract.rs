@@ -16,6 +16,17 @@ pub trait Store: Send {
     /// Applies all of the batch or none of it. When this returns, the batch will survive a crash.
     fn commit(&mut self, batch: &Batch) -> Result<(), StoreError>;
 
+    /// A commit that is a step towards making room, or is needed to take such a step. It may use the room
+    /// that the store keeps back, which is enough for batches of about a thousand small changes each.
+    fn commit_from_reserve(&mut self, batch: &Batch) -> Result<(), StoreError> {
+        self.commit(batch)
+    }
+
+    /// Gives back the room of removed records, as far as it can. It changes no record.
+    fn shrink(&mut self) -> Result<(), StoreError> {
+        Ok(())
+    }
+
     fn read(&mut self, key: &[u8]) -> Result<Option<Bytes>, StoreError>;
 
     /// Visits the records whose keys are at least `from` and below `until`, in order.

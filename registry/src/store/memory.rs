@@ -19,17 +19,6 @@ impl MemoryStore {
     }
 }
 
-/// [`Store::scan`] for a store that has its records in a map.
-pub fn scan_map(records: &BTreeMap<Vec<u8>, Bytes>, from: &[u8], until: &[u8], visit: Visitor<'_>) {
-    // `range` panics on bounds that are the wrong way round.
-    let bounds = (Included(from), Excluded(until.max(from)));
-    for (key, value) in records.range::<[u8], _>(bounds) {
-        if !visit(key, value) {
-            break;
-        }
-    }
-}
-
 impl Store for MemoryStore {
     fn commit(&mut self, batch: &Batch) -> Result<(), StoreError> {
         let mut records = self.records();
@@ -48,7 +37,13 @@ impl Store for MemoryStore {
     }
 
     fn scan(&mut self, from: &[u8], until: &[u8], visit: Visitor<'_>) -> Result<(), StoreError> {
-        scan_map(&self.records(), from, until, visit);
+        // `range` panics on bounds that are the wrong way round.
+        let bounds = (Included(from), Excluded(until.max(from)));
+        for (key, value) in self.records().range::<[u8], _>(bounds) {
+            if !visit(key, value) {
+                break;
+            }
+        }
         Ok(())
     }
 

@@ -1,4 +1,4 @@
 //! The version that stores and archives carry.
 
-/// The version of the records' format, which every kind of store keeps with them.
-pub const FORMAT: u32 = 1;
+/// The format that is written. Every kind of store keeps it with its records, and reads every older one.
+pub const FORMAT: u32 = 2;
