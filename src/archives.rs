@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 use tenon_nats::NatsStore;
 use tenon_registry::gate::Gate;
 use tenon_registry::machine::{Contents, Limits, Registry};
-use tenon_registry::store::{Store, archive};
+use tenon_registry::store::{MissingLog, SqliteStore, Store, archive};
 
 use crate::files;
 use crate::flags::RegistryFlags;
@@ -53,14 +53,17 @@ impl<'a> Export<'a> {
         registry.call(async |client| client.export(write).await)
     }
 
-    pub fn read_store(&mut self, location: Location<'_>) -> anyhow::Result<()> {
+    pub fn read_store(
+        &mut self,
+        location: Location<'_>,
+        missing_log: MissingLog,
+    ) -> anyhow::Result<()> {
         let mut store: Box<dyn Store> = match location {
             Location::Memory => bail!(MEMORY_IS_OUT_OF_REACH),
-            // To open it would make an empty one.
             Location::File(path) if !path.exists() => {
                 bail!("there is no store {}", files::name(path))
             }
-            Location::File(_) => location.open()?,
+            Location::File(path) => Box::new(SqliteStore::open_to_read(path, missing_log)?),
             // It is read without taking the lead, so that a registry can go on serving from it.
             Location::Nats(options) => {
                 let mut store = NatsStore::new(*options)?;
@@ -74,6 +77,17 @@ impl<'a> Export<'a> {
     /// Gives the size of the archive, in bytes.
     pub fn finish(self) -> anyhow::Result<u64> {
         let target = self.target;
+
+        // A registry that was started in the wrong folder is empty, and must not cost its owner the backup.
+        let has_content = |path| File::open(path).and_then(archive::has_content);
+        if matches!(has_content(self.draft.path()), Ok(false))
+            && matches!(has_content(target), Ok(true))
+        {
+            bail!(
+                "there is nothing to export, so {} is not replaced; if that is right, remove it first",
+                files::name(target)
+            );
+        }
         self.verify_and_keep().with_context(|| cannot_write(target))
     }
 
@@ -84,6 +98,8 @@ impl<'a> Export<'a> {
 
         self.draft.as_file().sync_all()?;
         self.draft.persist(self.target)?;
+        // Not every system can sync a folder, and the archive is whole either way.
+        let _ = File::open(files::folder_of(self.target)).and_then(|folder| folder.sync_all());
         Ok(size)
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use tenon_registry::store::MissingLog;
 
 use crate::archives::Export;
 use crate::exit::{self, ExitStatus};
@@ -18,6 +19,9 @@ pub struct Arguments {
     /// Read this SQLite file or nats:// store, instead of asking a running registry
     #[arg(long, value_name = "STORE")]
     store: Option<PathBuf>,
+    /// Export an SQLite file although its -wal file is lost, and its latest commits with that
+    #[arg(long, requires = "store")]
+    salvage: bool,
     #[command(flatten)]
     registry: RegistryFlags,
     #[command(flatten)]
@@ -25,9 +29,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
+    let missing_log = if arguments.salvage {
+        MissingLog::Salvage
+    } else {
+        MissingLog::Refuse
+    };
+
     let mut export = Export::begin(&arguments.file)?;
     match &arguments.store {
-        Some(store) => export.read_store(arguments.nats.locate(store)?)?,
+        Some(store) => export.read_store(arguments.nats.locate(store)?, missing_log)?,
         None => export.read_registry(&arguments.registry)?,
     }
     let bytes = export.finish()?;

@@ -9,6 +9,6 @@ mod version;
 
 pub use contract::{Batch, Store, Visitor};
 pub use error::{Fault, StoreError};
-pub use memory::{MemoryStore, scan_map};
-pub use sqlite::SqliteStore;
+pub use memory::MemoryStore;
+pub use sqlite::{MissingLog, SqliteStore};
 pub use version::FORMAT;
