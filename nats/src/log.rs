@@ -1,126 +1,29 @@
 //! A JetStream stream as a log with one writer at a time.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use async_nats::jetstream::context::PublishErrorKind;
+use async_nats::connection::State;
+use async_nats::jetstream::context::{
+    CreateStreamErrorKind, GetStreamErrorKind, PublishError, PublishErrorKind,
+};
 use async_nats::jetstream::message::PublishMessage;
 use async_nats::jetstream::stream::{self, RawMessageErrorKind, Stream};
-use async_nats::{ConnectErrorKind, ConnectOptions, ServerAddr, jetstream};
+use async_nats::jetstream::{self, Context};
 use bytes::Bytes;
-
 use tenon_registry::store::Fault;
 
+use crate::connect::connect;
+use crate::options::NatsOptions;
+use crate::refusal::{self, unreachable};
+
 /// How long one request waits for its answer.
-const REQUEST: Duration = Duration::from_secs(1);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long a message is offered again and again. It outlasts an election in JetStream.
-const PERSISTENCE: Duration = Duration::from_secs(12);
-
-/// Where a NATS cluster is, and how to get in.
-#[derive(Clone, Default)]
-pub struct NatsOptions {
-    /// `nats://a,b,c`, or `tls://`. A server may have `USER:PASSWORD@` or `TOKEN@` before it.
-    pub servers: String,
-    pub namespace: String,
-    /// Of a stream that does not exist yet.
-    pub replicas: usize,
-    pub credentials: Option<PathBuf>,
-    pub authority: Option<PathBuf>,
-    /// A client certificate and its key.
-    pub identity: Option<(PathBuf, PathBuf)>,
-    pub user_and_password: Option<(String, String)>,
-    pub token: Option<String>,
-    /// An NKey's seed.
-    pub nkey: Option<String>,
-}
-
-impl NatsOptions {
-    fn urls(&self) -> impl Iterator<Item = (&str, &str)> {
-        let scheme = if self.servers.starts_with("tls://") {
-            "tls"
-        } else {
-            "nats"
-        };
-        self.servers.split(',').map(move |server| {
-            server
-                .trim()
-                .split_once("://")
-                .unwrap_or((scheme, server.trim()))
-        })
-    }
-
-    /// It has no secret in it.
-    pub(crate) fn name(&self) -> String {
-        // A password may have a comma in it, so all that comes before the last `@` is left out.
-        let hosts = self.servers.rsplit('@').next().unwrap_or_default();
-        format!(
-            "nats://{} (namespace {})",
-            hosts.replace("nats://", "").replace("tls://", ""),
-            self.namespace
-        )
-    }
-
-    async fn connect(&self) -> Result<async_nats::Client, Fault> {
-        let servers: Result<Vec<ServerAddr>, _> = self
-            .urls()
-            .map(|(scheme, rest)| format!("{scheme}://{rest}").parse())
-            .collect();
-        let servers = servers.map_err(|_| {
-            Fault::Unopenable("write its servers as nats://HOST:PORT,HOST:PORT".to_owned())
-        })?;
-        let mut options = ConnectOptions::new()
-            .name("tenon registry")
-            .connection_timeout(2 * REQUEST)
-            .ping_interval(REQUEST)
-            .require_tls(self.servers.starts_with("tls://") || self.authority.is_some());
-        let in_url = servers
-            .iter()
-            .find_map(|it| Some((it.username()?.to_owned(), it.password().map(str::to_owned))));
-        let apart = self
-            .user_and_password
-            .clone()
-            .map(|(user, password)| (user, Some(password)));
-        options = match in_url
-            .or(apart)
-            .or(self.token.clone().map(|token| (token, None)))
-        {
-            Some((user, Some(password))) => options.user_and_password(user, password),
-            Some((token, None)) => options.token(token),
-            None => options,
-        };
-        if let Some(seed) = &self.nkey {
-            options = options.nkey(seed.clone());
-        }
-        if let Some(path) = &self.credentials {
-            let unreadable =
-                |error| Fault::Unopenable(format!("cannot use {}: {error}", path.display()));
-            options = options.credentials_file(path).await.map_err(unreadable)?;
-        }
-        if let Some(path) = &self.authority {
-            options = options.add_root_certificates(path.clone());
-        }
-        if let Some((certificate, key)) = &self.identity {
-            options = options.add_client_certificate(certificate.clone(), key.clone());
-        }
-        options
-            .connect(servers)
-            .await
-            .map_err(|error| match error.kind() {
-                ConnectErrorKind::Authentication
-                | ConnectErrorKind::AuthorizationViolation
-                | ConnectErrorKind::Tls
-                | ConnectErrorKind::ServerParse => Fault::Unopenable(error.to_string()),
-                _ => unreachable(error),
-            })
-    }
-}
-
-fn unreachable(error: impl ToString) -> Fault {
-    Fault::Unreachable(error.to_string())
-}
+const APPEND_TIMEOUT: Duration = Duration::from_secs(12);
+const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
 /// What to do if the namespace has no stream.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Absent {
     Create,
     Refuse,
@@ -128,19 +31,48 @@ pub(crate) enum Absent {
 
 #[derive(Clone)]
 pub(crate) struct Log {
-    context: jetstream::Context,
+    pub context: Context,
     stream: Stream,
     subject: String,
-    /// The most bytes that a message should have, which leaves room for its headers.
-    pub payload: usize,
+    /// The server's limit on one message.
+    max_payload: usize,
+}
+
+/// The stream as it is now.
+pub(crate) struct Look {
+    /// The number of its first message, or the next if it has none.
+    pub first: u64,
+    pub last: u64,
+    pub config: stream::Config,
+}
+
+impl Look {
+    /// Why the stream cannot be trusted with new commits, if it cannot.
+    pub fn hazard(&self) -> Option<String> {
+        let config = &self.config;
+        let drops_the_old = config.discard == stream::DiscardPolicy::Old
+            || config.max_messages_per_subject > 0
+            || !config.max_age.is_zero()
+            || config.retention != stream::RetentionPolicy::Limits;
+        let hazard = if drops_the_old {
+            "is set to drop old messages; it needs limits retention, discard new, and no max_age or \
+             max_msgs_per_subject"
+        } else if config.storage != stream::StorageType::File {
+            "is kept in memory, and would be lost with its servers; export it, remove it, and import it again"
+        } else {
+            return None;
+        };
+        Some(format!("the stream {} {hazard}", config.name))
+    }
 }
 
 impl Log {
     pub async fn open(options: &NatsOptions, absent: Absent) -> Result<Log, Fault> {
-        let client = options.connect().await?;
-        let payload = (client.server_info().max_payload / 2).clamp(256, 512 << 10);
-        let mut context = jetstream::new(client);
-        context.set_timeout(REQUEST);
+        let client = connect(options).await?;
+        let server = client.server_info();
+        let mut context = jetstream::new(client.clone());
+        context.set_timeout(REQUEST_TIMEOUT);
+
         let subject = format!("tenon.{}.log", options.namespace);
         let config = stream::Config {
             name: format!("tenon-{}", options.namespace),
@@ -154,41 +86,28 @@ impl Log {
             deny_delete: true,
             ..Default::default()
         };
-        let stream = match absent {
-            Absent::Create => context
-                .get_or_create_stream(config)
-                .await
-                .map_err(|error| error.to_string()),
-            Absent::Refuse => context
-                .get_stream(config.name)
-                .await
-                .map_err(|error| error.to_string()),
+        let stream = match find_stream(&context, config, absent).await {
+            // In a cluster, servers without JetStream may pass requests on to others that are still starting.
+            Err(Fault::Unreachable(_))
+                if !server.jetstream
+                    && server.cluster.is_none()
+                    && client.connection_state() == State::Connected =>
+            {
+                return Err(refusal::jetstream_is_off());
+            }
+            Err(Fault::Unreachable(cause)) if !server.jetstream => {
+                let cause =
+                    format!("the server that answers has no JetStream, and finds none ({cause})");
+                return Err(Fault::Unavailable(cause));
+            }
+            found => found?,
         };
-        let stream = stream.map_err(|cause| match cause {
-            cause if cause.contains("non-clustered") => {
-                Fault::Unopenable("a single NATS server takes --replicas 1".to_owned())
-            }
-            cause if cause.contains("stream not found") && matches!(absent, Absent::Refuse) => {
-                Fault::Unopenable("there is no such namespace".to_owned())
-            }
-            cause => Fault::Unreachable(cause),
-        })?;
+
         let found = &stream.cached_info().config;
         if found.subjects != [subject.clone()] {
             return Err(Fault::Foreign);
         }
-        let drops_the_old =
-            found.discard == stream::DiscardPolicy::Old || found.max_messages_per_subject > 0;
-        if drops_the_old
-            || !found.max_age.is_zero()
-            || found.retention != stream::RetentionPolicy::Limits
-        {
-            return Err(Fault::Unopenable(format!(
-                "the stream {} is set to drop old messages",
-                found.name
-            )));
-        }
-        if found.num_replicas != options.replicas && matches!(absent, Absent::Create) {
+        if found.num_replicas != options.replicas && absent == Absent::Create {
             tracing::warn!(
                 "the stream {} exists with {} replicas, and keeps them",
                 found.name,
@@ -199,14 +118,41 @@ impl Log {
             context,
             stream,
             subject,
-            payload,
+            max_payload: server.max_payload,
         })
     }
 
-    /// The numbers of the first and the last message.
-    pub async fn extent(&self) -> Result<(u64, u64), Fault> {
-        let state = self.stream.get_info().await.map_err(unreachable)?.state;
-        Ok((state.first_sequence.max(1), state.last_sequence))
+    pub async fn look(&self) -> Result<Look, Fault> {
+        let name = &self.stream.cached_info().config.name;
+        let stream = self
+            .context
+            .get_stream(name)
+            .await
+            .map_err(|error| match error.kind() {
+                // A server that is starting can say this too, so it is no reason to stop.
+                GetStreamErrorKind::JetStream(answer)
+                    if answer.error_code() == jetstream::ErrorCode::STREAM_NOT_FOUND =>
+                {
+                    Fault::Unavailable(format!("NATS no longer finds its stream {name}"))
+                }
+                _ => unreachable(error),
+            })?;
+
+        let info = stream.cached_info();
+        Ok(Look {
+            first: info.state.first_sequence.max(1),
+            last: info.state.last_sequence,
+            config: info.config.clone(),
+        })
+    }
+
+    /// The most bytes of a batch in one message. The rest of a limit is for the envelope and the headers.
+    pub fn part_size(&self, config: &stream::Config) -> usize {
+        let of_stream = usize::try_from(config.max_message_size)
+            .ok()
+            .filter(|limit| *limit > 0);
+        let limit = self.max_payload.min(of_stream.unwrap_or(usize::MAX));
+        (limit / 2).clamp(128, 512 << 10)
     }
 
     pub async fn read(&self, number: u64) -> Result<Option<Bytes>, Fault> {
@@ -219,36 +165,48 @@ impl Log {
 
     /// Stores a message right after the number `last`, or never. The message must be unlike any other
     /// writer's, since an attempt whose answer was lost is recognised by reading it back.
+    ///
+    /// After [`Fault::Full`] or [`Fault::Failed`] it is known not to be stored.
     pub async fn append(&self, last: u64, message: Bytes) -> Result<(), Fault> {
         let began = Instant::now();
+        let mut is_first_attempt = true;
         loop {
-            let fenced = PublishMessage::build()
-                .payload(message.clone())
-                .expected_last_sequence(last);
-            let Err(error) = async {
-                self.context
-                    .send_publish(self.subject.clone(), fenced)
-                    .await?
-                    .await
-            }
-            .await
-            else {
+            let Err(error) = self.publish(last, message.clone()).await else {
                 return Ok(());
             };
+            // An earlier attempt that went unanswered may yet be stored, whatever is said to this one.
+            if is_first_attempt && let Some(refusal) = refusal::of_message(&error) {
+                return Err(refusal);
+            }
+            is_first_attempt = false;
+
             let is_fenced = error.kind() == PublishErrorKind::WrongLastSequence;
             match self.read(last + 1).await {
                 Ok(Some(stored)) if stored == message => return Ok(()),
                 Ok(Some(_)) => return Err(Fault::Locked),
-                Ok(None)
-                    if is_fenced
-                        && self.extent().await.is_ok_and(|(first, _)| first > last + 1) =>
-                {
+                Ok(None) if is_fenced && self.has_discarded(last + 1).await => {
                     return Err(Fault::Locked);
                 }
-                _ if began.elapsed() > PERSISTENCE => return Err(unreachable(error)),
-                _ => tokio::time::sleep(Duration::from_millis(50)).await,
+                _ if began.elapsed() > APPEND_TIMEOUT => return Err(unreachable(error)),
+                _ => tokio::time::sleep(RETRY_PAUSE).await,
             }
         }
+    }
+
+    async fn publish(&self, last: u64, message: Bytes) -> Result<(), PublishError> {
+        let fenced = PublishMessage::build()
+            .payload(message)
+            .expected_last_sequence(last);
+        let acknowledgement = self
+            .context
+            .send_publish(self.subject.clone(), fenced)
+            .await?;
+        acknowledgement.await?;
+        Ok(())
+    }
+
+    pub async fn has_discarded(&self, number: u64) -> bool {
+        self.look().await.is_ok_and(|look| look.first > number)
     }
 
     pub async fn discard_before(&self, number: u64) -> Result<(), Fault> {
@@ -256,7 +214,34 @@ impl Log {
             .purge()
             .sequence(number)
             .await
-            .map(drop)
-            .map_err(unreachable)
+            .map_err(unreachable)?;
+        Ok(())
+    }
+}
+
+pub(crate) async fn find_stream(
+    context: &Context,
+    config: stream::Config,
+    absent: Absent,
+) -> Result<Stream, Fault> {
+    match absent {
+        Absent::Create => {
+            context
+                .get_or_create_stream(config)
+                .await
+                .map_err(|error| match error.kind() {
+                    CreateStreamErrorKind::JetStream(answer) => refusal::of_stream(&answer),
+                    _ => unreachable(error),
+                })
+        }
+        Absent::Refuse => {
+            context
+                .get_stream(config.name)
+                .await
+                .map_err(|error| match error.kind() {
+                    GetStreamErrorKind::JetStream(answer) => refusal::of_stream(&answer),
+                    _ => unreachable(error),
+                })
+        }
     }
 }
