@@ -13,12 +13,15 @@ mod editor;
 mod files;
 mod formats;
 mod grpc;
+mod imports;
+mod jetstream;
 mod launcher;
 mod limits;
 mod recovery;
 mod repl;
 mod replication;
 mod simulator;
+mod sqlite_files;
 mod store_contract;
 mod stores;
 #[allow(unused_imports, reason = "the conformance tests use the rest")]
