@@ -20,6 +20,14 @@ pub(crate) enum Failure {
         needed: usize,
         limit: usize,
     },
+    /// The job's limit on fuel, which cannot pay for the next piece of work.
+    OutOfFuel(u64),
+    /// The host has less to spare than the job's own limit allows.
+    OutOfRoom {
+        needed: usize,
+        room: usize,
+    },
+    AllocationRefused,
     /// A variable or a value that cannot travel, because it holds an object.
     LiveObject(Option<Symbol>),
     Unsendable(InvalidComponent),
@@ -52,6 +60,9 @@ impl Failure {
             let missing = unlinked.name.to_string();
             return Outcome::LinkError { missing, message };
         }
+        if let Failure::OutOfFuel(_) = self {
+            return Outcome::OutOfFuel(message);
+        }
         Outcome::RuntimeError(message)
     }
 }
@@ -70,6 +81,16 @@ impl fmt::Display for Failure {
                 f,
                 "the job needs {needed} bytes of heap and stack, over the memory limit of {limit} (--memory)"
             ),
+            Failure::OutOfFuel(limit) => {
+                write!(f, "the job has used all its {limit} units of fuel (--fuel)")
+            }
+            Failure::OutOfRoom { needed, room } => write!(
+                f,
+                "the job needs {needed} bytes of memory, but its node has room for {room}"
+            ),
+            Failure::AllocationRefused => {
+                f.write_str("the job needs more memory than the system will give")
+            }
             Failure::LiveObject(Some(variable)) => write!(
                 f,
                 "cannot send this: the variable `{}` holds a live object",
@@ -150,12 +171,6 @@ impl fmt::Display for Unlinked {
         }
         Ok(())
     }
-}
-
-pub(crate) fn out_of_fuel(fuel: u64, place: &Place) -> Outcome {
-    Outcome::OutOfFuel(place.prefix(format_args!(
-        "the job has used all its {fuel} units of fuel (--fuel)"
-    )))
 }
 
 /// A line that `print` may put out.

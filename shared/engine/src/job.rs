@@ -21,6 +21,7 @@ use tenon_lang::types::ComponentType;
 use tenon_lang::verdict::{OnReject, Policy, Receiver, Verdict, extras};
 use tenon_lang::{Component, Instances};
 
+use crate::meter::Meter;
 use crate::program::Program;
 
 /// Why [`Engine::step`] came back.
@@ -73,7 +74,16 @@ pub trait Engine {
     /// Puts a component in the place of the awaited `rcv`.
     fn splice(&mut self, splice: Splice);
 
-    fn fuel_used(&self) -> u64;
+    /// How many bytes it holds now, with what it has yet to collect.
+    fn memory(&self) -> usize;
+
+    fn meter(&self) -> &Meter;
+
+    fn meter_mut(&mut self) -> &mut Meter;
+
+    fn fuel_used(&self) -> u64 {
+        self.meter().fuel_used()
+    }
 }
 
 /// A rejection that ends a run lists this many of its problems.
@@ -149,6 +159,40 @@ impl<E: Engine> Job<E> {
 
     pub fn fuel_used(&self) -> u64 {
         self.engine.fuel_used()
+    }
+
+    /// While this is set, neither the job's fuel nor its memory limit ends it. It got this far
+    /// once, and must again, even if that was under a release which counted otherwise. The room
+    /// still holds.
+    pub fn set_replaying(&mut self, is_replaying: bool) {
+        self.engine.meter_mut().set_replaying(is_replaying);
+    }
+
+    /// How many bytes it holds now, with what it has yet to collect.
+    pub fn memory(&self) -> usize {
+        self.engine.memory()
+    }
+
+    /// The most [`Job::memory`] that the host can spare. A job ends before it would take more.
+    pub fn set_room(&mut self, bytes: usize) {
+        self.engine.meter_mut().set_room(bytes);
+    }
+
+    /// Whether it has ended for want of room on its host, and not by a limit of its own.
+    pub fn is_out_of_room(&self) -> bool {
+        self.engine.meter().is_out_of_room()
+    }
+
+    /// How the job ends, if it cannot pay for an accepted component with so long an encoding.
+    /// [`Job::accept`] comes to the same, but only once the host has had the work of decoding it.
+    pub fn cannot_afford(&mut self, encoded: usize) -> Option<Outcome> {
+        let place = self.awaited()?.place.clone();
+        let meter = self.engine.meter_mut();
+
+        let mut trial = meter.clone();
+        let failure = trial.charge_receipt(encoded).err()?;
+        *meter = trial;
+        Some(failure.at(&place))
     }
 
     pub fn options(&self) -> &JobOptions {

@@ -13,10 +13,12 @@ pub mod embed;
 #[doc(hidden)]
 pub mod experiment;
 mod failure;
+mod fuel;
 #[doc(hidden)]
 pub mod job;
 #[doc(hidden)]
 pub mod local;
+mod meter;
 #[doc(hidden)]
 pub mod program;
 mod released;

@@ -107,6 +107,9 @@ impl Offer {
             return Err(outcome);
         }
         if verdict.is_accepted() {
+            if let Some(outcome) = job.cannot_afford(self.component.bytes().len()) {
+                return Err(outcome);
+            }
             let program = self.program().map_err(undecodable)?;
             job.accept(program, verdict.hidden(), &self.label);
         }

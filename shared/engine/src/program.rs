@@ -19,6 +19,8 @@ pub struct Program {
     header: Header,
     pub(crate) term: Term,
     pub(crate) root: NodeId,
+    /// The length of its encoding.
+    pub(crate) encoded: usize,
     size: usize,
     /// A place for what an engine derives from the term, so that the jobs which share a program share
     /// that work too. Only the engine knows its type.
@@ -36,6 +38,7 @@ impl Program {
             header,
             term,
             root,
+            encoded: component.bytes().len(),
             size: component.bytes().len() + node_bytes,
             derived: OnceLock::new(),
         })

@@ -13,8 +13,9 @@ use super::rule::Rule;
 use super::state::{Reducer, Stepped};
 use super::trace::{Mark, TraceItem};
 use super::tree::{Expr, Tree};
-use crate::failure::{Failure, out_of_fuel};
+use crate::failure::Failure;
 use crate::job::{Awaited, Engine, Event, Splice};
+use crate::meter::Meter;
 use crate::program::Program;
 
 impl Engine for Reducer {
@@ -57,8 +58,16 @@ impl Engine for Reducer {
         }
     }
 
-    fn fuel_used(&self) -> u64 {
-        self.fuel_used
+    fn memory(&self) -> usize {
+        self.bytes()
+    }
+
+    fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    fn meter_mut(&mut self) -> &mut Meter {
+        &mut self.meter
     }
 }
 
@@ -82,14 +91,8 @@ impl Reducer {
         if !self.find_redex()? {
             return Ok(Some(Event::Ended(self.outcome()?)));
         }
-        if let Some(limit) = self.fuel_limit
-            && self.fuel_used >= limit
-        {
-            let outcome = out_of_fuel(limit, &self.focus.node.place);
-            return Ok(Some(Event::Ended(outcome)));
-        }
+        self.meter.charge(1)?;
         self.reserve(0)?;
-        self.fuel_used += 1;
 
         let redex = self.focus.clone();
         if redex.is_value() {
@@ -127,7 +130,7 @@ impl Reducer {
             Kind::Delete(..) | Kind::Link(..) | Kind::LazyLink(..) => self.operate(redex),
             Kind::Run(name, module) => self.run_output(name, module),
             Kind::Receive(required, origin) => self.block(required, origin),
-            Kind::Send(component, queue) => self.send(component, queue),
+            Kind::Send(component, queue) => self.metered_send(component, queue),
 
             Kind::NameApply(function, name) => self.name_apply(function, name),
             Kind::Rename(renaming, rebinding) => self.rename_rebinding(renaming, rebinding),
@@ -161,6 +164,16 @@ impl Reducer {
             | Kind::Variable(_)
             | Kind::Invalid => Err(Failure::IllTyped),
         }
+    }
+
+    /// What read-back holds while it works must fit beside the term.
+    fn metered_send(&mut self, component: &Tree, queue: &Tree) -> Stepped {
+        self.meter.begin_scratch(self.bytes());
+        let event = self.send(component, queue)?;
+
+        let scratch = self.meter.end_scratch();
+        self.reserve(scratch)?;
+        Ok(event)
     }
 
     fn contract_unary(&mut self, operator: Unary, operand: &Tree) -> Stepped {

@@ -8,6 +8,7 @@ use super::receive::channel_name;
 use super::rule::Rule;
 use super::state::{Reducer, Stepped};
 use super::tree::Tree;
+use crate::fuel;
 use crate::job::Event;
 
 impl Reducer {
@@ -40,6 +41,9 @@ impl Reducer {
         }
 
         let component = read_back(component, &self.store, &pass, &mut self.fresh)?;
+        self.meter
+            .charge(fuel::of_component(component.bytes().len()))?;
+        self.meter.hold(component.bytes().len())?;
         self.rewrite_to(Rule::Send, Kind::Unit)?;
         Ok(Some(Event::Send { queue, component }))
     }

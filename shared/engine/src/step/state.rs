@@ -11,9 +11,10 @@ use super::pass::Pass;
 use super::store::Store;
 use super::substitute::FreshNames;
 use super::trace::{TraceItem, Tracing};
-use super::tree::{Meter, Tree};
+use super::tree::{Tree, TreeBytes};
 use crate::failure::Failure;
 use crate::job::{Awaited, Event};
+use crate::meter::Meter;
 
 /// A rule has fired, and may need the host.
 pub(super) type Stepped = Result<Option<Event>, Failure>;
@@ -32,11 +33,8 @@ pub struct Reducer {
     pub(super) ended: Option<Outcome>,
     pub(super) fresh: FreshNames,
     pub(super) policy: Policy,
-    pub(super) fuel_limit: Option<u64>,
-    /// Each step costs one unit.
-    pub(super) fuel_used: u64,
-    meter: Meter,
-    memory_limit: usize,
+    pub(super) meter: Meter,
+    tree_bytes: TreeBytes,
     /// Steps are recorded while this is set.
     pub tracing: Option<Tracing>,
     /// For the observer to take.
@@ -46,24 +44,22 @@ pub struct Reducer {
 impl Reducer {
     /// A reducer with nothing to do yet.
     pub(crate) fn idle() -> Reducer {
-        let meter = Meter::default();
+        let tree_bytes = TreeBytes::default();
         let mut nothing = Term::default();
         let unit = nothing.add(Kind::Unit, &Default::default());
 
         Reducer {
             store: Store::default(),
             frames: Vec::new(),
-            focus: Tree::import(&nothing, unit, &meter),
+            focus: Tree::import(&nothing, unit, &tree_bytes),
             row: None,
             pass: None,
             awaited: None,
             ended: None,
             fresh: FreshNames::default(),
             policy: Policy::default(),
-            fuel_limit: None,
-            fuel_used: 0,
-            meter,
-            memory_limit: 0,
+            meter: Meter::new(&JobOptions::default()),
+            tree_bytes,
             tracing: None,
             trace: Vec::new(),
         }
@@ -72,7 +68,7 @@ impl Reducer {
     /// A term as a tree that counts against this reducer's memory.
     pub(crate) fn import(&mut self, term: &Term, root: NodeId) -> Tree {
         self.fresh.avoid(term);
-        Tree::import(term, root, &self.meter)
+        Tree::import(term, root, &self.tree_bytes)
     }
 
     /// Starts on a closed term. The store stays, so the term may hold values from earlier ones.
@@ -89,11 +85,9 @@ impl Reducer {
         self.pass = None;
         self.awaited = None;
         self.ended = None;
-        self.fuel_used = 0;
 
         self.policy = options.policy;
-        self.fuel_limit = options.fuel;
-        self.memory_limit = usize::try_from(options.memory).unwrap_or(usize::MAX);
+        self.meter = Meter::new(options);
     }
 
     /// The term in focus, which after a run that ended with a value is that value.
@@ -101,16 +95,14 @@ impl Reducer {
         self.focus.clone()
     }
 
-    /// Fails unless `bytes` more would fit under the memory limit.
-    pub(super) fn reserve(&self, bytes: usize) -> Result<(), Failure> {
-        let in_use = self.meter.get() + self.store.bytes() + self.frames.len() * Frame::BYTES;
-        let needed = in_use + bytes;
-        if needed > self.memory_limit {
-            return Err(Failure::OverMemory {
-                needed,
-                limit: self.memory_limit,
-            });
-        }
-        Ok(())
+    pub(super) fn bytes(&self) -> usize {
+        self.tree_bytes.get() + self.store.bytes() + self.frames.len() * Frame::BYTES
+    }
+
+    /// Fails unless `bytes` more would fit.
+    pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Failure> {
+        let needed = self.bytes().saturating_add(bytes);
+        self.meter.check_limit(needed)?;
+        self.meter.check_room(needed)
     }
 }

@@ -18,7 +18,7 @@ pub(super) type EntityId = usize;
 pub(super) type ObjectId = usize;
 
 /// Counts the bytes of all the trees that are alive.
-pub(super) type Meter = Rc<Cell<usize>>;
+pub(super) type TreeBytes = Rc<Cell<usize>>;
 
 /// A shared node, as it is seen from one of the places where it stands.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ pub(super) struct Node {
     pub free: Vec<Symbol>,
     pub is_value: bool,
     bytes: usize,
-    meter: Meter,
+    total: TreeBytes,
 }
 
 pub(super) enum Expr {
@@ -72,7 +72,7 @@ pub(super) struct ConfigurationSum {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        self.meter.set(self.meter.get() - self.bytes);
+        self.total.set(self.total.get() - self.bytes);
 
         // A long list is a deep tree, and dropping it recurses.
         let expr = std::mem::replace(&mut self.expr, Expr::Object(0));
@@ -220,10 +220,10 @@ fn add_free_symbols(kind: &Kind<Tree>, free: &mut Vec<Symbol>) {
 
 /// Making trees.
 impl Tree {
-    fn new(expr: Expr, typing: Typing, place: Place, meter: &Meter) -> Tree {
+    fn new(expr: Expr, typing: Typing, place: Place, total: &TreeBytes) -> Tree {
         let free = expr.free(&typing);
         let bytes = size_of::<Node>() + size_of_val(free.as_slice()) + expr.heap_bytes();
-        meter.set(meter.get() + bytes);
+        total.set(total.get() + bytes);
 
         let node = Node {
             is_value: expr.is_value(),
@@ -232,7 +232,7 @@ impl Tree {
             place,
             free,
             bytes,
-            meter: meter.clone(),
+            total: total.clone(),
         };
         Tree {
             node: Rc::new(node),
@@ -242,10 +242,10 @@ impl Tree {
     }
 
     /// A checked term as a tree.
-    pub(super) fn import(term: &Term, id: NodeId, meter: &Meter) -> Tree {
+    pub(super) fn import(term: &Term, id: NodeId, total: &TreeBytes) -> Tree {
         let node = &term[id];
-        let new = |kind, typing| Tree::new(Expr::Syntax(kind), typing, node.place.clone(), meter);
-        let import = |child: &NodeId| deep(|| Tree::import(term, *child, meter));
+        let new = |kind, typing| Tree::new(Expr::Syntax(kind), typing, node.place.clone(), total);
+        let import = |child: &NodeId| deep(|| Tree::import(term, *child, total));
         let mut kind = node.kind.map(import, Type::clone);
 
         // The rules take one binding at a time, so a block becomes a nest of blocks.
@@ -262,7 +262,7 @@ impl Tree {
 
     /// Another expression from the same line, with a typing of its own.
     pub(super) fn derive(&self, expr: Expr, typing: Typing) -> Tree {
-        Tree::new(expr, typing, self.node.place.clone(), &self.node.meter)
+        Tree::new(expr, typing, self.node.place.clone(), &self.node.total)
     }
 
     /// Another core expression from the same line.

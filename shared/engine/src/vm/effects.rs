@@ -14,10 +14,8 @@ use super::resolve::Payload;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
+use crate::fuel;
 use crate::job::{Awaited, Event};
-
-/// Sending this many bytes costs a unit of fuel.
-const SENT_BYTES_PER_FUEL: usize = 4;
 
 /// How far a `send` has come.
 pub(super) enum SendProgress {
@@ -98,7 +96,9 @@ impl Runtime {
         }
 
         let component = readback::component(&self.heap, programs, &payload, &pass.shared, site)?;
-        self.charge(component.bytes().len() / SENT_BYTES_PER_FUEL);
+        self.meter
+            .charge(fuel::of_component(component.bytes().len()))?;
+        self.meter.hold(component.bytes().len())?;
 
         // The result is `()`, and the other two registers must keep nothing alive.
         operands[..3].fill(Value::NONE);
@@ -115,7 +115,11 @@ impl Runtime {
 impl Machine {
     pub(super) fn after_send(&mut self, progress: SendProgress) -> Result<Option<Event>, Failure> {
         match progress {
-            SendProgress::Done(event) => Ok(Some(event)),
+            SendProgress::Done(event) => {
+                let scratch = self.runtime.meter.end_scratch();
+                self.reserve(scratch)?;
+                Ok(Some(event))
+            }
             SendProgress::Waiting(sum) => {
                 self.retry_after(Some(sum))?;
                 Ok(None)

@@ -15,16 +15,19 @@ const FIELDS_PER_FUEL: usize = 4;
 
 impl Runtime {
     /// `fields` are sorted.
-    pub(super) fn new_environment(&mut self, fields: Box<[(Symbol, Value)]>) -> Value {
-        self.charge(fields.len() / FIELDS_PER_FUEL);
-        self.heap.allocate(Object::Environment(fields))
+    pub(super) fn new_environment(
+        &mut self,
+        fields: Box<[(Symbol, Value)]>,
+    ) -> Result<Value, Failure> {
+        self.meter.charge(fields.len() / FIELDS_PER_FUEL)?;
+        Ok(self.heap.allocate(Object::Environment(fields)))
     }
 
     pub(super) fn environment_literal(
         &mut self,
         fields: &[(Symbol, usize)],
         operands: &[Value],
-    ) -> Value {
+    ) -> Result<Value, Failure> {
         let fields = fields
             .iter()
             .map(|(name, operand)| (name.clone(), operands[*operand]));
@@ -42,7 +45,7 @@ impl Runtime {
         // Of two fields of one name, sorting keeps the first.
         let extension = self.heap.environment(extension)?;
         let mut fields = [extension, self.heap.environment(base)?].concat();
-        self.charge(fields.len() / FIELDS_PER_FUEL);
+        self.meter.charge(fields.len() / FIELDS_PER_FUEL)?;
 
         sort_keys(&mut fields);
         Ok(self.heap.allocate(Object::Environment(fields.into())))

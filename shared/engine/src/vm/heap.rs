@@ -1,6 +1,8 @@
 //! A job's heap: a table of objects, traced and swept. Modules and objects form cycles, so counting
 //! references would leak.
 
+use std::collections::TryReserveError;
+
 use tenon_lang::name::{NameArguments, Symbol};
 
 use super::module::{Importer, Module, Variable};
@@ -11,12 +13,17 @@ use crate::failure::Failure;
 /// No collection is worth it below this many bytes.
 const FIRST_COLLECTION: usize = 256 << 10;
 
+/// Up to this many bytes, a heap is too small for the system to refuse its table.
+const SMALL_HEAP: usize = 1 << 20;
+
 pub(super) struct Heap {
     objects: Vec<Object>,
     first_free: Option<u32>,
     /// What was alive at the last collection, and what has been added since.
     pub bytes: usize,
-    pub next_collection: usize,
+    next_collection: usize,
+    /// Beyond this many bytes the inner loop allocates nothing without asking.
+    next_check: usize,
 }
 
 /// Declares a method that gives the contents of one kind of object.
@@ -39,6 +46,7 @@ impl Heap {
             first_free: None,
             bytes: 0,
             next_collection: FIRST_COLLECTION,
+            next_check: 0,
         }
     }
 
@@ -137,12 +145,46 @@ impl Heap {
         self.bytes > self.next_collection
     }
 
+    #[inline]
+    pub fn would_want_collection(&self, more: usize) -> bool {
+        self.bytes.saturating_add(more) > self.next_collection
+    }
+
+    #[inline]
+    pub fn wants_check(&self) -> bool {
+        self.bytes > self.next_check
+    }
+
+    #[inline]
+    pub fn plan_check(&mut self, room: usize) {
+        self.next_check = self.next_collection.min(room);
+    }
+
+    /// Has the table ready for all that can be allocated until the next collection, and `more` bytes, so
+    /// that [`Heap::allocate`] need not fail. Pages that are never used cost nothing.
+    #[inline]
+    pub fn provide(&mut self, more: usize) -> Result<(), TryReserveError> {
+        let bytes = self.next_collection.max(self.bytes.saturating_add(more));
+        if bytes <= SMALL_HEAP {
+            return Ok(());
+        }
+
+        // Free slots are used first, and every object counts its slot.
+        let slots = (bytes + SMALL_HEAP) / size_of::<Object>();
+        if self.objects.capacity() >= slots {
+            return Ok(());
+        }
+        self.objects
+            .try_reserve_exact(slots + slots / 8 - self.objects.len())
+    }
+
     /// Frees what `roots` do not reach, and tells `in_use` the number of each program that is still needed.
-    pub fn collect(&mut self, roots: impl Iterator<Item = Value>, mut in_use: impl FnMut(u32)) {
-        let mut marks = Marks {
-            alive: vec![false; self.objects.len()],
-            unscanned: Vec::new(),
-        };
+    pub fn collect(
+        &mut self,
+        roots: impl Iterator<Item = Value>,
+        mut in_use: impl FnMut(u32),
+    ) -> Result<(), TryReserveError> {
+        let mut marks = Marks::new(self.objects.len())?;
         for root in roots {
             marks.reach(root);
         }
@@ -158,6 +200,7 @@ impl Heap {
         }
 
         self.sweep(&marks.alive);
+        Ok(())
     }
 
     fn sweep(&mut self, alive: &[bool]) {
@@ -193,6 +236,16 @@ struct Marks {
 }
 
 impl Marks {
+    fn new(objects: usize) -> Result<Marks, TryReserveError> {
+        let mut alive = Vec::new();
+        alive.try_reserve_exact(objects)?;
+        alive.resize(objects, false);
+
+        let mut unscanned = Vec::new();
+        unscanned.try_reserve_exact(objects)?;
+        Ok(Marks { alive, unscanned })
+    }
+
     #[inline]
     fn reach(&mut self, value: Value) {
         if let Some(alive) = self.alive.get_mut(value.index())

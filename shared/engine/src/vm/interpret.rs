@@ -15,8 +15,10 @@ use crate::failure::Failure;
 
 /// Why the inner loop was left. Positions are on the stack, not in the frame.
 pub(super) enum Exit {
-    /// Fuel, stack or heap needs seeing to.
-    Checkpoint,
+    /// A call has overdrawn the fuel, or its frame lacks registers. None of its code has run.
+    Entered,
+    /// The next instruction allocates, and the heap needs seeing to first.
+    Allocating,
     Operate {
         operation: u32,
         at: usize,
@@ -35,13 +37,10 @@ pub(super) enum Exit {
 impl Machine {
     /// The running frame must have its registers. Compiled code stays within them, and within its own
     /// instructions, whether or not it is well typed.
-    pub(super) fn interpret(&mut self) -> Exit {
+    pub(super) fn interpret(&mut self, fuel_left: &mut i64) -> Exit {
         let Machine {
             programs,
-            runtime: Runtime {
-                heap,
-                fuel: fuel_left,
-            },
+            runtime: Runtime { heap, .. },
             stack,
             callers,
             frame,
@@ -107,8 +106,8 @@ impl Machine {
                 () => {
                     next = 0;
                     fuel -= code.cost;
-                    if fuel <= 0 || registers.len() < code.registers {
-                        break 'run Exit::Checkpoint;
+                    if fuel < 0 || registers.len() < code.registers {
+                        break 'run Exit::Entered;
                     }
                 };
             }
@@ -209,12 +208,12 @@ impl Machine {
                 };
             }
 
-            /// Leaves for a collection if one is due. The instruction then starts again.
+            /// Leaves if a collection is due, or the room is used up. The instruction then starts again.
             macro_rules! before_allocating {
                 () => {
-                    if heap.wants_collection() {
+                    if heap.wants_check() {
                         next -= 1;
-                        break 'run Exit::Checkpoint;
+                        break 'run Exit::Allocating;
                     }
                 };
             }

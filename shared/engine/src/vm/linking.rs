@@ -82,7 +82,8 @@ impl Runtime {
 
     /// The first armed pair that maps `name` to an output which fits every variable that imports it.
     fn applicable_link(&mut self, owner: Value, name: &Symbol) -> Result<Option<usize>, Failure> {
-        self.charge(self.heap.module(owner)?.armed.len() / PAIRS_PER_FUEL);
+        self.meter
+            .charge(self.heap.module(owner)?.armed.len() / PAIRS_PER_FUEL)?;
 
         let module = self.heap.module(owner)?;
         let mut relations = Relations::default();

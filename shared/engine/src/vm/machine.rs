@@ -1,4 +1,9 @@
 //! The state of a machine, and how it keeps its stack and heap within the job's memory.
+//!
+//! Only what is alive counts against a job, so the limit is checked by a collection, and when those run
+//! decides whether a job near its limit survives. They therefore run only where the program allocates:
+//! at an instruction that makes an object, at an operation, and at a call that lengthens the stack. The end
+//! of a slice is none of these.
 
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Policy;
@@ -11,6 +16,9 @@ use super::value::Value;
 use crate::failure::Failure;
 use crate::job::Awaited;
 
+/// Up to this many registers, a stack is too small for the system to refuse its frames.
+const SMALL_STACK: usize = 4096;
+
 /// The engine that runs bytecode.
 pub struct Machine {
     pub(super) programs: Programs,
@@ -19,9 +27,6 @@ pub struct Machine {
     pub(super) stack: Vec<Value>,
     pub(super) callers: Vec<Frame>,
     pub(super) frame: Frame,
-    pub(super) fuel_used: u64,
-    pub(super) fuel_limit: Option<u64>,
-    pub(super) memory_limit: usize,
     pub(super) policy: Policy,
     pub(super) state: State,
 }
@@ -81,38 +86,62 @@ impl Machine {
         Ok(())
     }
 
-    /// Sees to it that the running frame has its registers, and collects garbage if that is due.
-    pub(super) fn make_room(&mut self) -> Result<(), Failure> {
+    /// Sees to it that the running frame has its registers.
+    pub(super) fn extend_stack(&mut self) -> Result<(), Failure> {
         let top = self.top()?;
-        if top > self.stack.len() {
-            // By a quarter at least, so that a deep recursion seldom leaves the inner loop.
-            let length = top.max(self.stack.len() + self.stack.len() / 4);
-            self.reserve((length - self.stack.len()) * size_of::<Value>())?;
-            self.stack.resize(length, Value::NONE);
-        }
-        self.reserve(0)
-    }
-
-    /// Fails unless `bytes` more would fit. It may collect, so every value in use must be in a register.
-    pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Failure> {
-        let limit = self.memory_limit;
-        let heap = &self.runtime.heap;
-        let may_not_fit = bytes > 0 && self.bytes_with(bytes) > limit.max(heap.next_collection);
-        if !heap.wants_collection() && !may_not_fit {
+        let old_length = self.stack.len();
+        if top <= old_length {
             return Ok(());
         }
 
-        // Only what is alive counts against a job.
-        self.collect()?;
+        // By a quarter at least, so that a deep recursion seldom leaves the inner loop.
+        let length = top.max(old_length + old_length / 4);
+        self.reserve((length - old_length) * size_of::<Value>())?;
+
+        // The inner loop pushes frames without asking. A call takes two registers at least, so this is
+        // room for all that the stack can hold.
+        let frames = if length > SMALL_STACK { length / 2 } else { 0 };
+        let more_frames = frames.saturating_sub(self.callers.len());
+        if self.stack.try_reserve(length - old_length).is_err()
+            || self.callers.try_reserve(more_frames).is_err()
+        {
+            return Err(self.runtime.meter.refused());
+        }
+        self.stack.resize(length, Value::NONE);
+        Ok(())
+    }
+
+    /// Fails unless `bytes` more would fit. It collects if that is due, so every value in use must be in a
+    /// register.
+    #[inline]
+    pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Failure> {
+        let limit = self.runtime.meter.memory_limit();
+        let heap = &self.runtime.heap;
+
+        // Even near the limit a collection waits until it is due, so that allocation has paid for it.
+        let may_not_fit = self.bytes_with(bytes) > limit && heap.would_want_collection(bytes);
+        if heap.wants_collection() || may_not_fit {
+            self.collect()?;
+            self.runtime.meter.check_limit(self.bytes_with(bytes))?;
+        }
+
         let needed = self.bytes_with(bytes);
-        if needed > limit {
-            return Err(Failure::OverMemory { needed, limit });
+        self.runtime.meter.check_room(needed)?;
+        if self.runtime.heap.provide(bytes).is_err() {
+            return Err(self.runtime.meter.refused());
         }
         Ok(())
     }
 
-    fn bytes_with(&self, more: usize) -> usize {
+    pub(super) fn bytes_with(&self, more: usize) -> usize {
         (self.runtime.heap.bytes + self.stack_bytes()).saturating_add(more)
+    }
+
+    /// Tells the heap when the inner loop must next leave for [`Machine::reserve`].
+    #[inline]
+    pub(super) fn plan_check(&mut self) {
+        let room = self.runtime.meter.room().saturating_sub(self.stack_bytes());
+        self.runtime.heap.plan_check(room);
     }
 
     fn stack_bytes(&self) -> usize {
@@ -128,9 +157,14 @@ impl Machine {
         let stack_bytes = self.stack_bytes();
         let heap = &mut self.runtime.heap;
         let mut in_use = self.programs.unmarked();
-        heap.collect(roots, |program| in_use[program as usize] = true);
+        if heap
+            .collect(roots, |program| in_use[program as usize] = true)
+            .is_err()
+        {
+            return Err(self.runtime.meter.refused());
+        }
         heap.bytes += self.programs.keep(&in_use);
-        heap.plan_collection(stack_bytes, self.memory_limit);
+        heap.plan_collection(stack_bytes, self.runtime.meter.memory_limit());
         Ok(())
     }
 }

@@ -55,7 +55,7 @@ impl Runtime {
                 }
             }
         }
-        Ok(self.new_environment(kept.into()))
+        self.new_environment(kept.into())
     }
 
     pub(super) fn selector(&mut self, selector: &Selector, names: &NameArguments) -> Value {

@@ -118,7 +118,7 @@ impl Runtime {
     /// Moves all of `other` into `owner`, and gives that.
     fn absorb(&mut self, owner: Value, other: Value) -> Result<Value, Failure> {
         let other = std::mem::take(self.heap.module_mut(other)?);
-        self.charge(other.name_count());
+        self.meter.charge(other.name_count())?;
 
         self.change(owner, |runtime, module| {
             module.outputs.reserve(other.outputs.len());
@@ -188,7 +188,7 @@ impl Runtime {
     }
 
     pub(super) fn perform(&mut self, owner: Value, rewiring: &Rewiring) -> Result<(), Failure> {
-        self.charge(1);
+        self.meter.charge(1)?;
         self.change(owner, |runtime, module| match rewiring {
             Rewiring::Delete(name) => runtime.delete(module, name),
             Rewiring::Link(map) => runtime.link(module, map),
@@ -229,7 +229,7 @@ impl Runtime {
         inputs: &[(Symbol, Symbol)],
         outputs: &[(Symbol, Symbol)],
     ) -> Result<(), Failure> {
-        self.charge(module.inputs.len() + outputs.len());
+        self.meter.charge(module.inputs.len() + outputs.len())?;
 
         let old_outputs = std::mem::take(&mut module.outputs);
         for (new, old) in outputs {

@@ -68,14 +68,14 @@ impl Runtime {
         for (name, closure) in defined.iter().zip(closures) {
             definitions.push((names.constant(name), self.piece(programs, *closure, names)?));
         }
-        Ok(self.new_rebinding(definitions))
+        self.new_rebinding(definitions)
     }
 
     /// Of two definitions of one name, the first counts.
-    fn new_rebinding(&mut self, mut definitions: Vec<(Symbol, Piece)>) -> Value {
-        self.charge(definitions.len());
+    fn new_rebinding(&mut self, mut definitions: Vec<(Symbol, Piece)>) -> Result<Value, Failure> {
+        self.meter.charge(definitions.len())?;
         sort_keys(&mut definitions);
-        self.heap.allocate(Object::Rebinding(definitions.into()))
+        Ok(self.heap.allocate(Object::Rebinding(definitions.into())))
     }
 
     /// Reb-App
@@ -94,7 +94,7 @@ impl Runtime {
         }
 
         let needs = sorted_set(needs);
-        self.charge(needs.len() + definitions.len());
+        self.meter.charge(needs.len() + definitions.len())?;
         if definitions.is_empty() {
             return Ok(inner);
         }
@@ -111,7 +111,7 @@ impl Runtime {
     /// Over
     pub(super) fn overriding(&mut self, under: Value, over: Value) -> Result<Value, Failure> {
         let definitions = [self.heap.rebinding(over)?, self.heap.rebinding(under)?].concat();
-        Ok(self.new_rebinding(definitions))
+        self.new_rebinding(definitions)
     }
 
     /// Rename
@@ -137,7 +137,7 @@ impl Runtime {
             };
             definitions.push((names.constant(new), renamed));
         }
-        Ok(self.new_rebinding(definitions))
+        self.new_rebinding(definitions)
     }
 
     /// Run: the closure of the innermost text, with each layer's terms in the holes of the one below.
@@ -150,7 +150,7 @@ impl Runtime {
                 Layer::Text(piece) => return self.fill(&piece.clone(), &bound),
                 Layer::Rebound { inner, definitions } => (*inner, definitions.clone()),
             };
-            self.charge(definitions.len());
+            self.meter.charge(definitions.len())?;
 
             // The terms of one layer see those outside it, and not each other.
             let mut closed = Vec::with_capacity(definitions.len());
@@ -182,7 +182,8 @@ impl Runtime {
 
         let mut filled = self.heap.closure(closure)?.clone();
         filled.captures.extend_from_slice(holes);
-        self.charge(filled.captures.len() / CAPTURES_PER_FUEL);
+        self.meter
+            .charge(filled.captures.len() / CAPTURES_PER_FUEL)?;
         Ok(self.heap.allocate(Object::Closure(filled)))
     }
 }

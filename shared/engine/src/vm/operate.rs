@@ -26,10 +26,11 @@ impl Machine {
         at: usize,
         names: Value,
     ) -> Result<Option<Event>, Failure> {
+        let held = self.bytes_with(0);
         let programs = &self.programs;
         let code = programs.code(self.frame.code).ok_or(Failure::IllTyped)?;
         let runtime = &mut self.runtime;
-        runtime.charge(1);
+        runtime.meter.charge(1)?;
 
         let names = &runtime.heap.names(names).clone();
         let operands = &mut self.stack[at..];
@@ -68,6 +69,7 @@ impl Machine {
             }
             Operation::Hide => runtime.hide(a, b, self.policy)?,
             Operation::Send(site) => {
+                runtime.meter.begin_scratch(held);
                 let progress = runtime.send(programs, site, operands, names)?;
                 return self.after_send(progress);
             }
@@ -85,7 +87,7 @@ impl Machine {
             }
             Operation::BindName(binder) => runtime.bind_name(binder, a, names)?,
 
-            Operation::Environment(fields) => runtime.environment_literal(fields, operands),
+            Operation::Environment(fields) => runtime.environment_literal(fields, operands)?,
             Operation::Select(slot) => runtime.select(a, slot)?,
             Operation::Spread(slots) => {
                 for (register, slot) in operands[1..].iter_mut().zip(slots) {
@@ -144,7 +146,7 @@ impl Machine {
     /// A string, with the fuel paid for going through it.
     fn read_string(&mut self, string: Value) -> Result<&str, Failure> {
         let length = self.runtime.heap.string(string)?.len();
-        self.runtime.charge(length / BYTES_PER_FUEL);
+        self.runtime.meter.charge(length / BYTES_PER_FUEL)?;
         Ok(self.runtime.heap.string(string)?)
     }
 
@@ -153,7 +155,9 @@ impl Machine {
         let b = self.runtime.heap.string(b)?;
         let order = a.cmp(b);
 
-        self.runtime.charge(a.len().min(b.len()) / BYTES_PER_FUEL);
+        self.runtime
+            .meter
+            .charge(a.len().min(b.len()) / BYTES_PER_FUEL)?;
         Ok(Value(order as i64))
     }
 
@@ -162,7 +166,7 @@ impl Machine {
         let heap = &self.runtime.heap;
         let length = heap.string(front)?.len() + heap.string(back)?.len();
         self.reserve(length)?;
-        self.runtime.charge(length / BYTES_PER_FUEL);
+        self.runtime.meter.charge(length / BYTES_PER_FUEL)?;
 
         let heap = &mut self.runtime.heap;
         let joined = [heap.string(front)?.as_str(), heap.string(back)?].concat();
@@ -172,7 +176,9 @@ impl Machine {
     fn append_lists(&mut self, front: Value, back: Value) -> Result<Value, Failure> {
         let elements: Vec<Value> = self.runtime.heap.elements(front).collect();
         self.reserve(elements.len() * size_of::<Object>())?;
-        self.runtime.charge(elements.len() / ELEMENTS_PER_FUEL);
+        self.runtime
+            .meter
+            .charge(elements.len() / ELEMENTS_PER_FUEL)?;
 
         let mut list = back;
         for head in elements.into_iter().rev() {

@@ -37,6 +37,11 @@ impl CodeId {
         CodeId::new(closure.program, closure.function.0 << 1 | entry as u32)
     }
 
+    /// Whether it is a routine that a job starts with.
+    pub fn is_start(self) -> bool {
+        self.program() == NO_PROGRAM && self != CodeId::PERFORM_SUM
+    }
+
     #[inline]
     pub fn program(self) -> u32 {
         (self.0 >> 32) as u32

@@ -91,7 +91,7 @@ impl Runtime {
                 }
             }
 
-            self.charge(1);
+            self.meter.charge(1)?;
             if !pass.seen.insert(value) {
                 pass.shared.insert(value);
                 continue;

@@ -16,12 +16,10 @@ use super::operation::Sort;
 use super::programs::{CodeId, Programs};
 use super::runtime::Runtime;
 use super::value::Value;
-use crate::failure::{Failure, out_of_fuel};
+use crate::failure::Failure;
 use crate::job::{Awaited, Engine, Event, Splice};
+use crate::meter::Meter;
 use crate::program::Program;
-
-/// Handles and frames count in 32 bits, which is enough for this many bytes.
-const MOST_MEMORY: u64 = 16 << 30;
 
 impl Engine for Machine {
     fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self {
@@ -36,7 +34,7 @@ impl Engine for Machine {
             programs: Programs::default(),
             runtime: Runtime {
                 heap: Heap::new(),
-                fuel: 0,
+                meter: Meter::new(options),
             },
             stack: Vec::new(),
             callers: Vec::new(),
@@ -46,9 +44,6 @@ impl Engine for Machine {
                 base: 0,
                 sender: Value::NONE,
             },
-            fuel_used: 0,
-            fuel_limit: options.fuel,
-            memory_limit: usize::try_from(options.memory.min(MOST_MEMORY)).unwrap_or(usize::MAX),
             policy: options.policy,
             state: State::Running,
         };
@@ -66,13 +61,10 @@ impl Engine for Machine {
             State::Ended(outcome) => return Event::Ended((**outcome).clone()),
         }
 
-        let event = match self.fuel_limit {
-            Some(limit) if self.fuel_used >= limit => {
-                Event::Ended(out_of_fuel(limit, &self.place(self.frame.next)))
-            }
-            Some(limit) => self.run_slice(fuel.min(limit - self.fuel_used)),
-            None => self.run_slice(fuel),
-        };
+        let event = self.run(fuel).unwrap_or_else(|failure| {
+            let failed = self.frame.next.saturating_sub(1);
+            Event::Ended(failure.at(&self.place(failed)))
+        });
 
         if let Event::Ended(outcome) = &event {
             self.state = State::Ended(Box::new(outcome.clone()));
@@ -88,9 +80,35 @@ impl Engine for Machine {
     }
 
     fn splice(&mut self, splice: Splice) {
-        let State::Blocked { at, .. } = self.state else {
+        let State::Blocked { awaited, at } = &self.state else {
             return;
         };
+        let place = awaited.place.clone();
+
+        self.state = match self.receive(splice, *at) {
+            Ok(()) => State::Running,
+            Err(failure) => State::Ended(Box::new(failure.at(&place))),
+        };
+    }
+
+    fn memory(&self) -> usize {
+        self.bytes_with(0)
+    }
+
+    fn meter(&self) -> &Meter {
+        &self.runtime.meter
+    }
+
+    fn meter_mut(&mut self) -> &mut Meter {
+        &mut self.runtime.meter
+    }
+}
+
+impl Machine {
+    /// Puts what an `rcv` gives on the stack, from `at` on.
+    fn receive(&mut self, splice: Splice, at: usize) -> Result<(), Failure> {
+        self.runtime.meter.charge_receipt(splice.program.encoded)?;
+        self.reserve(splice.program.size())?;
 
         let hidden = if splice.hidden.is_empty() {
             Value::NONE
@@ -101,15 +119,9 @@ impl Engine for Machine {
         let row = self.runtime.row_value(splice.row);
 
         self.stack[at..at + 3].copy_from_slice(&[hidden, root, row]);
-        self.state = State::Running;
+        Ok(())
     }
 
-    fn fuel_used(&self) -> u64 {
-        self.fuel_used
-    }
-}
-
-impl Machine {
     /// Gives the closure that evaluates a component.
     fn load(&mut self, unit: Unit) -> Value {
         // A program that is received twice is counted twice. Whether the two share memory depends on the
@@ -126,30 +138,38 @@ impl Machine {
         }))
     }
 
-    fn run_slice(&mut self, fuel: u64) -> Event {
-        let slice = i64::try_from(fuel.max(1)).unwrap_or(i64::MAX);
-        self.runtime.fuel = slice;
+    /// Runs the inner loop for a slice of fuel, or for as much of it as the job has left.
+    fn interpret_for(&mut self, slice: u64) -> Result<Exit, Failure> {
+        let granted = slice.min(self.runtime.meter.fuel_left());
+        let granted = i64::try_from(granted).unwrap_or(i64::MAX);
 
-        let event = self.run().unwrap_or_else(|failure| {
-            let failed = self.frame.next.saturating_sub(1);
-            Event::Ended(failure.at(&self.place(failed)))
-        });
+        self.plan_check();
+        let mut left = granted;
+        let exit = self.interpret(&mut left);
 
-        // What is left is below zero if the last call or operation overdrew it.
-        let used = slice.abs_diff(self.runtime.fuel);
-        self.fuel_used = self.fuel_used.saturating_add(used);
-        event
+        // The last call may have overdrawn it. If the job cannot pay for that call, it is not made.
+        self.runtime.meter.charge(granted.abs_diff(left) as usize)?;
+        Ok(exit)
     }
 
-    fn run(&mut self) -> Result<Event, Failure> {
-        loop {
-            self.make_room()?;
-            if self.runtime.fuel <= 0 {
-                return Ok(Event::Paused);
-            }
+    fn run(&mut self, slice: u64) -> Result<Event, Failure> {
+        let end = self.fuel_used().saturating_add(slice.max(1));
 
-            let event = match self.interpret() {
-                Exit::Checkpoint => None,
+        // A job's own program must fit, too.
+        if self.frame.code.is_start() && self.frame.next == 0 {
+            self.reserve(0)?;
+        }
+
+        while self.fuel_used() < end {
+            let event = match self.interpret_for(end - self.fuel_used())? {
+                Exit::Entered => {
+                    self.extend_stack()?;
+                    None
+                }
+                Exit::Allocating => {
+                    self.reserve(0)?;
+                    None
+                }
                 Exit::Failed(failure) => return Err(failure),
                 Exit::Finished(value) => Some(Event::Ended(self.outcome(value)?)),
                 Exit::Unresolved(variable) => {
@@ -158,18 +178,23 @@ impl Machine {
                     None
                 }
                 Exit::ApplyBuiltin { function, at } => {
+                    self.reserve(0)?;
                     self.apply_builtin(function, self.stack[at + 1], at)?
                 }
                 Exit::Operate {
                     operation,
                     at,
                     names,
-                } => self.operate(operation, at, names)?,
+                } => {
+                    self.reserve(0)?;
+                    self.operate(operation, at, names)?
+                }
             };
             if let Some(event) = event {
                 return Ok(event);
             }
         }
+        Ok(Event::Paused)
     }
 
     /// The place of an instruction of the running code. Those of a routine have none.
