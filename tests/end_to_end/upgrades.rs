@@ -42,6 +42,10 @@ pub fn assert_finishes(cluster: &Cluster) {
         folder.write(&format!("{number}.tn"), number.to_string());
     }
 
+    let before = cluster.tenon("status --json").json();
+    assert_eq!(before["jobs"][0]["name"], "relay");
+    assert_eq!(before["queues"][0]["length"], 2);
+
     // All that is safe to repeat is repeated, and must be known for what it is.
     let _node = cluster.node("relay relay.tn");
     cluster
