@@ -66,6 +66,7 @@ fn welcome(resumed: bool, jobs: u64) -> ToNode {
         resumed,
         jobs,
         features,
+        probation: Default::default(),
     }
 }
 
@@ -89,6 +90,7 @@ fn brief(message: FromNode) -> String {
         FromNode::Fetch(_) => "fetch".into(),
         FromNode::Replay { from, .. } => format!("replay from {from}"),
         FromNode::Heartbeat(_) => "heartbeat".into(),
+        FromNode::Report { .. } | FromNode::Stint(_) => "report".into(),
     }
 }
 
@@ -171,6 +173,7 @@ fn a_replay_feeds_in_the_acceptances_and_repeats_no_effect() {
         answer(
             &mut node,
             ToNode::Recorded {
+                effects: Vec::new(),
                 lease: LEASE,
                 acceptances,
                 until: 4

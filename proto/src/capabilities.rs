@@ -9,6 +9,15 @@ use std::collections::BTreeSet;
 
 use tenon_lang::component::READABLE_FORMATS;
 
+/// A page of a journal tells of its prints and sends too, for a replay to compare.
+pub const REPLAY_CHECK: &str = "replay-check";
+/// The registry takes a node's reports on its jobs, and may put the node on probation.
+pub const REPORTS: &str = "reports";
+/// The node can be asked to pause a job.
+pub const PAUSE: &str = "pause";
+/// The node knows the word `leave` among a job's options.
+pub const LEAVE: &str = "leave";
+
 const FIRST_FORMAT: u16 = 1;
 /// What a peer states beyond these bounds is ignored, as are the features that this release does not know.
 const MAX_FEATURES: usize = 256;
@@ -51,7 +60,8 @@ pub struct Features(BTreeSet<String>);
 impl Features {
     /// Those of this release, as a node and as a registry.
     pub fn current() -> Features {
-        Features::default()
+        let names = [LEAVE, PAUSE, REPLAY_CHECK, REPORTS];
+        names.into_iter().map(str::to_owned).collect()
     }
 
     pub fn has(&self, feature: &str) -> bool {

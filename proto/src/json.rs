@@ -6,8 +6,8 @@ use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
 
 use crate::model::{
-    ComponentInfo, Entry, Event, EventKind, JobState, JobStatus, Judged, NodeStatus, QueueStatus,
-    Sent, Status, Time, Version, Wait,
+    ComponentInfo, Entry, Event, EventKind, Holdup, JobState, JobStatus, Judged, NodeStatus,
+    Prospect, QueueStatus, Sent, Status, Time, Version, Wait,
 };
 
 /// `base`, with the keys of `more` added.
@@ -110,7 +110,41 @@ impl JobStatus {
         if let Some(advice) = &self.needs_upgrade {
             job = merged(job, json!({"needs_upgrade": advice}));
         }
+        if let Some(holdup) = &self.holdup {
+            job = merged(job, holdup.to_json());
+        }
+        if self.queued > 0 {
+            job = merged(job, json!({"queued": self.queued}));
+        }
+        if self.resumed {
+            job = merged(job, json!({"resumed": true}));
+        }
+        if self.pruned {
+            job = merged(job, json!({"pruned": true}));
+        }
         merged(job, outcome(&self.outcome()))
+    }
+}
+
+impl Holdup {
+    fn to_json(&self) -> Value {
+        match self {
+            Holdup::Room { queue } => json!({"waits_for_room": queue}),
+            Holdup::Replaying { position } => json!({"replaying": position}),
+            Holdup::Node(words) => json!({"waits_on_node": words}),
+            Holdup::StoreFull => json!({"store_full": true}),
+        }
+    }
+}
+
+impl Prospect {
+    pub fn to_json(&self) -> Value {
+        json!({
+            "queue": self.queue,
+            "length": self.length,
+            "waiting": self.waiting,
+            "receiver": self.receiver.as_ref().map(JobStatus::to_json),
+        })
     }
 }
 

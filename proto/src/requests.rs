@@ -5,7 +5,7 @@ use std::time::Duration;
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, Source};
 
-use crate::model::{Entry, Event, JobId, JobStatus, Sent, Settings, Status, Version};
+use crate::model::{Entry, Event, JobId, JobStatus, Prospect, Sent, Settings, Status, Version};
 
 /// A component as it reaches the registry, unchecked.
 #[derive(Clone, Debug)]
@@ -137,8 +137,9 @@ impl<C> Request<C> {
 pub enum Reply {
     Job(Box<JobStatus>),
     Sent(Receipt),
-    /// `None` while the component is still on its queue.
-    Verdict(Option<Settled>),
+    Verdict(Settled),
+    /// The component that was asked about is still on its queue.
+    Unjudged(Box<Prospect>),
     Published(Version),
     Journal(Vec<Entry>),
     Status(Status),

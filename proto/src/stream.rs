@@ -8,7 +8,7 @@ use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
-use tenon_lang::{Component, InvalidComponent};
+use tenon_lang::{Component, Digest, InvalidComponent};
 
 use crate::capabilities::{Capabilities, Features};
 use crate::model::{ComponentInfo, JobId, Wait};
@@ -17,6 +17,8 @@ use crate::model::{ComponentInfo, JobId, Wait};
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
 /// After this long without a message, each side takes the other for gone.
 pub const SILENCE: Duration = Duration::from_secs(6);
+/// The most fuel that a job uses in one [`Stint`].
+pub const STINT_FUEL: u64 = 50_000;
 
 /// `C` is a component as the node sends it, or what the registry makes of one by checking it.
 #[derive(Clone, Debug)]
@@ -26,6 +28,29 @@ pub enum FromNode<C = Component> {
     Fetch(ComponentInfo),
     Replay { lease: Lease, from: u64 },
     Heartbeat(u64),
+    Report { lease: Lease, standing: Standing },
+    Stint(Option<Stint>),
+}
+
+/// What a node says of a job that may be making no new entries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Running,
+    Replaying {
+        position: u64,
+    },
+    /// What it waits for on its node, in words.
+    Waiting(String),
+}
+
+/// The one job that a node on probation is about to run, and where that job stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stint {
+    pub lease: Lease,
+    /// The number of its next entry.
+    pub position: u64,
+    /// The fuel that it has used.
+    pub fuel: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +60,8 @@ pub struct Hello {
     pub session: u64,
     pub defaults: JobOptions,
     pub capabilities: Capabilities,
+    /// The revision of the code by which it turns a value into a component, or 0 if that is unknown.
+    pub encoder: u32,
 }
 
 /// One assignment of a job to a node.
@@ -76,7 +103,9 @@ impl<C> FromNode<C> {
             FromNode::Hello(_)
             | FromNode::Fetch(_)
             | FromNode::Replay { .. }
-            | FromNode::Heartbeat(_) => &[],
+            | FromNode::Heartbeat(_)
+            | FromNode::Report { .. }
+            | FromNode::Stint(_) => &[],
         };
         effects.iter().filter_map(Effect::component)
     }
@@ -89,6 +118,8 @@ impl<C> FromNode<C> {
             FromNode::Fetch(info) => FromNode::Fetch(info),
             FromNode::Replay { lease, from } => FromNode::Replay { lease, from },
             FromNode::Heartbeat(mark) => FromNode::Heartbeat(mark),
+            FromNode::Report { lease, standing } => FromNode::Report { lease, standing },
+            FromNode::Stint(stint) => FromNode::Stint(stint),
         }
     }
 }
@@ -143,6 +174,8 @@ pub enum ToNode {
         resumed: bool,
         jobs: u64,
         features: Features,
+        /// For how long the node should announce each [`Stint`].
+        probation: Duration,
     },
     Refused(String),
     Assign(Box<Assign>),
@@ -159,9 +192,12 @@ pub enum ToNode {
     Recorded {
         lease: Lease,
         acceptances: Vec<Acceptance>,
+        effects: Vec<RecordedEffect>,
         until: u64,
     },
     Heartbeat(u64),
+    Pause(Lease),
+    Resume(Lease),
 }
 
 /// Gives a job to a node, which replays the first `journal_length` entries in silence.
@@ -182,6 +218,24 @@ pub struct Acceptance {
     pub entry: u64,
     pub parcel: Parcel,
     pub hidden: Vec<String>,
+}
+
+/// A print or a send at this entry of a journal, for a replay to compare with what it does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RecordedEffect {
+    pub entry: u64,
+    pub mark: Mark,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// With the digest of the line's bytes.
+    Printed(Digest),
+    Sent {
+        queue: String,
+        /// `None` unless the node's own revision of the encoder made it. Another may give a value other bytes.
+        component: Option<Digest>,
+    },
 }
 
 /// A component on its way to a node.

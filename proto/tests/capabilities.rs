@@ -56,6 +56,7 @@ fn what_a_peer_states_reaches_the_other() {
         resumed: false,
         jobs: 0,
         features: features(&["a"]),
+        probation: Default::default(),
     };
     let stated = read_welcome(&v1::ToNode::from(welcome).encode_to_vec());
     assert!(stated.has("a") && !stated.has("b"));

@@ -49,6 +49,7 @@ impl Node {
                 session,
                 defaults,
                 capabilities: Capabilities::current(),
+                encoder: 0,
             },
             link: None,
             failed_attempts: 0,
@@ -143,6 +144,7 @@ impl Node {
                 let reconciliation = link.handshake.on_assign(id, placement);
                 self.reconcile(reconciliation);
             }
+            ToNode::Pause(_) | ToNode::Resume(_) => {}
             ToNode::Body { info, component } => self.on_body(&info, &component),
 
             // It was on its way when the job ended, or was assigned anew.
@@ -164,6 +166,7 @@ impl Node {
                 lease,
                 acceptances,
                 until,
+                ..
             } => {
                 self.deliver(lease.job, |job, _, _| job.on_recorded(acceptances, until));
             }

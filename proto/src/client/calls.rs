@@ -10,7 +10,7 @@ use super::connection::{Attempts, Connection, Retry};
 use super::dial::{Dialer, Transport};
 use super::error::ClientError;
 use super::report::report_of;
-use crate::model::{Entry, JobId, JobStatus, Settings, Status, Version};
+use crate::model::{Entry, JobId, JobStatus, Prospect, Settings, Status, Version};
 use crate::requests::{EventPage, JobRef, Pruned, Receipt, Settled, Upload};
 use crate::runtime::BoxFuture;
 use crate::wire::v1::registry_client::RegistryClient;
@@ -92,6 +92,16 @@ impl Client {
     }
 
     pub fn verdict(&mut self, id: &str, wait: Duration) -> Call<'_, Option<Settled>> {
+        let call = self.verdict_or_prospect(id, wait);
+        Box::pin(async move { Ok(call.await?.ok()) })
+    }
+
+    /// The verdict, or else why there is none yet, if the registry tells.
+    pub fn verdict_or_prospect(
+        &mut self,
+        id: &str,
+        wait: Duration,
+    ) -> Call<'_, Result<Settled, Option<Prospect>>> {
         let request = v1::GetVerdictRequest {
             id: id.into(),
             wait_ms: milliseconds(wait),
@@ -191,7 +201,7 @@ impl Client {
     pub fn report<'a>(&'a mut self, job: &'a JobStatus) -> Call<'a, Report> {
         Box::pin(async move {
             let mut journal = Vec::new();
-            while (journal.len() as u64) < job.journal_length {
+            while !job.pruned && (journal.len() as u64) < job.journal_length {
                 let page = self
                     .journal(job.id, journal.len() as u64, Duration::ZERO)
                     .await?;

@@ -59,7 +59,7 @@ pub struct JobOptions {
     /// What becomes of outputs that an `rcv` did not ask for: "hiding", "hiding-local", "constraint" or "hybrid".
     #[prost(string, optional, tag = "1")]
     pub policy: ::core::option::Option<::prost::alloc::string::String>,
-    /// After rejecting a component from a queue: "wait" for the next, or "fail".
+    /// After rejecting a component from a queue: "wait" for the next, "fail", or "leave" it there for other jobs and wait.
     #[prost(string, optional, tag = "2")]
     pub on_reject: ::core::option::Option<::prost::alloc::string::String>,
     /// How much work it may do. A call costs about one unit.
@@ -200,6 +200,7 @@ pub struct Sent {
     #[prost(message, optional, tag = "3")]
     pub component: ::core::option::Option<ComponentInfo>,
 }
+/// Only a job's last 10,000 rejections are kept. An older one has the number 0, and tells nothing else.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct Judged {
     /// The `rcv` that judged.
@@ -254,8 +255,8 @@ pub struct SubmitRequest {
     pub program: ::core::option::Option<Component>,
     #[prost(message, optional, tag = "4")]
     pub options: ::core::option::Option<JobOptions>,
-    /// If the latest job of this name has this very program, give that job, live or ended, and start none.
-    /// This makes a retry harmless.
+    /// If a job of this name has had this very program, give that job, live, ended or pruned, and start none.
+    /// This makes a retry harmless, for as long as Prune remembers the job.
     #[prost(bool, tag = "5")]
     pub resume: bool,
 }
@@ -266,7 +267,7 @@ pub struct SendRequest {
     #[prost(message, optional, tag = "2")]
     pub component: ::core::option::Option<Component>,
     /// Up to 255 bytes that no other send has used. A second Send with the same id, queue and component does
-    /// nothing, so a retry is harmless. If it is empty, the registry chooses one.
+    /// nothing, so a retry is harmless for as long as Prune remembers the id. If it is empty, the registry chooses one.
     #[prost(string, tag = "3")]
     pub id: ::prost::alloc::string::String,
 }
@@ -296,6 +297,24 @@ pub struct GetVerdictReply {
     /// The job that judged it.
     #[prost(string, tag = "2")]
     pub job: ::prost::alloc::string::String,
+    /// Set while there is no verdict.
+    #[prost(message, optional, tag = "3")]
+    pub prospect: ::core::option::Option<Prospect>,
+}
+/// How things stand for a component that is still on its queue.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Prospect {
+    #[prost(string, tag = "1")]
+    pub queue: ::prost::alloc::string::String,
+    /// The components on that queue.
+    #[prost(uint64, tag = "2")]
+    pub length: u64,
+    /// The jobs that wait on it, and have not rejected this component.
+    #[prost(uint64, tag = "3")]
+    pub waiting: u64,
+    /// If there are none: a job that waited there until lately, or else the latest job of the queue's name.
+    #[prost(message, optional, tag = "4")]
+    pub receiver: ::core::option::Option<Job>,
 }
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct PublishRequest {
@@ -361,9 +380,21 @@ pub struct Job {
     /// Set while it is held up because its node is too old for a component. It says what to upgrade.
     #[prost(string, optional, tag = "12")]
     pub needs_upgrade: ::core::option::Option<::prost::alloc::string::String>,
+    /// The components on the queue that bears its name.
+    #[prost(uint64, tag = "17")]
+    pub queued: u64,
+    /// In the answer to Submit: the job was there already, and nothing was started.
+    #[prost(bool, tag = "18")]
+    pub resumed: bool,
+    /// Its journal has been removed, but for the last entry, and a long outcome is abridged.
+    #[prost(bool, tag = "19")]
+    pub pruned: bool,
     /// Neither is set while it runs.
     #[prost(oneof = "job::State", tags = "7, 8")]
     pub state: ::core::option::Option<job::State>,
+    /// Why it makes no new entries, although it is at no `rcv`.
+    #[prost(oneof = "job::Holdup", tags = "13, 14, 15, 16")]
+    pub holdup: ::core::option::Option<job::Holdup>,
 }
 /// Nested message and enum types in `Job`.
 pub mod job {
@@ -374,6 +405,22 @@ pub mod job {
         Blocked(super::Wait),
         #[prost(message, tag = "8")]
         Ended(super::Outcome),
+    }
+    /// Why it makes no new entries, although it is at no `rcv`.
+    #[derive(Clone, PartialEq, Eq, Hash, ::prost::Oneof)]
+    pub enum Holdup {
+        /// It has sent to this queue, which is full.
+        #[prost(string, tag = "13")]
+        WaitsForRoom(::prost::alloc::string::String),
+        /// It has replayed this many entries of its journal.
+        #[prost(uint64, tag = "14")]
+        Replaying(u64),
+        /// What it waits for on its node, in words.
+        #[prost(string, tag = "15")]
+        WaitsOnNode(::prost::alloc::string::String),
+        /// The store has no room for what it does.
+        #[prost(bool, tag = "16")]
+        StoreFull(bool),
     }
 }
 #[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
@@ -902,7 +949,8 @@ pub mod registry_client {
                 .insert(GrpcMethod::new("tenon.v1.Registry", "ReadEvents"));
             self.inner.unary(req, path, codec).await
         }
-        /// Removes the jobs that have ended, the ids of settled sends, and the components that nothing refers to.
+        /// Removes the jobs that have ended and the components that nothing refers to. How those jobs ended, and the
+        /// ids and verdicts of settled sends, are remembered until a Prune at least 30 days later.
         pub async fn prune(
             &mut self,
             request: impl tonic::IntoRequest<super::PruneRequest>,
@@ -1075,7 +1123,8 @@ pub mod registry_server {
             &self,
             request: tonic::Request<super::ReadEventsRequest>,
         ) -> std::result::Result<tonic::Response<super::EventPage>, tonic::Status>;
-        /// Removes the jobs that have ended, the ids of settled sends, and the components that nothing refers to.
+        /// Removes the jobs that have ended and the components that nothing refers to. How those jobs ended, and the
+        /// ids and verdicts of settled sends, are remembered until a Prune at least 30 days later.
         async fn prune(
             &self,
             request: tonic::Request<super::PruneRequest>,
@@ -1894,7 +1943,7 @@ pub mod registry_server {
 }
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct FromNode {
-    #[prost(oneof = "from_node::Kind", tags = "1, 2, 3, 4, 5")]
+    #[prost(oneof = "from_node::Kind", tags = "1, 2, 3, 4, 5, 6, 7")]
     pub kind: ::core::option::Option<from_node::Kind>,
 }
 /// Nested message and enum types in `FromNode`.
@@ -1916,6 +1965,12 @@ pub mod from_node {
         /// that was sent before it is stored.
         #[prost(uint64, tag = "5")]
         Heartbeat(u64),
+        /// Only to a registry with the feature "reports".
+        #[prost(message, tag = "6")]
+        Report(super::Report),
+        /// Likewise. It is called for by a Welcome with `probation_ms`.
+        #[prost(message, tag = "7")]
+        Stint(super::Stint),
     }
 }
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -1937,6 +1992,42 @@ pub struct Hello {
     /// The additions to this version of the protocol that it has. A registry ignores those that it does not know.
     #[prost(string, repeated, tag = "6")]
     pub features: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// The revision of the code by which it turns a value into a component. Two nodes of one revision give a value
+    /// the same digest. Unset means unknown.
+    #[prost(uint32, tag = "7")]
+    pub encoder: u32,
+}
+/// Why a job makes no new entries. With neither field it runs, as it does after any Append.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Report {
+    #[prost(message, optional, tag = "1")]
+    pub lease: ::core::option::Option<Lease>,
+    #[prost(oneof = "report::Standing", tags = "2, 3")]
+    pub standing: ::core::option::Option<report::Standing>,
+}
+/// Nested message and enum types in `Report`.
+pub mod report {
+    #[derive(Clone, PartialEq, Eq, Hash, ::prost::Oneof)]
+    pub enum Standing {
+        /// How many entries of its journal it has replayed.
+        #[prost(uint64, tag = "2")]
+        Replaying(u64),
+        /// What it waits for on its node, in words.
+        #[prost(string, tag = "3")]
+        Waiting(::prost::alloc::string::String),
+    }
+}
+/// The one job that the node will run next, once a heartbeat sent after this has come back, for at most 50,000
+/// fuel. Without a lease, none runs. A job at which a node dies again and again, at the same place, is ended.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Stint {
+    #[prost(message, optional, tag = "1")]
+    pub lease: ::core::option::Option<Lease>,
+    /// The number of the job's next entry, and the fuel that it has used.
+    #[prost(uint64, tag = "2")]
+    pub position: u64,
+    #[prost(uint64, tag = "3")]
+    pub fuel: u64,
 }
 /// One assignment of a job to a node. Whatever bears an older epoch is ignored.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
@@ -2010,7 +2101,7 @@ pub struct Replay {
 }
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct ToNode {
-    #[prost(oneof = "to_node::Kind", tags = "1, 2, 3, 4, 5, 6, 7, 8")]
+    #[prost(oneof = "to_node::Kind", tags = "1, 2, 3, 4, 5, 6, 7, 8, 9, 10")]
     pub kind: ::core::option::Option<to_node::Kind>,
 }
 /// Nested message and enum types in `ToNode`.
@@ -2036,6 +2127,12 @@ pub mod to_node {
         /// The last number that came in a heartbeat.
         #[prost(uint64, tag = "8")]
         Heartbeat(u64),
+        /// Only to a node with the feature "pause". The job has sent to a full queue, and should get no turns until
+        /// `resume`, a new Assign or a new connection. The registry keeps what the job has appended meanwhile.
+        #[prost(message, tag = "9")]
+        Pause(super::Lease),
+        #[prost(message, tag = "10")]
+        Resume(super::Lease),
     }
 }
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -2050,6 +2147,9 @@ pub struct Welcome {
     /// The registry's own, as in Hello.
     #[prost(string, repeated, tag = "3")]
     pub features: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Set if the node keeps dying. For this long it should announce each turn of a job with a Stint.
+    #[prost(uint64, tag = "4")]
+    pub probation_ms: u64,
 }
 /// A component on its way to a node: all of it if it is small, and else only its header.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -2110,7 +2210,7 @@ pub struct Body {
     #[prost(message, optional, tag = "2")]
     pub whole: ::core::option::Option<Encoded>,
 }
-/// The acceptances in a stretch of a journal.
+/// A stretch of a journal. An entry that is in neither list is a rejection.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct Recorded {
     #[prost(message, optional, tag = "1")]
@@ -2120,6 +2220,23 @@ pub struct Recorded {
     /// The number of the entry after the stretch.
     #[prost(uint64, tag = "3")]
     pub until: u64,
+    /// Only between a registry and a node that both have the feature "replay-check".
+    #[prost(message, repeated, tag = "4")]
+    pub effects: ::prost::alloc::vec::Vec<RecordedEffect>,
+}
+/// A print or a send, for a replay to compare with what it does.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct RecordedEffect {
+    /// Its number in the journal.
+    #[prost(uint64, tag = "1")]
+    pub entry: u64,
+    /// Set for a send.
+    #[prost(string, optional, tag = "2")]
+    pub queue: ::core::option::Option<::prost::alloc::string::String>,
+    /// The BLAKE3 hash of the line or the component. Empty for a component that is not known to come from the
+    /// node's own revision of the encoder.
+    #[prost(bytes = "bytes", tag = "3")]
+    pub digest: ::prost::bytes::Bytes,
 }
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct Acceptance {

@@ -1,5 +1,7 @@
 //! The entries of a job's journal: all that it has done, in order.
 
+use tenon_lang::Digest;
+use tenon_lang::channel::Channel;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 
@@ -34,4 +36,33 @@ pub struct Judged {
     pub sender: Option<String>,
     pub component: ComponentInfo,
     pub verdict: Verdict,
+}
+
+impl Judged {
+    /// What stands in `job`'s journal for a rejection that is no longer kept, so that entries keep their numbers.
+    pub fn forgotten(job: &str) -> Judged {
+        let nothing = Digest::of(&[]);
+        Judged {
+            wait: Wait {
+                channel: Channel::Queue(job.to_owned()),
+                required: String::new(),
+            },
+            number: 0,
+            sender: None,
+            component: ComponentInfo {
+                digest: nothing,
+                places: nothing,
+                label: "a component whose record is no longer kept".to_owned(),
+                ty: String::new(),
+                size: 0,
+            },
+            verdict: Verdict::Rejected {
+                problems: Vec::new(),
+            },
+        }
+    }
+
+    pub fn is_forgotten(&self) -> bool {
+        self.number == 0
+    }
 }

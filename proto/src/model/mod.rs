@@ -12,4 +12,4 @@ pub use component::{ComponentInfo, Version};
 pub use event::{Event, EventKind, Time};
 pub use job::{JobId, Settings, Wait};
 pub use journal::{Entry, Judged, Sent};
-pub use status::{JobState, JobStatus, NodeStatus, QueueStatus, Status};
+pub use status::{Holdup, JobState, JobStatus, NodeStatus, Prospect, QueueStatus, Status};

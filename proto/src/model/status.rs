@@ -1,6 +1,9 @@
 //! How a registry's jobs, nodes, queues and catalog stand at one moment.
 
+use std::fmt;
+
 use tenon_lang::Instances;
+use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Policy;
@@ -14,6 +17,19 @@ pub enum JobState {
     Running,
     Blocked(Wait),
     Ended(Outcome),
+}
+
+/// Why a job that is at no `rcv` makes no new entries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Holdup {
+    /// It has sent to a full queue.
+    Room { queue: String },
+    /// It has replayed this many entries of its journal.
+    Replaying { position: u64 },
+    /// What it waits for on its node, in the node's words.
+    Node(String),
+    /// The store has no room for what it does.
+    StoreFull,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,30 +48,93 @@ pub struct JobStatus {
     pub instances: Instances,
     /// What to upgrade, while it is held up because its node is too old for a component.
     pub needs_upgrade: Option<String>,
+    pub holdup: Option<Holdup>,
+    /// The components on the queue that bears its name.
+    pub queued: u64,
+    /// In the answer to a submission: the job was there already, and nothing was started.
+    pub resumed: bool,
+    /// Its journal has been removed, but for the last entry, and a long outcome is abridged.
+    pub pruned: bool,
 }
 
 impl JobStatus {
     /// How it ended, or `blocked` or `running` with a word on why.
     pub fn outcome(&self) -> Outcome {
-        let node = &self.node;
-        match (&self.state, &self.needs_upgrade) {
+        let waits_for_room = matches!(self.holdup, Some(Holdup::Room { .. }));
+        match (&self.state, self.hindrance()) {
             (JobState::Ended(outcome), _) => outcome.clone(),
-            (JobState::Blocked(wait), Some(advice)) => {
-                Outcome::Blocked(format!("{wait}; {advice}"))
-            }
+            (JobState::Blocked(wait), Some(why)) => Outcome::Blocked(format!("{wait}; {why}")),
             (JobState::Blocked(wait), None) => Outcome::Blocked(wait.to_string()),
-            (JobState::Running, Some(advice)) => Outcome::Running(advice.clone()),
-            (JobState::Running, None) if self.node_connected => {
-                Outcome::Running(format!("runs on node {node}"))
-            }
-            (JobState::Running, None) => {
-                Outcome::Running(format!("waits for node {node}, which is not connected"))
-            }
+            (JobState::Running, Some(why)) if waits_for_room => Outcome::Blocked(why),
+            (JobState::Running, Some(why)) => Outcome::Running(why),
+            (JobState::Running, None) => Outcome::Running(format!("runs on node {}", self.node)),
         }
+    }
+
+    /// What holds it up, other than an `rcv` or its own computing.
+    pub fn hindrance(&self) -> Option<String> {
+        let node = &self.node;
+        if self.has_ended() {
+            return None;
+        }
+        if let Some(advice) = &self.needs_upgrade {
+            return Some(advice.clone());
+        }
+        if !self.node_connected {
+            return Some(format!("waits for node {node}, which is not connected"));
+        }
+
+        Some(match self.holdup.as_ref()? {
+            Holdup::Room { queue } => {
+                let queue = Channel::Queue(queue.clone());
+                format!("waits for room on {queue}, which is full (--max-queue)")
+            }
+            Holdup::Replaying { position } => {
+                let length = self.journal_length;
+                format!("replays its journal on node {node}: {position} of {length} entries")
+            }
+            Holdup::Node(words) => words.clone(),
+            Holdup::StoreFull => {
+                "waits for room in the registry's store, which is full; `tenon prune` makes some"
+                    .to_owned()
+            }
+        })
     }
 
     pub fn has_ended(&self) -> bool {
         matches!(self.state, JobState::Ended(_))
+    }
+}
+
+/// How things stand for a component that is still on its queue.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Prospect {
+    pub queue: String,
+    /// The components on that queue.
+    pub length: u64,
+    /// The jobs that wait on it, and have not rejected this component.
+    pub waiting: u64,
+    /// If there are none: a job that waited there until lately, or else the latest job of the queue's name.
+    pub receiver: Option<JobStatus>,
+}
+
+impl fmt::Display for Prospect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let queue = Channel::Queue(self.queue.clone());
+        if self.waiting > 0 {
+            return write!(f, "it waits its turn on {queue}");
+        }
+
+        write!(f, "no job waits for it on {queue}")?;
+        let Some(job) = &self.receiver else {
+            return Ok(());
+        };
+        match job.outcome() {
+            ended if job.has_ended() => {
+                write!(f, "; job {} has ended ({})", job.name, ended.word())
+            }
+            live => write!(f, "; job {} {}", job.name, live.text()),
+        }
     }
 }
 

@@ -84,7 +84,7 @@ impl TryFrom<v1::ComponentInfo> for ComponentInfo {
     }
 }
 
-fn digest(bytes: &[u8]) -> Result<Digest, Malformed> {
+pub(super) fn digest(bytes: &[u8]) -> Result<Digest, Malformed> {
     match bytes.try_into() {
         Ok(bytes) => Ok(Digest(bytes)),
         Err(_) => Err(format!("a digest has 32 bytes, not {}", bytes.len()).into()),

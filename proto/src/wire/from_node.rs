@@ -1,11 +1,15 @@
 //! Conversions of what a node says, in `node.proto`.
 
+use tenon_lang::text::abridged;
+
 use super::convert::{Malformed, all, each, missing, optional, required};
 use crate::PROTOCOL;
 use crate::capabilities::Capabilities;
-use crate::generated::v1::{self, effect, from_node::Kind};
+use crate::generated::v1::{self, effect, from_node::Kind, report};
 use crate::model::JobId;
-use crate::stream::{Append, Effect, FromNode, Hello, Lease};
+use crate::stream::{Append, Effect, FromNode, Hello, Lease, Standing, Stint};
+
+const MAX_REPORT_BYTES: usize = 500;
 
 impl From<FromNode> for v1::FromNode {
     fn from(message: FromNode) -> Self {
@@ -18,6 +22,20 @@ impl From<FromNode> for v1::FromNode {
                 from,
             }),
             FromNode::Heartbeat(mark) => Kind::Heartbeat(mark),
+            FromNode::Report { lease, standing } => Kind::Report(v1::Report {
+                lease: Some(lease.into()),
+                standing: match standing {
+                    Standing::Running => None,
+                    Standing::Replaying { position } => Some(report::Standing::Replaying(position)),
+                    Standing::Waiting(words) => Some(report::Standing::Waiting(words)),
+                },
+            }),
+            FromNode::Stint(None) => Kind::Stint(v1::Stint::default()),
+            FromNode::Stint(Some(stint)) => Kind::Stint(v1::Stint {
+                lease: Some(stint.lease.into()),
+                position: stint.position,
+                fuel: stint.fuel,
+            }),
         };
         Self { kind: Some(kind) }
     }
@@ -36,6 +54,21 @@ impl TryFrom<v1::FromNode> for FromNode {
                 from: replay.from,
             },
             Kind::Heartbeat(mark) => FromNode::Heartbeat(mark),
+            Kind::Report(report) => FromNode::Report {
+                lease: required(report.lease, "lease")?,
+                standing: match report.standing {
+                    None => Standing::Running,
+                    Some(report::Standing::Replaying(position)) => Standing::Replaying { position },
+                    Some(report::Standing::Waiting(words)) => {
+                        Standing::Waiting(abridged(words, MAX_REPORT_BYTES))
+                    }
+                },
+            },
+            Kind::Stint(stint) => FromNode::Stint(optional(stint.lease)?.map(|lease| Stint {
+                lease,
+                position: stint.position,
+                fuel: stint.fuel,
+            })),
         })
     }
 }
@@ -47,6 +80,7 @@ impl From<Hello> for v1::Hello {
             protocol: hello.protocol,
             name: hello.name,
             session: hello.session,
+            encoder: hello.encoder,
             defaults: Some(hello.defaults.into()),
             newest_format: capabilities.newest_format.into(),
             features: capabilities.features.names().map(str::to_owned).collect(),
@@ -73,6 +107,7 @@ impl TryFrom<v1::Hello> for Hello {
             protocol: hello.protocol,
             name: hello.name,
             session: hello.session,
+            encoder: hello.encoder,
             defaults: defaults.unwrap_or_default(),
             capabilities: Capabilities {
                 newest_format,

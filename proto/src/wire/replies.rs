@@ -2,6 +2,7 @@
 
 use super::convert::{Malformed, all, optional, required};
 use crate::generated::v1;
+use crate::model::Prospect;
 use crate::requests::{Pruned, Receipt, Refusal, RefusalKind, Reply, Settled};
 
 /// Takes from a [`Reply`] the message that one call answers with.
@@ -13,7 +14,7 @@ macro_rules! replies {
             fn try_from(reply: Reply) -> Result<Self, Malformed> {
                 match reply {
                     Reply::$variant($content) => Ok($message),
-                    _ => Err("the reply is not of the call's kind".to_owned().into()),
+                    _ => Err(other_kind()),
                 }
             }
         }
@@ -23,7 +24,6 @@ macro_rules! replies {
 replies! {
     Job(job) => Job: (*job).into();
     Sent(receipt) => SendReply: receipt.into();
-    Verdict(settled) => GetVerdictReply: settled.into();
     Published(version) => PublishReply: Self { version: Some(version.into()) };
     Journal(entries) => JournalPage: Self { entries: all(entries) };
     Status(status) => Status: status.into();
@@ -53,15 +53,67 @@ impl TryFrom<v1::SendReply> for Receipt {
     }
 }
 
-impl From<Option<Settled>> for v1::GetVerdictReply {
-    fn from(reply: Option<Settled>) -> Self {
+impl TryFrom<Reply> for v1::GetVerdictReply {
+    type Error = Malformed;
+
+    fn try_from(reply: Reply) -> Result<Self, Malformed> {
         match reply {
-            Some(settled) => Self {
-                verdict: Some(settled.verdict.into()),
-                job: settled.job,
-            },
-            None => Self::default(),
+            Reply::Verdict(settled) => Ok(settled.into()),
+            Reply::Unjudged(prospect) => Ok((*prospect).into()),
+            _ => Err(other_kind()),
         }
+    }
+}
+
+fn other_kind() -> Malformed {
+    "the reply is not of the call's kind".to_owned().into()
+}
+
+impl From<Settled> for v1::GetVerdictReply {
+    fn from(settled: Settled) -> Self {
+        Self {
+            verdict: Some(settled.verdict.into()),
+            job: settled.job,
+            prospect: None,
+        }
+    }
+}
+
+impl From<Prospect> for v1::GetVerdictReply {
+    fn from(prospect: Prospect) -> Self {
+        let prospect = v1::Prospect {
+            queue: prospect.queue,
+            length: prospect.length,
+            waiting: prospect.waiting,
+            receiver: prospect.receiver.map(Into::into),
+        };
+        Self {
+            prospect: Some(prospect),
+            ..Self::default()
+        }
+    }
+}
+
+impl TryFrom<v1::Prospect> for Prospect {
+    type Error = Malformed;
+
+    fn try_from(prospect: v1::Prospect) -> Result<Self, Malformed> {
+        Ok(Self {
+            queue: prospect.queue,
+            length: prospect.length,
+            waiting: prospect.waiting,
+            receiver: optional(prospect.receiver)?,
+        })
+    }
+}
+
+/// A registry of the first release tells no prospect.
+impl TryFrom<v1::GetVerdictReply> for Result<Settled, Option<Prospect>> {
+    type Error = Malformed;
+
+    fn try_from(mut reply: v1::GetVerdictReply) -> Result<Self, Malformed> {
+        let prospect = optional(reply.prospect.take())?;
+        Ok(Option::<Settled>::try_from(reply)?.ok_or(prospect))
     }
 }
 
@@ -103,6 +155,7 @@ impl From<Result<Reply, Refusal>> for v1::answer::Reply {
             Ok(Reply::Job(job)) => Self::Job((*job).into()),
             Ok(Reply::Sent(receipt)) => Self::Sent(receipt.into()),
             Ok(Reply::Verdict(settled)) => Self::Verdict(settled.into()),
+            Ok(Reply::Unjudged(prospect)) => Self::Verdict((*prospect).into()),
             Ok(Reply::Journal(entries)) => Self::Journal(v1::JournalPage {
                 entries: all(entries),
             }),

@@ -2,7 +2,7 @@
 
 use super::convert::{Malformed, all, each, optional, required};
 use crate::generated::v1;
-use crate::model::{JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status};
+use crate::model::{Holdup, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status};
 
 impl From<Status> for v1::Status {
     fn from(status: Status) -> Self {
@@ -52,6 +52,10 @@ impl From<JobStatus> for v1::Job {
             journal_length: job.journal_length,
             last_rejection: job.last_rejection.map(Into::into),
             instances: Some(job.instances.into()),
+            holdup: job.holdup.map(Into::into),
+            queued: job.queued,
+            resumed: job.resumed,
+            pruned: job.pruned,
             needs_upgrade: job.needs_upgrade,
         }
     }
@@ -77,8 +81,34 @@ impl TryFrom<v1::Job> for JobStatus {
             journal_length: job.journal_length,
             last_rejection: optional(job.last_rejection)?,
             instances: optional(job.instances)?.unwrap_or_default(),
+            holdup: job.holdup.map(Into::into),
+            queued: job.queued,
+            resumed: job.resumed,
+            pruned: job.pruned,
             needs_upgrade: job.needs_upgrade,
         })
+    }
+}
+
+impl From<Holdup> for v1::job::Holdup {
+    fn from(holdup: Holdup) -> Self {
+        match holdup {
+            Holdup::Room { queue } => Self::WaitsForRoom(queue),
+            Holdup::Replaying { position } => Self::Replaying(position),
+            Holdup::Node(words) => Self::WaitsOnNode(words),
+            Holdup::StoreFull => Self::StoreFull(true),
+        }
+    }
+}
+
+impl From<v1::job::Holdup> for Holdup {
+    fn from(holdup: v1::job::Holdup) -> Self {
+        match holdup {
+            v1::job::Holdup::WaitsForRoom(queue) => Self::Room { queue },
+            v1::job::Holdup::Replaying(position) => Self::Replaying { position },
+            v1::job::Holdup::WaitsOnNode(words) => Self::Node(words),
+            v1::job::Holdup::StoreFull(_) => Self::StoreFull,
+        }
     }
 }
 

@@ -1,8 +1,11 @@
 //! Conversions of what a node is told, in `node.proto`.
 
+use std::time::Duration;
+
+use super::components::digest;
 use super::convert::{Malformed, all, each, missing, required};
 use crate::generated::v1::{self, parcel, to_node::Kind};
-use crate::stream::{Acceptance, Assign, Content, Parcel, ToNode};
+use crate::stream::{Acceptance, Assign, Content, Mark, Parcel, RecordedEffect, ToNode};
 
 impl From<ToNode> for v1::ToNode {
     fn from(message: ToNode) -> Self {
@@ -11,10 +14,12 @@ impl From<ToNode> for v1::ToNode {
                 resumed,
                 jobs,
                 features,
+                probation,
             } => Kind::Welcome(v1::Welcome {
                 resumed,
                 jobs,
                 features: features.names().map(str::to_owned).collect(),
+                probation_ms: probation.as_millis() as u64,
             }),
             ToNode::Refused(reason) => Kind::Refused(reason),
             ToNode::Assign(assign) => Kind::Assign((*assign).into()),
@@ -35,13 +40,17 @@ impl From<ToNode> for v1::ToNode {
             ToNode::Recorded {
                 lease,
                 acceptances,
+                effects,
                 until,
             } => Kind::Recorded(v1::Recorded {
                 lease: Some(lease.into()),
                 acceptances: all(acceptances),
+                effects: all(effects),
                 until,
             }),
             ToNode::Heartbeat(mark) => Kind::Heartbeat(mark),
+            ToNode::Pause(lease) => Kind::Pause(lease.into()),
+            ToNode::Resume(lease) => Kind::Resume(lease.into()),
         };
         Self { kind: Some(kind) }
     }
@@ -56,6 +65,7 @@ impl TryFrom<v1::ToNode> for ToNode {
                 resumed: welcome.resumed,
                 jobs: welcome.jobs,
                 features: welcome.features.into_iter().collect(),
+                probation: Duration::from_millis(welcome.probation_ms),
             },
             Kind::Refused(reason) => ToNode::Refused(reason),
             Kind::Assign(assign) => ToNode::Assign(Box::new(assign.try_into()?)),
@@ -72,9 +82,12 @@ impl TryFrom<v1::ToNode> for ToNode {
             Kind::Recorded(recorded) => ToNode::Recorded {
                 lease: required(recorded.lease, "lease")?,
                 acceptances: each(recorded.acceptances)?,
+                effects: each(recorded.effects)?,
                 until: recorded.until,
             },
             Kind::Heartbeat(mark) => ToNode::Heartbeat(mark),
+            Kind::Pause(lease) => ToNode::Pause(lease.try_into()?),
+            Kind::Resume(lease) => ToNode::Resume(lease.try_into()?),
         })
     }
 }
@@ -127,6 +140,44 @@ impl TryFrom<v1::Acceptance> for Acceptance {
             entry: acceptance.entry,
             parcel: required(acceptance.parcel, "parcel")?,
             hidden: acceptance.hidden,
+        })
+    }
+}
+
+impl From<RecordedEffect> for v1::RecordedEffect {
+    fn from(effect: RecordedEffect) -> Self {
+        let (queue, digest) = match effect.mark {
+            Mark::Printed(line) => (None, Some(line)),
+            Mark::Sent { queue, component } => (Some(queue), component),
+        };
+        Self {
+            entry: effect.entry,
+            queue,
+            digest: digest
+                .map(|digest| digest.0.to_vec().into())
+                .unwrap_or_default(),
+        }
+    }
+}
+
+impl TryFrom<v1::RecordedEffect> for RecordedEffect {
+    type Error = Malformed;
+
+    fn try_from(effect: v1::RecordedEffect) -> Result<Self, Malformed> {
+        let mark = match effect.queue {
+            None => Mark::Printed(digest(&effect.digest)?),
+            Some(queue) if effect.digest.is_empty() => Mark::Sent {
+                queue,
+                component: None,
+            },
+            Some(queue) => Mark::Sent {
+                queue,
+                component: Some(digest(&effect.digest)?),
+            },
+        };
+        Ok(Self {
+            entry: effect.entry,
+            mark,
         })
     }
 }

@@ -77,7 +77,15 @@ impl Registry {
                 let send = send.ok_or_else(|| Refused::UnknownSendId(id.clone()))?;
                 Answer {
                     is_news: send.settled.is_some(),
-                    reply: Reply::Verdict(send.settled),
+                    reply: match send.settled {
+                        Some(settled) => Reply::Verdict(settled),
+                        None => Reply::Unjudged(Box::new(tenon_proto::model::Prospect {
+                            queue: send.sent.queue,
+                            length: 1,
+                            waiting: 0,
+                            receiver: None,
+                        })),
+                    },
                 }
             }
             Question::End(job) => {

@@ -21,6 +21,10 @@ impl Registry {
 
         let handled = match input {
             Input::Request(call, request) => self.request(call, *request),
+            Input::Abandoned(call) => {
+                self.polls.release(call);
+                Ok(())
+            }
             Input::Node(connection, message) => self.node_message(connection, message),
             Input::StillThere(connection) => {
                 self.heard_from(connection);

@@ -5,7 +5,9 @@ use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 use tenon_proto::model::{ComponentInfo, Entry, EventKind, JobId};
 use tenon_proto::requests::Refusal;
-use tenon_proto::stream::{Acceptance, Append, Content, Effect, Lease, ToNode};
+use tenon_proto::stream::{
+    Acceptance, Append, Content, Effect, Lease, Mark, RecordedEffect, ToNode,
+};
 
 use super::polls::Topic;
 use super::refusals::{Refused, RequestError, RequestResult};
@@ -205,11 +207,24 @@ impl Registry {
         let end = job.journal_length().min(from.saturating_add(PAGE_ENTRIES));
 
         let mut acceptances = Vec::new();
+        let mut effects = Vec::new();
         let mut bytes = 0;
         let mut until = from;
         while until < end && bytes <= PAGE_BYTES {
             let stored = self.read_entry(lease.job, until)?;
             bytes += stored.bytes;
+
+            let mark = match &stored.entry {
+                Entry::Printed(line) => {
+                    Some(Mark::Printed(tenon_lang::Digest::of(line.as_bytes())))
+                }
+                Entry::Sent(sent) => Some(Mark::Sent {
+                    queue: sent.queue.clone(),
+                    component: None,
+                }),
+                Entry::Judged(_) | Entry::Ended(_) => None,
+            };
+            effects.extend(mark.map(|mark| RecordedEffect { entry: until, mark }));
 
             if let Entry::Judged(judged) = stored.entry
                 && let Verdict::Accepted { hidden } = judged.verdict
@@ -239,6 +254,7 @@ impl Registry {
             ToNode::Recorded {
                 lease,
                 acceptances,
+                effects,
                 until,
             },
         );

@@ -14,7 +14,7 @@ use crate::store::StoreError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ConnectionId(pub u64);
 
-/// One request from a client. Each gets exactly one reply.
+/// One request from a client. Each gets exactly one reply, unless it is abandoned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CallId(pub u64);
 
@@ -24,6 +24,8 @@ pub type NodeMessage = FromNode<Result<Verified, Refusal>>;
 #[derive(Debug)]
 pub enum Input {
     Request(CallId, Box<Request<Verified>>),
+    /// The caller has gone. If its call is being held, that is dropped without a reply.
+    Abandoned(CallId),
     Node(ConnectionId, NodeMessage),
     /// The node's next message has come, but is still being checked.
     StillThere(ConnectionId),

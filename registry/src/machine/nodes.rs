@@ -35,7 +35,7 @@ impl Registry {
             return Ok(());
         };
         match message {
-            FromNode::Hello(_) => Ok(()),
+            FromNode::Hello(_) | FromNode::Report { .. } | FromNode::Stint(_) => Ok(()),
             FromNode::Append(append) => self.append(&node, append),
             FromNode::Replay { lease, from } => self.replay(&node, lease, from),
             FromNode::Fetch(info) => self.fetch(connection, info),
@@ -157,6 +157,7 @@ impl Registry {
             resumed,
             jobs: assignments.len() as u64,
             features: Features::current(),
+            probation: Duration::ZERO,
         };
         self.tell(connection, welcome);
         self.node_event(&name, EventKind::Joined(policy));

@@ -72,6 +72,11 @@ impl Registry {
         self.storage.pending_bytes()
     }
 
+    /// Whether the next commit will also remove a batch of records.
+    pub fn is_pruning(&self) -> bool {
+        false
+    }
+
     /// For what concerns the store as a whole. Its records are the state machine's to write.
     pub fn store(&mut self) -> &mut dyn Store {
         self.storage.store.as_mut()

@@ -138,6 +138,14 @@ impl Registry {
             last_rejection: None,
             instances: record.instances.clone(),
             needs_upgrade: needed_upgrade.map(|too_old| too_old.to_string()),
+            holdup: None,
+            queued: self
+                .state
+                .queues
+                .get(&record.name)
+                .map_or(0, |queue| queue.deliveries.len() as u64),
+            resumed: false,
+            pruned: false,
         };
 
         if let Some(number) = job

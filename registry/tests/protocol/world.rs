@@ -126,6 +126,8 @@ fn line(output: Output) -> Option<String> {
         ToNode::Revoke(lease) => format!("revoke job {}", lease.job.0),
         ToNode::Offer { number, .. } => format!("offer {number}"),
         ToNode::Recorded { acceptances, .. } => format!("recorded {}", acceptances.len()),
+        ToNode::Pause(lease) => format!("pause job {}", lease.job.0),
+        ToNode::Resume(lease) => format!("resume job {}", lease.job.0),
         ToNode::Refused(_) => "refused".to_owned(),
         ToNode::Body { .. } | ToNode::Heartbeat(_) => return None,
     };
@@ -170,6 +172,7 @@ pub fn hello(name: &str, session: u64) -> Hello {
         session,
         defaults: Default::default(),
         capabilities: Capabilities::current(),
+        encoder: 1,
     }
 }
 
