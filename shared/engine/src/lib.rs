@@ -25,6 +25,8 @@ mod released;
 #[doc(hidden)]
 pub mod repl;
 #[doc(hidden)]
+pub mod sending;
+#[doc(hidden)]
 pub mod step;
 #[doc(hidden)]
 pub mod vm;
