@@ -71,6 +71,10 @@ impl Observer<Machine> for Recorder {
         self.printed.push(line);
     }
 
+    fn keeps_lines(&self) -> bool {
+        true
+    }
+
     fn sent(&mut self, queue: &str, component: &Component) -> Option<outcome::Outcome> {
         // The bound on the queues is not enough: a job may take back what it sends, without end.
         self.sent_bytes += footprint(component);

@@ -1,9 +1,4 @@
-//! Runs one program without a registry: its queues and its catalog are in the process.
-
-#![warn(
-    clippy::wildcard_enum_match_arm,
-    clippy::match_wildcard_for_single_variants
-)]
+//! The queues and the catalog of a local run, and the loop that serves a job from them.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -13,9 +8,11 @@ use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
-use tenon_lang::verdict::Verdict;
+use tenon_lang::verdict::OnReject;
 use tenon_lang::{Component, InvalidComponent};
 
+use super::observer::Observer;
+use super::offer::{Offer, footprint};
 use crate::job::{Engine, Event, Job};
 use crate::program::Program;
 use crate::step::Reducer;
@@ -23,108 +20,20 @@ use crate::vm::Machine;
 
 /// The name of the job, and so of its own queue.
 const JOB: &str = "local";
-/// The most verdicts, sends and printed lines of one run. A registry has the same default.
+/// The most acceptances, sends and printed lines of one run. A registry has the same default.
 const JOURNAL_LIMIT: u64 = 10_000_000;
 /// The most components that wait on one queue. A registry has the same default.
 const QUEUE_LIMIT: usize = 1_000_000;
-
-/// Follows a run as it happens.
-pub trait Observer<E> {
-    /// How much fuel passes between two calls of [`Observer::stepped`] at the most.
-    fn slice(&self) -> u64 {
-        u64::MAX
-    }
-
-    /// The engine is about to take its first step.
-    fn starting(&mut self, _engine: &mut E) {}
-
-    /// The engine has come back. To return an outcome ends the run.
-    fn stepped(&mut self, _engine: &mut E) -> Option<Outcome> {
-        None
-    }
-
-    fn printed(&mut self, line: String);
-
-    /// `component` is about to join a queue. To return an outcome ends the run instead.
-    fn sent(&mut self, _queue: &str, _component: &Component) -> Option<Outcome> {
-        None
-    }
-
-    /// `job` is still at its `rcv`.
-    fn judged(&mut self, job: &Job<E>, offer: &Offer, verdict: Verdict);
-}
-
-impl<E> Observer<E> for Report {
-    fn printed(&mut self, line: String) {
-        self.printed.push(line);
-    }
-
-    fn judged(&mut self, _: &Job<E>, _: &Offer, verdict: Verdict) {
-        self.receives.push(verdict);
-    }
-}
-
-/// A component on a queue or in the catalog. Its body is decoded when it is first accepted.
-#[derive(Clone)]
-pub struct Offer {
-    pub component: Component,
-    pub label: String,
-    decoded: Option<Arc<Program>>,
-}
-
-impl Offer {
-    fn new(component: Component) -> Self {
-        Offer {
-            label: component.label(),
-            component,
-            decoded: None,
-        }
-    }
-
-    fn program(&mut self) -> Result<Arc<Program>, InvalidComponent> {
-        if let Some(program) = &self.decoded {
-            return Ok(program.clone());
-        }
-        let program = Arc::new(Program::decode(&self.component)?);
-        self.decoded = Some(program.clone());
-        Ok(program)
-    }
-
-    /// Shows it to the `rcv` that `job` is at, and says whether the job can go on.
-    fn present<E: Engine>(
-        &mut self,
-        job: &mut Job<E>,
-        observer: &mut dyn Observer<E>,
-    ) -> Result<bool, Outcome> {
-        let header = self.component.header().map_err(undecodable)?;
-        // There is no node here, so only the job's own limits count.
-        let Some(verdict) = job.judge(&header, &self.label, &PerKind::new()) else {
-            return Ok(true);
-        };
-        observer.judged(job, self, verdict.clone());
-
-        if let Some(outcome) = job.ended_by(&verdict, &self.label) {
-            return Err(outcome);
-        }
-        if verdict.is_accepted() {
-            if let Some(outcome) = job.cannot_afford(self.component.bytes().len()) {
-                return Err(outcome);
-            }
-            let program = self.program().map_err(undecodable)?;
-            job.accept(program, verdict.hidden(), &self.label);
-        }
-        Ok(verdict.is_accepted())
-    }
-}
-
-// TRANSITIONAL
-pub type LocalRun = Runner;
+/// The printed lines that a report may hold however little memory the job has, in bytes.
+const LEAST_REPORT: u64 = 64 << 20;
 
 /// Stands in for a registry: it has the options of a run, and the components that wait for it.
 #[derive(Clone)]
 pub struct Runner {
     options: Arc<JobOptions>,
     queues: BTreeMap<String, VecDeque<Offer>>,
+    /// How many at the head of each queue the present job has rejected, and left for other jobs.
+    left: BTreeMap<String, usize>,
     /// The versions of each entry, oldest first.
     catalog: BTreeMap<String, Vec<Offer>>,
     /// The offers for whichever `rcv` finds nothing else.
@@ -139,6 +48,7 @@ impl Runner {
         Self {
             options: Arc::new(options),
             queues: BTreeMap::new(),
+            left: BTreeMap::new(),
             catalog: BTreeMap::new(),
             spare: VecDeque::new(),
             queued_bytes: 0,
@@ -197,6 +107,7 @@ impl Runner {
             Ok(program) => Arc::new(program),
             Err(error) => return undecodable(error),
         };
+        self.left.clear();
         match Job::start(program, self.options.clone()) {
             Ok(mut job) => self.drive(&mut job, observer),
             Err(outcome) => outcome,
@@ -212,6 +123,7 @@ impl Runner {
         observer.starting(job.engine());
 
         let mut effects = 0;
+        let mut kept_bytes = 0;
         while effects < JOURNAL_LIMIT {
             let event = job.step(observer.slice());
             if let Some(outcome) = observer.stepped(job.engine()) {
@@ -221,10 +133,7 @@ impl Runner {
             let served = match event {
                 Event::Paused => continue,
                 Event::Ended(outcome) => return outcome,
-                Event::Print(line) => {
-                    observer.printed(line);
-                    Ok(())
-                }
+                Event::Print(line) => self.print(line, &mut kept_bytes, observer),
                 Event::Send { queue, component } => self.send(&queue, component, observer),
                 Event::Receive => self.receive(job, observer),
             };
@@ -236,6 +145,26 @@ impl Runner {
         Outcome::RuntimeError(format!(
             "the job has printed, sent and received {JOURNAL_LIMIT} times, the journal limit"
         ))
+    }
+
+    fn print<E>(
+        &self,
+        line: String,
+        kept_bytes: &mut u64,
+        observer: &mut dyn Observer<E>,
+    ) -> Result<(), Outcome> {
+        if observer.keeps_lines() {
+            *kept_bytes += line.len() as u64;
+        }
+        let most = self.options.memory.max(LEAST_REPORT);
+        if *kept_bytes > most {
+            return Err(Outcome::RuntimeError(format!(
+                "the printed lines are over the {most} bytes that a report may hold (--memory)"
+            )));
+        }
+
+        observer.printed(line);
+        Ok(())
     }
 
     fn send<E>(
@@ -279,22 +208,25 @@ impl Runner {
         match &channel {
             Channel::Queue(name) => {
                 while let Some(mut offer) = self.dequeue(name) {
-                    if offer.present(job, observer)? {
+                    if present(&mut offer, job, observer)? {
                         return Ok(());
+                    }
+                    if self.options.on_reject == OnReject::Leave {
+                        self.leave(name, offer);
                     }
                 }
             }
             Channel::Catalog(name) => {
                 let versions = self.catalog.get_mut(name).into_iter().flatten();
                 for offer in versions.rev() {
-                    if offer.present(job, observer)? {
+                    if present(offer, job, observer)? {
                         return Ok(());
                     }
                 }
             }
         }
         while let Some(mut offer) = self.spare.pop_front() {
-            if offer.present(job, observer)? {
+            if present(&mut offer, job, observer)? {
                 return Ok(());
             }
         }
@@ -306,10 +238,21 @@ impl Runner {
         Err(Outcome::Blocked(awaited.place.prefix(message)))
     }
 
+    /// Takes the first component that the job has not been offered.
     fn dequeue(&mut self, queue: &str) -> Option<Offer> {
-        let offer = self.queues.get_mut(queue)?.pop_front()?;
+        let left = self.left.get(queue).copied().unwrap_or(0);
+        let offer = self.queues.get_mut(queue)?.remove(left)?;
         self.queued_bytes -= footprint(&offer.component);
         Some(offer)
+    }
+
+    /// Puts back in its place what [`Runner::dequeue`] has just given.
+    fn leave(&mut self, queue: &str, offer: Offer) {
+        self.queued_bytes += footprint(&offer.component);
+        let left = self.left.entry(queue.to_owned()).or_default();
+        let waiting = self.queues.entry(queue.to_owned()).or_default();
+        waiting.insert(*left, offer);
+        *left += 1;
     }
 }
 
@@ -342,9 +285,30 @@ impl Runner {
     }
 }
 
-/// About how many bytes it takes to keep a component.
-pub(crate) fn footprint(component: &Component) -> u64 {
-    (size_of::<Offer>() + component.bytes().len() + component.places().len()) as u64
+/// Shows an offer to the `rcv` that `job` is at, and says whether the job can go on.
+fn present<E: Engine>(
+    offer: &mut Offer,
+    job: &mut Job<E>,
+    observer: &mut dyn Observer<E>,
+) -> Result<bool, Outcome> {
+    let header = offer.component.header().map_err(undecodable)?;
+    // There is no node here, so only the job's own limits count.
+    let Some(verdict) = job.judge(&header, &offer.label, &PerKind::new()) else {
+        return Ok(true);
+    };
+    observer.judged(job, offer, verdict.clone());
+
+    if let Some(outcome) = job.ended_by(&verdict, &offer.label) {
+        return Err(outcome);
+    }
+    if verdict.is_accepted() {
+        if let Some(outcome) = job.cannot_afford(offer.component.bytes().len()) {
+            return Err(outcome);
+        }
+        let program = offer.program().map_err(undecodable)?;
+        job.accept(program, verdict.hidden(), &offer.label);
+    }
+    Ok(verdict.is_accepted())
 }
 
 fn undecodable(error: InvalidComponent) -> Outcome {
