@@ -17,7 +17,7 @@ const COMPARISON_FUEL: u64 = 100_000;
 const COMPARISON_MEMORY: u64 = 16 << 20;
 
 // Each step of a trace prints the whole term, so its bounds are far tighter.
-const TRACE_FUEL: u64 = 300;
+const TRACE_STEPS: u64 = 300;
 const TRACE_MEMORY: u64 = 1 << 20;
 const TRACE_LINES: usize = 2_000;
 const TRACE_WIDTH: usize = 110;
@@ -58,7 +58,7 @@ fn comparison(host: &Component, offer: &Component, policy: Policy) -> Markup {
 }
 
 fn trace(host: &Component, offer: Component, policy: Policy) -> Markup {
-    let mut runner = bounded(policy, TRACE_FUEL, TRACE_MEMORY);
+    let mut runner = bounded(policy, COMPARISON_FUEL, TRACE_MEMORY);
     runner.offer_to_any(offer);
 
     let mut lines = Vec::new();
@@ -68,13 +68,14 @@ fn trace(host: &Component, offer: Component, policy: Policy) -> Markup {
         }
     };
     let mut tracer = TextTracer::new(Detail::All, TRACE_WIDTH, Palette::Plain, &mut keep);
+    tracer.stop_after(TRACE_STEPS);
     let outcome = runner.observe_reducer(host, &mut tracer);
 
     html! {
         pre { (printable(&lines.join("\n"))) }
         p { (printable(&abridged(outcome, LINE_LENGTH))) }
         p.quiet {
-            "A trace stops after " (TRACE_FUEL) " steps; " code { "tenon run --trace" } " goes on."
+            "A trace stops after " (TRACE_STEPS) " steps; " code { "tenon run --trace" } " goes on."
         }
     }
 }

@@ -25,6 +25,7 @@ pub struct TextTracer<'a> {
     write_line: &'a mut dyn FnMut(&str),
     /// How many core steps have been folded away since the last line.
     folded: u64,
+    most_steps: u64,
 }
 
 impl<'a> TextTracer<'a> {
@@ -40,7 +41,13 @@ impl<'a> TextTracer<'a> {
             palette,
             write_line,
             folded: 0,
+            most_steps: u64::MAX,
         }
+    }
+
+    /// Ends a run that takes more steps. Fuel would not do, since most steps are free.
+    pub fn stop_after(&mut self, steps: u64) {
+        self.most_steps = steps;
     }
 
     fn line(&mut self, label: &str, text: &str) {
@@ -117,7 +124,10 @@ impl Observer<Reducer> for TextTracer<'_> {
                 TraceItem::End(last) => self.snapshot("end", &last),
             }
         }
-        None
+
+        let most = self.most_steps;
+        (reducer.steps() > most)
+            .then(|| Outcome::OutOfFuel(format!("the trace has reached its limit of {most} steps")))
     }
 
     fn printed(&mut self, line: String) {

@@ -19,6 +19,7 @@ pub mod job;
 #[doc(hidden)]
 pub mod local;
 mod meter;
+mod outline;
 #[doc(hidden)]
 pub mod program;
 mod released;

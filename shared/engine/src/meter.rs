@@ -4,7 +4,12 @@
 //! on what it receives, and on nothing else. Its host may also give it a *room*, which depends on the
 //! other jobs there. So the room can end a job, but never changes what the job does until then.
 
+use std::fmt;
+
+use tenon_lang::limits;
+use tenon_lang::name::Symbol;
 use tenon_lang::options::JobOptions;
+use tenon_lang::text::Capped;
 
 use crate::failure::Failure;
 use crate::fuel;
@@ -79,6 +84,20 @@ impl Meter {
         limit.saturating_sub(self.fuel_used)
     }
 
+    /// How many things the job can pay for, if `per_unit` of them cost a unit.
+    pub(crate) fn affordable(&self, per_unit: usize) -> usize {
+        let left = usize::try_from(self.fuel_left()).unwrap_or(usize::MAX);
+        left.saturating_mul(per_unit).saturating_add(per_unit - 1)
+    }
+
+    /// The most bytes that pass both [`Meter::check_limit`] and [`Meter::check_room`].
+    pub(crate) fn most_memory(&self) -> usize {
+        if self.is_replaying {
+            return self.room;
+        }
+        self.room.min(self.memory_limit)
+    }
+
     /// Pays for work that is about to be done. If that is too dear, only what was left is used.
     #[inline]
     pub(crate) fn charge(&mut self, fuel: usize) -> Result<(), Failure> {
@@ -141,5 +160,55 @@ impl Meter {
     /// Ends the operation, and gives what it held.
     pub(crate) fn end_scratch(&mut self) -> usize {
         std::mem::take(&mut self.scratch)
+    }
+
+    /// `front ++ back`, unless the system refuses the memory for it.
+    pub(crate) fn join(&mut self, front: &str, back: &str) -> Result<Symbol, Failure> {
+        /// Below this many bytes it is not worth asking twice.
+        const LARGE: usize = 1 << 20;
+
+        let length = front.len() + back.len();
+        let mut joined = String::new();
+        joined
+            .try_reserve_exact(length)
+            .map_err(|_| self.refused())?;
+        joined.push_str(front);
+        joined.push_str(back);
+
+        // A symbol is a copy, and making one cannot fail, so its memory is tried for first.
+        if length >= LARGE {
+            let mut trial = Vec::<u8>::new();
+            trial
+                .try_reserve_exact(length)
+                .map_err(|_| self.refused())?;
+            std::hint::black_box(&trial);
+        }
+        Ok(Symbol::from(joined))
+    }
+
+    /// The text of a job's result, beside the `held` bytes of the engine. A value with shared parts can be far
+    /// larger as text, so `write` is stopped where the job could pay for no more.
+    pub(crate) fn print_result(
+        &mut self,
+        held: usize,
+        write: &mut dyn FnMut(&mut Capped) -> fmt::Result,
+    ) -> Result<String, Failure> {
+        let most = limits::SIZE
+            .min(self.affordable(fuel::BYTES_PER_UNIT))
+            .min(self.most_memory())
+            .min(self.room.saturating_sub(held));
+        let mut out = Capped::new(most);
+        let length = match write(&mut out) {
+            Ok(()) => out.text.len(),
+            Err(fmt::Error) => most + 1,
+        };
+
+        self.charge(fuel::of_bytes(length))?;
+        self.begin_scratch(held);
+        self.hold(length)?;
+        if length > most {
+            return Err(Failure::TooLongToPrint);
+        }
+        Ok(out.text)
     }
 }

@@ -8,9 +8,14 @@ use tenon_lang::rows::Rows;
 use tenon_lang::term::{Node, NodeId, Term};
 use tenon_lang::{Component, InvalidComponent};
 
-/// What is allowed for each expression in [`Program::derived`]. It is counted whether or not an engine uses
-/// it, for a job's memory must not depend on what other jobs have run.
+use crate::outline::Outline;
+
+// What is allowed for [`Program::derived`], once all of the program has been compiled. It is counted from the
+// start, for a job's memory must not depend on what other jobs have run.
 const DERIVED_BYTES_PER_NODE: usize = 16;
+const DERIVED_BYTES_PER_TEXT: usize = 256;
+const DERIVED_BYTES_PER_SIZE: usize = 24;
+const DERIVED_BYTES_PER_WIDTH: usize = 64;
 
 /// Tells the expressions of one program apart, for those who do not look at its term.
 pub(crate) type ExpressionId = NodeId;
@@ -19,6 +24,7 @@ pub struct Program {
     header: Header,
     pub(crate) term: Term,
     pub(crate) root: NodeId,
+    pub(crate) outline: Outline,
     /// The length of its encoding.
     pub(crate) encoded: usize,
     size: usize,
@@ -34,12 +40,19 @@ impl Program {
         let Body { term, root } = component.body()?;
         let node_bytes = term.nodes().len() * (size_of::<Node>() + DERIVED_BYTES_PER_NODE);
 
+        let outline = Outline::new(&term, root);
+        let code_bytes = outline.texts * DERIVED_BYTES_PER_TEXT
+            + outline.total_size * DERIVED_BYTES_PER_SIZE
+            + outline.total_width * DERIVED_BYTES_PER_WIDTH;
+        let size = component.bytes().len() + node_bytes + outline.bytes() + code_bytes;
+
         Ok(Program {
             header,
             term,
             root,
             encoded: component.bytes().len(),
-            size: component.bytes().len() + node_bytes,
+            outline,
+            size,
             derived: OnceLock::new(),
         })
     }
@@ -48,7 +61,7 @@ impl Program {
         &self.header
     }
 
-    /// About how many bytes of memory it takes.
+    /// About how many bytes of memory it takes, with its compiled code.
     pub fn size(&self) -> usize {
         self.size
     }

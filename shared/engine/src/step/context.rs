@@ -83,7 +83,7 @@ fn evaluation_order(tree: &Tree, count: usize) -> Vec<usize> {
 /// Takes positions off the end of `later`, up to the first whose child is no value yet.
 fn next_hole(children: &[Tree], later: &mut Vec<usize>) -> Option<usize> {
     while let Some(position) = later.pop() {
-        if !children[position].is_value() {
+        if !children[position].is_ready() {
             return Some(position);
         }
     }
@@ -95,6 +95,9 @@ impl Reducer {
     /// False if the whole term is a value.
     pub(super) fn find_redex(&mut self) -> Result<bool, Failure> {
         loop {
+            let price = std::mem::take(&mut self.focus.price);
+            self.meter.charge(price.fuel as usize)?;
+
             if !self.focus.is_value() {
                 if self.descend() || self.rearrange()? {
                     continue;

@@ -11,6 +11,7 @@ use super::state::{Reducer, Stepped};
 use super::substitute::Substitution;
 use super::tree::Tree;
 use crate::failure::{Failure, printable_line};
+use crate::fuel;
 use crate::job::Event;
 
 /// About what one `::` takes.
@@ -114,15 +115,22 @@ impl Reducer {
                 self.rewrite_to(Rule::Primitive, Kind::String(digits.into()))
             }
             Prelude::Length => {
-                let length = argument.string()?.chars().count();
+                let length = self.read_string(argument)?.chars().count();
                 self.rewrite_to(Rule::Primitive, Kind::Int(length as i64))
             }
             Prelude::Print => {
-                let line = printable_line(argument.string()?)?;
+                let line = printable_line(self.read_string(argument)?)?;
                 self.rewrite_to(Rule::Print, Kind::Unit)?;
                 Ok(Some(Event::Print(line)))
             }
         }
+    }
+
+    /// A string, with the fuel paid for going through it.
+    fn read_string<'t>(&mut self, string: &'t Tree) -> Result<&'t str, Failure> {
+        let text = string.string()?;
+        self.meter.charge(fuel::of_bytes(text.len()))?;
+        Ok(text)
     }
 
     pub(super) fn branch(&mut self, condition: &Tree, then: &Tree, otherwise: &Tree) -> Stepped {
@@ -167,6 +175,10 @@ impl Reducer {
         right: &Tree,
         holds: fn(Ordering) -> bool,
     ) -> Stepped {
+        if let (Ok(left), Ok(right)) = (left.string(), right.string()) {
+            self.meter
+                .charge(fuel::of_bytes(left.len().min(right.len())))?;
+        }
         self.rewrite_to(Rule::Primitive, Kind::Bool(holds(order(left, right)?)))
     }
 
@@ -190,12 +202,16 @@ impl Reducer {
     pub(super) fn append(&mut self, left: &Tree, right: &Tree) -> Stepped {
         if let Ok(front) = left.string() {
             let back = right.string()?;
-            self.reserve(front.len() + back.len())?;
-            let joined = [front.as_str(), back].concat();
-            return self.rewrite_to(Rule::Primitive, Kind::String(joined.into()));
+            let length = front.len() + back.len();
+            self.meter.charge(fuel::of_bytes(length))?;
+            self.reserve(length)?;
+
+            let joined = self.meter.join(front, back)?;
+            return self.rewrite_to(Rule::Primitive, Kind::String(joined));
         }
 
         let front = left.elements();
+        self.meter.charge(fuel::of_entries(front.len()))?;
         self.reserve(front.len() * CONS_BYTES)?;
         let joined = prepend(&front, right.clone(), &self.focus.ty());
         self.rewrite(Rule::Primitive, &joined)

@@ -10,6 +10,7 @@ use super::state::{Reducer, Stepped};
 use super::tree::{Call, Expr, Tree};
 use super::value::environment;
 use crate::failure::Failure;
+use crate::fuel;
 
 /// `function a b ..`
 fn applied(mut function: Tree, arguments: &[&Tree]) -> Result<Tree, Failure> {
@@ -47,7 +48,7 @@ impl Reducer {
         let Shape::Function(accepted, _) = lkp_type.shape() else {
             return Err(Failure::IllTyped);
         };
-        let sender = self.sender(accepted);
+        let sender = self.sender(accepted)?;
         let method_type = listed.field_type(method).ok_or(Failure::IllTyped)?;
         let selector = selector(object, method, &method_type);
 
@@ -63,22 +64,27 @@ impl Reducer {
 
     /// The `ctx` of the innermost call in progress, cut down to the fields that `accepted` lists
     /// and that fit.
-    fn sender(&self, accepted: &Type) -> Tree {
+    fn sender(&mut self, accepted: &Type) -> Result<Tree, Failure> {
         let mut fields = Vec::new();
-        if let Some(context) = self.innermost_context() {
+        if let Some(context) = self.innermost_context().cloned() {
+            self.meter
+                .charge(fuel::of_entries(context.fields().len()))?;
+
             let provided = context.ty().unfolded();
             let wanted = accepted.unfolded();
             let mut relations = Relations::default();
             for (name, value) in context.fields() {
                 if let Some(provided) = provided.field_type(&name)
                     && let Some(wanted) = wanted.field_type(&name)
-                    && relations.is_subtype(&provided, &wanted)
                 {
-                    fields.push((name, value));
+                    self.meter.charge(fuel::of_subtyping(&provided, &wanted))?;
+                    if relations.is_subtype(&provided, &wanted) {
+                        fields.push((name, value));
+                    }
                 }
             }
         }
-        self.focus.typed(environment(fields), accepted)
+        Ok(self.focus.typed(environment(fields), accepted))
     }
 
     fn innermost_context(&self) -> Option<&Tree> {

@@ -17,6 +17,7 @@ mod context;
 mod core;
 mod export;
 mod frame;
+mod import;
 mod messages;
 mod modules;
 mod objects;

@@ -14,6 +14,7 @@ use super::substitute::Substitution;
 use super::trace::Mark;
 use super::tree::{EntityId, Expr, ModuleId, Tree};
 use crate::failure::Failure;
+use crate::fuel;
 
 /// The two rules of an operator, which do the same at different times.
 pub(super) struct OperatorRules {
@@ -148,9 +149,16 @@ impl Reducer {
 
     pub(super) fn perform(&mut self, id: ModuleId, operator: &Tree) -> Result<(), Failure> {
         match operator.module_operator().ok_or(Failure::IllTyped)? {
-            ModuleOperator::Sum { right, .. } => self.merge(id, right.module_id()?),
+            ModuleOperator::Sum { right, .. } => {
+                let other = right.module_id()?;
+                let smaller = self.store.entries(id).min(self.store.entries(other));
+                self.meter.charge(fuel::of_entries(smaller))?;
+                self.merge(id, other);
+            }
             // [ι; o; ρ] \ X → [ι; o\X; ρ]
             ModuleOperator::Delete(deleted) => {
+                let importers = self.store.importers(id, deleted).len();
+                self.meter.charge(fuel::of_entries(importers))?;
                 self.store.modules[id]
                     .outputs
                     .retain(|(name, _)| name != deleted);
@@ -196,6 +204,9 @@ impl Reducer {
 
     /// [ι; o; ρ] → [σ₁ ∘ ι; o ∘ σ₂; ρ]
     fn rename(&mut self, id: ModuleId, renaming: &Renaming) -> Result<(), Failure> {
+        self.meter
+            .charge(fuel::of_entries(self.store.entries(id)))?;
+
         let module = &mut self.store.modules[id];
         for entity in &module.variables {
             let Role::Input { name, .. } = &mut self.store.entities[*entity].role else {

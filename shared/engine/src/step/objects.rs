@@ -11,6 +11,7 @@ use super::substitute::Substitution;
 use super::tree::{Expr, Tree};
 use super::value::environment;
 use crate::failure::Failure;
+use crate::fuel;
 
 /// The fields of both environments. Those of `extension` win.
 fn extended(base: &Tree, extension: &Tree) -> Kind<Tree> {
@@ -31,7 +32,13 @@ impl Reducer {
 
     /// `base with extension`.
     pub(super) fn extend(&mut self, base: &Tree, extension: &Tree) -> Stepped {
+        self.charge_for_extending(base, extension)?;
         self.rewrite_to(Rule::With, extended(base, extension))
+    }
+
+    fn charge_for_extending(&mut self, base: &Tree, extension: &Tree) -> Result<(), Failure> {
+        let fields = base.fields().len() + extension.fields().len();
+        self.meter.charge(fuel::of_entries(fields))
     }
 
     /// within {x = v, ..} do e → e{v/x, ..}
@@ -50,6 +57,7 @@ impl Reducer {
         let Some(Kind::Frozen(_, body)) = frozen.kind() else {
             return Err(Failure::IllTyped);
         };
+        self.meter.charge(fuel::of_closing(body.width()))?;
 
         let fields = Substitution::from_iter(environment.fields());
         if body.free_variables().all(|free| fields.contains_key(free)) {
@@ -79,6 +87,8 @@ impl Reducer {
 
     /// `object := extension`.
     pub(super) fn evolve(&mut self, object: &Tree, extension: &Tree) -> Stepped {
+        let base = self.store.objects[object.object_id()?].fields.clone();
+        self.charge_for_extending(&base, extension)?;
         self.rewrite(Rule::Evolve, object)?;
 
         let StoredObject { fields, ty } = &mut self.store.objects[object.object_id()?];

@@ -1,5 +1,7 @@
 //! The rules of *Constrained Polymorphic Types for a Calculus with Name Variables*, figure 1.
 
+use std::collections::BTreeSet;
+
 use tenon_lang::name::Name;
 use tenon_lang::term::{Input, Kind, Output, Renaming};
 use tenon_lang::types::{Shape, Type, lookup};
@@ -9,6 +11,7 @@ use super::state::{Reducer, Stepped};
 use super::substitute::Substitution;
 use super::tree::Tree;
 use crate::failure::Failure;
+use crate::fuel;
 
 /// ⟨u | r⟩
 struct Rebinding {
@@ -53,6 +56,12 @@ fn with_uses_ascribed(body: &Tree, variables: &[Input]) -> Tree {
     body.substituted(&uses)
 }
 
+fn price_of<'a>(definitions: impl Iterator<Item = &'a Output<Tree>>) -> usize {
+    definitions
+        .map(|output| fuel::of_definition(output.value.width()))
+        .sum()
+}
+
 impl Reducer {
     /// A rebinding, α-renamed so that its variables meet no others.
     fn renamed_apart(&mut self, rebinding: &Tree) -> Result<Rebinding, Failure> {
@@ -90,6 +99,15 @@ impl Reducer {
             return Err(Failure::IllTyped);
         };
 
+        // Each definition that the code uses is paid for now, and again each time that the code is run.
+        let used = variables
+            .iter()
+            .filter(|input| body.mentions(&input.variable.name));
+        let needs: BTreeSet<_> = used.map(|input| &input.name).collect();
+        let definitions = needs.iter().filter_map(|name| rebinding.definition(name));
+        let price = price_of(definitions);
+        self.meter.charge(fuel::of_entries(needs.len()) + price)?;
+
         let mut terms = Substitution::default();
         for input in variables {
             if let Some(definition) = rebinding.definition(&input.name) {
@@ -101,7 +119,7 @@ impl Reducer {
 
         let open = aligned(rebinding.open, &self.focus.ty());
         let body = with_uses_ascribed(body, variables).substituted(&terms);
-        self.rewrite_to(Rule::Rebind, Kind::Code(open, body))
+        self.rewrite_to(Rule::Rebind, Kind::Code(open, body.surcharged(price)))
     }
 
     /// Run: !⟨ | t⟩ → t
@@ -109,6 +127,7 @@ impl Reducer {
         if let Some(Kind::Code(open, body)) = code.kind()
             && open.is_empty()
         {
+            self.meter.charge(fuel::of_closing(body.width()))?;
             return self.rewrite(Rule::RunCode, body);
         }
         Err(Failure::IllTyped)
@@ -121,6 +140,8 @@ impl Reducer {
             mut definitions,
         } = self.renamed_apart(under)?;
         let over = self.renamed_apart(over)?;
+        self.meter
+            .charge(price_of(definitions.iter().chain(&over.definitions)))?;
 
         definitions.retain(|output| over.definition(&output.name).is_none());
         definitions.extend(over.definitions);
@@ -147,6 +168,8 @@ impl Reducer {
                 ..definition.clone()
             });
         }
+
+        self.meter.charge(price_of(definitions.iter()))?;
 
         let open = aligned(rebinding.open, &self.focus.ty());
         self.rewrite_to(Rule::RenameRebinding, Kind::Rebinding(open, definitions))

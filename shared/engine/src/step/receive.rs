@@ -47,12 +47,14 @@ impl Reducer {
     }
 
     /// The second half: rcv τ → (freeze H e) \ H
-    pub(super) fn receive(&mut self, awaited: Awaited, splice: Splice) {
+    pub(super) fn receive(&mut self, awaited: Awaited, splice: Splice) -> Result<(), Failure> {
         let Splice {
             program,
             hidden,
             row,
         } = splice;
+        self.meter.charge_receipt(program.encoded)?;
+
         if self.tracing.is_some()
             && let Some(row) = row.as_ref().or(awaited.row.as_ref())
         {
@@ -63,6 +65,9 @@ impl Reducer {
         // The component's rows are the ones that the host has just made. A typing that had rows of
         // its own would get fresh ones when it is entered.
         let mut component = self.import(&program.term, program.root);
+        self.reserve(0)?;
+
+        let price = std::mem::take(&mut component.price);
         let without_rows = Typing::Module {
             configuration: component.node.typing.is_configuration(),
             first_row: 0,
@@ -84,6 +89,8 @@ impl Reducer {
         }
 
         self.focus = component.replacing(&self.focus);
+        self.focus.price = price;
         self.row = row;
+        Ok(())
     }
 }

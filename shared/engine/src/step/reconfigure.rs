@@ -13,6 +13,7 @@ use super::store::{Role, Waiting};
 use super::trace::Mark;
 use super::tree::{EntityId, ModuleId};
 use crate::failure::{Failure, Unlinked};
+use crate::fuel;
 
 impl Reducer {
     /// One step towards a definition for an input.
@@ -21,11 +22,14 @@ impl Reducer {
         let Role::Input { name, external } = &entity.role else {
             return Err(Failure::IllTyped);
         };
+        let name = name.clone();
+        let external = *external;
+        let ty = entity.ty.clone();
         let id = entity.owner;
 
         // Arming a lazy link is no step, so the search goes on past it.
         loop {
-            if let Some(index) = self.applicable_link(id, name) {
+            if let Some(index) = self.applicable_link(id, &name)? {
                 return self.lazy_link(id, index);
             }
 
@@ -38,9 +42,9 @@ impl Reducer {
             };
             let Some(waiting) = next else {
                 return Err(Failure::Unlinked(Box::new(Unlinked {
-                    name: name.clone(),
-                    ty: entity.ty.clone(),
-                    external: *external,
+                    name,
+                    ty,
+                    external,
                     outputs: module.output_types(),
                     reentered: module.performing,
                 })));
@@ -68,21 +72,31 @@ impl Reducer {
     }
 
     /// The first armed pair that maps `name` to an output which fits all that import it.
-    fn applicable_link(&self, id: ModuleId, name: &Symbol) -> Option<usize> {
+    fn applicable_link(&mut self, id: ModuleId, name: &Symbol) -> Result<Option<usize>, Failure> {
         let module = &self.store.modules[id];
+        self.meter.charge(fuel::of_entries(module.armed.len()))?;
+
         let mut relations = Relations::default();
-        let mut fits = |output: &Symbol| {
-            let Some(definition) = module.output(output) else {
-                return false;
-            };
-            self.store.importers(id, name).into_iter().all(|importer| {
-                relations.is_subtype(&definition.ty(), &self.store.entities[importer].ty)
-            })
-        };
-        module
-            .armed
-            .iter()
-            .position(|(input, output)| input == name && fits(output))
+        for (index, (input, output)) in module.armed.iter().enumerate() {
+            if input == name
+                && let Some(definition) = module.output(output)
+            {
+                let importers = self.store.importers(id, name);
+                self.meter.charge(fuel::of_entries(importers.len()))?;
+
+                let provided = definition.ty();
+                let mut fits = true;
+                for importer in importers {
+                    let wanted = &self.store.entities[importer].ty;
+                    self.meter.charge(fuel::of_subtyping(&provided, wanted))?;
+                    fits &= relations.is_subtype(&provided, wanted);
+                }
+                if fits {
+                    return Ok(Some(index));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// (link⁻): one pair is linked, and forgotten.
@@ -113,6 +127,9 @@ impl Reducer {
 
     /// (sum): [ι₁; o₁; ρ₁ | e] + [ι₂; o₂; ρ₂] → [ι₁, ι₂; o₁, o₂; ρ₁, ρ₂ | e]
     pub(super) fn finish_sum(&mut self, id: ModuleId) -> Stepped {
+        let entries = self.store.entries(self.focus.module_id()?);
+        self.meter.charge(fuel::of_entries(entries))?;
+
         self.fire(Rule::Sum, Mark::FirstOperator(id));
         let Some(Frame::Sum {
             suspended,

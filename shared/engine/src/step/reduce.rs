@@ -1,4 +1,4 @@
-//! One step: find the redex, pay for it, and choose its rule.
+//! One step: find the redex, and choose its rule.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -21,12 +21,14 @@ use crate::program::Program;
 impl Engine for Reducer {
     fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self {
         let mut reducer = Reducer::idle();
+        reducer.meter = Meter::new(options);
         let root = reducer.import(&program.term, program.root);
         reducer.load(root, row, options);
         reducer
     }
 
     fn step(&mut self, fuel: u64) -> Event {
+        // A step can take as long as the term is large, so a slice counts steps, paid for or not.
         for _ in 0..fuel.max(1) {
             if self.ended.is_some() {
                 break;
@@ -53,8 +55,10 @@ impl Engine for Reducer {
     }
 
     fn splice(&mut self, splice: Splice) {
-        if let Some(awaited) = self.awaited.take() {
-            self.receive(awaited, splice);
+        if let Some(awaited) = self.awaited.take()
+            && let Err(failure) = self.receive(awaited, splice)
+        {
+            self.end(failure.at(&self.focus.node.place));
         }
     }
 
@@ -86,13 +90,11 @@ impl Reducer {
     }
 
     fn reduce(&mut self) -> Stepped {
-        // The redex is found first, so that a run which ends on its last unit of fuel succeeds,
-        // and one that does not is told where it stopped.
+        self.reserve(0)?;
         if !self.find_redex()? {
             return Ok(Some(Event::Ended(self.outcome()?)));
         }
-        self.meter.charge(1)?;
-        self.reserve(0)?;
+        self.steps += 1;
 
         let redex = self.focus.clone();
         if redex.is_value() {

@@ -7,6 +7,7 @@ use tenon_lang::term::{Kind, NodeId, Term};
 use tenon_lang::verdict::Policy;
 
 use super::frame::Frame;
+use super::import::import;
 use super::pass::Pass;
 use super::store::Store;
 use super::substitute::FreshNames;
@@ -35,6 +36,7 @@ pub struct Reducer {
     pub(super) policy: Policy,
     pub(super) meter: Meter,
     tree_bytes: TreeBytes,
+    pub(super) steps: u64,
     /// Steps are recorded while this is set.
     pub tracing: Option<Tracing>,
     /// For the observer to take.
@@ -51,7 +53,7 @@ impl Reducer {
         Reducer {
             store: Store::default(),
             frames: Vec::new(),
-            focus: Tree::import(&nothing, unit, &tree_bytes),
+            focus: import(&nothing, unit, &tree_bytes, usize::MAX),
             row: None,
             pass: None,
             awaited: None,
@@ -60,6 +62,7 @@ impl Reducer {
             policy: Policy::default(),
             meter: Meter::new(&JobOptions::default()),
             tree_bytes,
+            steps: 0,
             tracing: None,
             trace: Vec::new(),
         }
@@ -68,7 +71,7 @@ impl Reducer {
     /// A term as a tree that counts against this reducer's memory.
     pub(crate) fn import(&mut self, term: &Term, root: NodeId) -> Tree {
         self.fresh.avoid(term);
-        Tree::import(term, root, &self.tree_bytes)
+        import(term, root, &self.tree_bytes, self.meter.most_memory())
     }
 
     /// Starts on a closed term. The store stays, so the term may hold values from earlier ones.
@@ -85,6 +88,7 @@ impl Reducer {
         self.pass = None;
         self.awaited = None;
         self.ended = None;
+        self.steps = 0;
 
         self.policy = options.policy;
         self.meter = Meter::new(options);
@@ -93,6 +97,11 @@ impl Reducer {
     /// The term in focus, which after a run that ended with a value is that value.
     pub(crate) fn value(&self) -> Tree {
         self.focus.clone()
+    }
+
+    /// How many steps the present run has taken. Most of them cost no fuel.
+    pub fn steps(&self) -> u64 {
+        self.steps
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -129,6 +129,16 @@ impl Store {
             .collect()
     }
 
+    /// How many input variables and outputs a module has.
+    pub fn entries(&self, module: ModuleId) -> usize {
+        let module = &self.modules[module];
+        let inputs = module
+            .variables
+            .iter()
+            .filter(|id| self.entities[**id].is_input());
+        inputs.count() + module.outputs.len()
+    }
+
     /// The definition that a use of a variable gets now. That of an input is the output of the
     /// same name, unless the input is `extern`.
     pub fn definition(&self, entity: EntityId) -> Option<&Tree> {

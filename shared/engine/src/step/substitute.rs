@@ -37,10 +37,14 @@ impl Tree {
         if self.node.typing.is_module() {
             return self.rebuilt(Expr::Def(term.clone()));
         }
-        Tree {
+
+        // The variable may be a text by itself, and so may the term.
+        let replaced = Tree {
             via: Some(variable.clone()),
+            price: self.price,
             ..term.replacing(self)
-        }
+        };
+        replaced.surcharged(term.price.fuel as usize)
     }
 
     fn substituted_children(&self, kind: &Kind<Tree>, terms: &Substitution) -> Vec<Tree> {
@@ -112,6 +116,7 @@ impl Tree {
         Tree {
             seen_as,
             via: self.via.clone(),
+            price: self.price,
             ..self.derive(expr, typing)
         }
     }

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, Symbol};
 use tenon_lang::source::Place;
-use tenon_lang::term::{Kind, NodeId, Part, Term, Typing};
+use tenon_lang::term::{Kind, Part, Typing};
 use tenon_lang::types::Type;
 
 use super::classify::{Constructor, ModuleOperator, Occurrence};
 use crate::failure::Failure;
+use crate::outline::Price;
 
 // Indices into the tables of the store.
 pub(super) type ModuleId = usize;
@@ -30,6 +31,8 @@ pub(crate) struct Tree {
     pub(super) seen_as: Option<Type>,
     /// The variable that it has replaced, for messages.
     pub(super) via: Option<Symbol>,
+    /// That of the text which stands here, as it was written. It is paid when its evaluation begins.
+    pub(super) price: Price,
 }
 
 pub(super) struct Node {
@@ -142,7 +145,7 @@ impl Expr {
 
         let mut is_value = true;
         if constructor.is_strict() {
-            kind.for_each_child(|part| is_value &= part.is_value());
+            kind.for_each_child(|part| is_value &= part.is_ready());
         }
         is_value
     }
@@ -220,7 +223,7 @@ fn add_free_symbols(kind: &Kind<Tree>, free: &mut Vec<Symbol>) {
 
 /// Making trees.
 impl Tree {
-    fn new(expr: Expr, typing: Typing, place: Place, total: &TreeBytes) -> Tree {
+    pub(super) fn new(expr: Expr, typing: Typing, place: Place, total: &TreeBytes) -> Tree {
         let free = expr.free(&typing);
         let bytes = size_of::<Node>() + size_of_val(free.as_slice()) + expr.heap_bytes();
         total.set(total.get() + bytes);
@@ -238,26 +241,8 @@ impl Tree {
             node: Rc::new(node),
             seen_as: None,
             via: None,
+            price: Price::default(),
         }
-    }
-
-    /// A checked term as a tree.
-    pub(super) fn import(term: &Term, id: NodeId, total: &TreeBytes) -> Tree {
-        let node = &term[id];
-        let new = |kind, typing| Tree::new(Expr::Syntax(kind), typing, node.place.clone(), total);
-        let import = |child: &NodeId| deep(|| Tree::import(term, *child, total));
-        let mut kind = node.kind.map(import, Type::clone);
-
-        // The rules take one binding at a time, so a block becomes a nest of blocks.
-        if let Kind::Block(bindings, body) = &mut kind
-            && bindings.len() > 1
-        {
-            for binding in bindings.drain(1..).rev() {
-                let inner = Kind::Block(vec![binding], body.clone());
-                *body = new(inner, body.node.typing.clone());
-            }
-        }
-        new(kind, node.typing.clone())
     }
 
     /// Another expression from the same line, with a typing of its own.
@@ -276,6 +261,7 @@ impl Tree {
         Tree {
             seen_as: self.seen_as.clone(),
             via: self.via.clone(),
+            price: self.price,
             ..self.derive(expr, self.node.typing.clone())
         }
     }
@@ -362,6 +348,23 @@ impl Tree {
 
     pub(super) fn is_value(&self) -> bool {
         self.node.is_value
+    }
+
+    /// Whether it is a value, with nothing left to pay for it.
+    pub(super) fn is_ready(&self) -> bool {
+        self.is_value() && self.price.fuel == 0
+    }
+
+    /// The same text, dearer by `fuel`.
+    pub(super) fn surcharged(mut self, fuel: usize) -> Tree {
+        let fuel = u32::try_from(fuel).unwrap_or(u32::MAX);
+        self.price.fuel = self.price.fuel.saturating_add(fuel);
+        self
+    }
+
+    /// How many free variables its text had when it was written.
+    pub(super) fn width(&self) -> usize {
+        self.price.width as usize
     }
 
     /// Those of the node, and the name variables of the type that it is seen as.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use tenon_lang::limits::{self, deep};
+use tenon_lang::limits::deep;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
 use tenon_lang::types::Import;
@@ -14,14 +14,14 @@ use super::tree::{Expr, ModuleId, Tree};
 use crate::failure::{Failure, module_outcome};
 
 impl Reducer {
-    pub(super) fn outcome(&self) -> Result<Outcome, Failure> {
+    pub(super) fn outcome(&mut self) -> Result<Outcome, Failure> {
         if let Expr::Module(id) = self.focus.expr() {
             return Ok(self.module_outcome(*id));
         }
 
-        let mut out = Capped::new(limits::SIZE);
-        write_value(&mut out, &self.focus).map_err(|_| Failure::TooLongToPrint)?;
-        Ok(Outcome::Value(out.text))
+        let held = self.bytes();
+        let mut write = |out: &mut Capped| write_value(out, &self.focus);
+        Ok(Outcome::Value(self.meter.print_result(held, &mut write)?))
     }
 
     fn module_outcome(&self, id: ModuleId) -> Outcome {

@@ -29,8 +29,8 @@ pub(super) struct Code {
     /// Each place, with the first of the run of instructions that come from it.
     pub lines: Box<[(Label, Place)]>,
     pub registers: usize,
-    /// The fuel that entering it costs. Nothing else but an [`Operation`] costs any, for code jumps
-    /// backwards only to its own start.
+    /// The price of its text, which is paid on entering it. That covers all its instructions, for code
+    /// jumps backwards only to its own start. An [`Operation`] pays more for large operands.
     pub cost: i64,
 }
 

@@ -9,29 +9,18 @@ use super::programs::Programs;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
-
-/// Copying this many fields costs a unit of fuel.
-const FIELDS_PER_FUEL: usize = 4;
+use crate::fuel;
 
 impl Runtime {
-    /// `fields` are sorted.
-    pub(super) fn new_environment(
-        &mut self,
-        fields: Box<[(Symbol, Value)]>,
-    ) -> Result<Value, Failure> {
-        self.meter.charge(fields.len() / FIELDS_PER_FUEL)?;
-        Ok(self.heap.allocate(Object::Environment(fields)))
-    }
-
     pub(super) fn environment_literal(
         &mut self,
         fields: &[(Symbol, usize)],
         operands: &[Value],
-    ) -> Result<Value, Failure> {
+    ) -> Value {
         let fields = fields
             .iter()
             .map(|(name, operand)| (name.clone(), operands[*operand]));
-        self.new_environment(fields.collect())
+        self.heap.allocate(Object::Environment(fields.collect()))
     }
 
     pub(super) fn select(&self, environment: Value, slot: &Slot) -> Result<Value, Failure> {
@@ -42,11 +31,13 @@ impl Runtime {
     }
 
     pub(super) fn with(&mut self, base: Value, extension: Value) -> Result<Value, Failure> {
-        // Of two fields of one name, sorting keeps the first.
+        let base = self.heap.environment(base)?;
         let extension = self.heap.environment(extension)?;
-        let mut fields = [extension, self.heap.environment(base)?].concat();
-        self.meter.charge(fields.len() / FIELDS_PER_FUEL)?;
+        self.meter
+            .charge(fuel::of_entries(base.len() + extension.len()))?;
 
+        // Of two fields of one name, sorting keeps the first.
+        let mut fields = [extension, base].concat();
         sort_keys(&mut fields);
         Ok(self.heap.allocate(Object::Environment(fields.into())))
     }
@@ -74,8 +65,12 @@ impl Runtime {
             return Ok(method.map(|method| self.heap.allocate(Object::Ready(method))));
         }
 
+        let function = programs.function(self.heap.closure(frozen)?)?;
+        self.meter
+            .charge(fuel::of_closing(function.captures.len()))?;
+
         let mut values = Vec::new();
-        for hole in programs.function(self.heap.closure(frozen)?)?.holes() {
+        for hole in function.holes() {
             let Some(value) = lookup(fields, &hole.variable) else {
                 return Ok(None);
             };

@@ -13,8 +13,12 @@ use crate::failure::Failure;
 /// No collection is worth it below this many bytes.
 const FIRST_COLLECTION: usize = 256 << 10;
 
-/// Up to this many bytes, a heap is too small for the system to refuse its table.
-const SMALL_HEAP: usize = 1 << 20;
+/// Up to this many slots, a table is too small for the system to refuse.
+const SMALL_TABLE: usize = 16 << 10;
+/// A larger one is kept this far from being full.
+const SPARE_SLOTS: usize = 4 << 10;
+/// One with room for more slots than this gives its memory back when most of them are unused.
+const LARGE_TABLE: usize = 1 << 20;
 
 pub(super) struct Heap {
     objects: Vec<Object>,
@@ -155,27 +159,32 @@ impl Heap {
         self.bytes > self.next_check
     }
 
+    /// Has the inner loop leave before it needs a collection, more than `room` bytes, or a larger table.
     #[inline]
     pub fn plan_check(&mut self, room: usize) {
-        self.next_check = self.next_collection.min(room);
+        let slots = self.objects.capacity().max(SMALL_TABLE + SPARE_SLOTS) - self.objects.len();
+        let when_full = self.bytes + slots.saturating_sub(1) * size_of::<Object>();
+        self.next_check = self.next_collection.min(room).min(when_full);
     }
 
-    /// Has the table ready for all that can be allocated until the next collection, and `more` bytes, so
-    /// that [`Heap::allocate`] need not fail. Pages that are never used cost nothing.
+    /// Makes the table ready for this many objects and some more, since [`Heap::allocate`] cannot fail.
     #[inline]
-    pub fn provide(&mut self, more: usize) -> Result<(), TryReserveError> {
-        let bytes = self.next_collection.max(self.bytes.saturating_add(more));
-        if bytes <= SMALL_HEAP {
+    pub fn provide(&mut self, objects: usize) -> Result<(), TryReserveError> {
+        if self.objects.len() + objects <= SMALL_TABLE {
             return Ok(());
         }
+        self.objects.try_reserve(objects + SPARE_SLOTS)
+    }
 
-        // Free slots are used first, and every object counts its slot.
-        let slots = (bytes + SMALL_HEAP) / size_of::<Object>();
-        if self.objects.capacity() >= slots {
-            return Ok(());
-        }
-        self.objects
-            .try_reserve_exact(slots + slots / 8 - self.objects.len())
+    /// The memory that it takes. A free slot below a live one is not the job's concern, but is its host's.
+    #[inline]
+    pub fn bytes_held(&self) -> usize {
+        self.bytes.max(self.table_bytes())
+    }
+
+    #[inline]
+    fn table_bytes(&self) -> usize {
+        size_of_val(self.objects.as_slice())
     }
 
     /// Frees what `roots` do not reach, and tells `in_use` the number of each program that is still needed.
@@ -206,6 +215,9 @@ impl Heap {
     fn sweep(&mut self, alive: &[bool]) {
         let last_alive = alive.iter().rposition(|alive| *alive);
         self.objects.truncate(last_alive.map_or(0, |last| last + 1));
+        if self.objects.capacity() > LARGE_TABLE.max(4 * self.objects.len()) {
+            self.objects.shrink_to(2 * self.objects.len());
+        }
 
         // Backwards, so that the lowest slots are used first and the table can shrink again.
         self.first_free = None;
@@ -218,13 +230,14 @@ impl Heap {
         }
     }
 
-    /// Sets when to collect next. Near `limit` that is sooner, but never so soon that collecting is all it does.
+    /// Sets when to collect next. Near `limit` that is sooner, but never so soon that collecting is all it
+    /// does: what is allocated until then has paid for marking what is alive, and for sweeping the table.
     pub fn plan_collection(&mut self, root_bytes: usize, limit: usize) {
         let work = self.bytes + root_bytes;
         let allowance = work
             .max(FIRST_COLLECTION)
             .min(limit.saturating_sub(work))
-            .max(work / 8);
+            .max(work.max(self.table_bytes()) / 8);
         self.next_collection = self.bytes + allowance;
     }
 }

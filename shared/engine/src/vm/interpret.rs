@@ -208,7 +208,7 @@ impl Machine {
                 };
             }
 
-            /// Leaves if a collection is due, or the room is used up. The instruction then starts again.
+            /// Leaves if the heap needs seeing to. The instruction then starts again.
             macro_rules! before_allocating {
                 () => {
                     if heap.wants_check() {

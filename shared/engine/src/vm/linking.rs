@@ -11,9 +11,7 @@ use super::operation::Rewiring;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::{Failure, Unlinked};
-
-/// Looking through this many armed pairs costs a unit of fuel.
-const PAIRS_PER_FUEL: usize = 16;
+use crate::fuel;
 
 impl Runtime {
     /// (rcv): `(freeze H e) \ H`, or only the deletions.
@@ -82,20 +80,25 @@ impl Runtime {
 
     /// The first armed pair that maps `name` to an output which fits every variable that imports it.
     fn applicable_link(&mut self, owner: Value, name: &Symbol) -> Result<Option<usize>, Failure> {
-        self.meter
-            .charge(self.heap.module(owner)?.armed.len() / PAIRS_PER_FUEL)?;
-
         let module = self.heap.module(owner)?;
+        self.meter.charge(fuel::of_entries(module.armed.len()))?;
+
         let mut relations = Relations::default();
         for (index, (input, output)) in module.armed.iter().enumerate() {
             if input == name
                 && let Some(output) = module.outputs.get(output)
             {
-                let fits = |variable: &Value| {
-                    let importer = self.heap.importer(*variable);
-                    importer.is_ok_and(|importer| relations.is_subtype(&output.ty, &importer.ty))
-                };
-                if module.importers(name).iter().all(fits) {
+                let importers = module.importers(name);
+                self.meter.charge(fuel::of_entries(importers.len()))?;
+
+                // The order of the importers is not defined, so all are asked.
+                let mut fits = true;
+                for variable in importers {
+                    let wanted = &self.heap.importer(*variable)?.ty;
+                    self.meter.charge(fuel::of_subtyping(&output.ty, wanted))?;
+                    fits &= relations.is_subtype(&output.ty, wanted);
+                }
+                if fits {
                     return Ok(Some(index));
                 }
             }

@@ -125,15 +125,21 @@ impl Machine {
             self.runtime.meter.check_limit(self.bytes_with(bytes))?;
         }
 
-        let needed = self.bytes_with(bytes);
+        let needed = self.bytes_with(bytes).max(self.bytes_held());
         self.runtime.meter.check_room(needed)?;
-        if self.runtime.heap.provide(bytes).is_err() {
+        if self.runtime.heap.provide(0).is_err() {
             return Err(self.runtime.meter.refused());
         }
         Ok(())
     }
 
-    pub(super) fn bytes_with(&self, more: usize) -> usize {
+    /// What it takes of its host's memory.
+    pub(super) fn bytes_held(&self) -> usize {
+        self.runtime.heap.bytes_held() + self.stack_bytes()
+    }
+
+    /// What counts against the job's limit.
+    fn bytes_with(&self, more: usize) -> usize {
         (self.runtime.heap.bytes + self.stack_bytes()).saturating_add(more)
     }
 

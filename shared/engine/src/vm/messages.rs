@@ -3,11 +3,12 @@
 use tenon_lang::name::NameArguments;
 use tenon_lang::types::{Relations, Type};
 
-use super::object::Object;
+use super::object::{Object, copied_bytes};
 use super::operation::{Lookup, Selector};
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
+use crate::fuel;
 
 /// What a message has in hand before its first application.
 pub(super) struct MessageStart {
@@ -31,11 +32,14 @@ impl Runtime {
         let fields = *self.heap.fields_of(receiver)?;
         let context = self.select(fields, &lookup.context)?;
         let context_type = lookup.context_type.filled(names);
+        let copied = copied_bytes(&lookup.context_type);
 
         Ok(MessageStart {
             lookup: self.select(fields, &lookup.function)?,
             sender: self.cut_sender(sender, &lookup.accepted.filled(names))?,
-            next_sender: self.heap.allocate(Object::Sender(context, context_type)),
+            next_sender: self
+                .heap
+                .allocate(Object::Sender(context, context_type, copied)),
         })
     }
 
@@ -44,24 +48,30 @@ impl Runtime {
     fn cut_sender(&mut self, sender: Value, accepted: &Type) -> Result<Value, Failure> {
         let mut kept = Vec::new();
         // Outside every method there is no sender.
-        if let Some(Object::Sender(context, context_type)) = self.heap.get(sender) {
+        if let Some(Object::Sender(context, context_type, _)) = self.heap.get(sender) {
+            let fields = self.heap.environment(*context)?;
+            self.meter.charge(fuel::of_entries(fields.len()))?;
+
             let mut relations = Relations::default();
-            for (name, value) in self.heap.environment(*context)? {
+            for (name, value) in fields {
                 if let Some(wanted) = accepted.field_type(name)
                     && let Some(provided) = context_type.field_type(name)
-                    && relations.is_subtype(&provided, &wanted)
                 {
-                    kept.push((name.clone(), *value));
+                    self.meter.charge(fuel::of_subtyping(&provided, &wanted))?;
+                    if relations.is_subtype(&provided, &wanted) {
+                        kept.push((name.clone(), *value));
+                    }
                 }
             }
         }
-        self.new_environment(kept.into())
+        Ok(self.heap.allocate(Object::Environment(kept.into())))
     }
 
     pub(super) fn selector(&mut self, selector: &Selector, names: &NameArguments) -> Value {
         self.heap.allocate(Object::Selector(Box::new(Selector {
             method: selector.method.clone(),
             ty: selector.ty.filled(names),
+            copied: copied_bytes(&selector.ty),
         })))
     }
 }

@@ -43,6 +43,3 @@ mod resolve;
 mod runtime;
 
 pub use machine::Machine;
-
-// TRANSITIONAL
-pub use crate::program::Program;

@@ -39,7 +39,11 @@ pub(super) struct Importer {
 pub(super) struct Module {
     /// The variables that import each name.
     pub inputs: HashMap<Symbol, SmallVec<[Value; 2]>>,
+    /// How many such variables there are in all.
+    pub input_count: usize,
     pub outputs: HashMap<Symbol, Output>,
+    /// How many bytes of their types are its own, and not a program's.
+    pub copied: usize,
     pub program: Value,
     /// Innermost first.
     pub waiting: VecDeque<Operator>,
@@ -78,9 +82,9 @@ impl Module {
         self.inputs.get(name).map_or(&[], |variables| variables)
     }
 
-    /// How many names it imports and exports.
-    pub fn name_count(&self) -> usize {
-        self.inputs.len() + self.outputs.len()
+    /// How many input variables and outputs it has.
+    pub fn entries(&self) -> usize {
+        self.input_count + self.outputs.len()
     }
 
     pub fn sorted_outputs(&self) -> Vec<(&Symbol, &Output)> {
@@ -127,7 +131,7 @@ impl Module {
     }
 
     pub fn size(&self) -> usize {
-        let entries = self.name_count() + self.waiting.len() + self.armed.len();
-        size_of::<Module>() + entries * ENTRY_BYTES
+        let entries = self.entries() + self.waiting.len() + self.armed.len();
+        size_of::<Module>() + entries * ENTRY_BYTES + self.copied
     }
 }

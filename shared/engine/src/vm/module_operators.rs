@@ -4,11 +4,12 @@
 use tenon_lang::name::{NameArguments, Symbol};
 
 use super::module::{ENTRY_BYTES, Importer, Module, Operator, Output};
-use super::object::Object;
+use super::object::{Object, copied_bytes};
 use super::operation::{ModuleLiteral, Rewiring};
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
+use crate::fuel;
 
 impl Runtime {
     pub(super) fn module_literal(
@@ -24,13 +25,17 @@ impl Runtime {
 
         // The inputs refer to their owner, so it has its handle before it has its contents.
         let owner = self.heap.allocate(Object::Module(Box::default()));
-        let mut module = Module::default();
+        let mut module = Module {
+            input_count: literal.inputs.len(),
+            ..Module::default()
+        };
         if literal.has_program {
             module.program = rest[0];
         }
 
         module.outputs.reserve(literal.outputs.len());
         for ((name, ty), &definition) in literal.outputs.iter().zip(output_closures) {
+            module.copied += copied_bytes(ty);
             let ty = ty.filled(names);
             module
                 .outputs
@@ -38,6 +43,7 @@ impl Runtime {
         }
 
         for (input, &variable) in literal.inputs.iter().zip(input_variables) {
+            module.copied += copied_bytes(&input.ty);
             self.heap.variable_mut(variable)?.importer = Some(Box::new(Importer {
                 name: input.name.clone(),
                 ty: input.ty.filled(names),
@@ -56,7 +62,7 @@ impl Runtime {
             self.heap.variable_mut(variable)?.definition = definition;
         }
 
-        self.heap.bytes += (literal.inputs.len() + literal.outputs.len()) * ENTRY_BYTES;
+        self.heap.bytes += module.entries() * ENTRY_BYTES + module.copied;
         *self.heap.module_mut(owner)? = module;
         Ok(owner)
     }
@@ -85,7 +91,7 @@ impl Runtime {
 
     /// (m-sum). The smaller goes into the larger, so that a long sum takes linear time.
     pub(super) fn sum(&mut self, a: Value, b: Value) -> Result<Value, Failure> {
-        if self.heap.module(a)?.name_count() >= self.heap.module(b)?.name_count() {
+        if self.heap.module(a)?.entries() >= self.heap.module(b)?.entries() {
             self.absorb(a, b)
         } else {
             self.absorb(b, a)
@@ -117,10 +123,13 @@ impl Runtime {
 
     /// Moves all of `other` into `owner`, and gives that.
     fn absorb(&mut self, owner: Value, other: Value) -> Result<Value, Failure> {
-        let other = std::mem::take(self.heap.module_mut(other)?);
-        self.meter.charge(other.name_count())?;
+        let entries = self.heap.module(other)?.entries();
+        self.meter.charge(fuel::of_entries(entries))?;
 
+        let other = std::mem::take(self.heap.module_mut(other)?);
         self.change(owner, |runtime, module| {
+            module.input_count += other.input_count;
+            module.copied += other.copied;
             module.outputs.reserve(other.outputs.len());
             for (name, output) in other.outputs {
                 for variable in module.importers(&name) {
@@ -188,11 +197,11 @@ impl Runtime {
     }
 
     pub(super) fn perform(&mut self, owner: Value, rewiring: &Rewiring) -> Result<(), Failure> {
-        self.meter.charge(1)?;
         self.change(owner, |runtime, module| match rewiring {
             Rewiring::Delete(name) => runtime.delete(module, name),
             Rewiring::Link(map) => runtime.link(module, map),
             Rewiring::LazyLink(map) => {
+                runtime.heap.bytes += map.len() * ENTRY_BYTES;
                 module.armed.extend_from_slice(map);
                 Ok(())
             }
@@ -202,6 +211,9 @@ impl Runtime {
 
     /// (del)
     fn delete(&mut self, module: &mut Module, name: &Symbol) -> Result<(), Failure> {
+        let importers = module.importers(name).len();
+        self.meter.charge(fuel::of_entries(importers))?;
+
         module.outputs.remove(name);
         for variable in module.importers(name) {
             self.follow(*variable, None)?;
@@ -217,6 +229,7 @@ impl Runtime {
                 let variable = self.heap.variable_mut(variable)?;
                 variable.definition = output.definition;
                 variable.importer = None;
+                module.input_count -= 1;
             }
         }
         Ok(())
@@ -229,7 +242,8 @@ impl Runtime {
         inputs: &[(Symbol, Symbol)],
         outputs: &[(Symbol, Symbol)],
     ) -> Result<(), Failure> {
-        self.meter.charge(module.inputs.len() + outputs.len())?;
+        self.meter.charge(fuel::of_entries(module.entries()))?;
+        self.heap.bytes += outputs.len().saturating_sub(module.outputs.len()) * ENTRY_BYTES;
 
         let old_outputs = std::mem::take(&mut module.outputs);
         for (new, old) in outputs {

@@ -27,8 +27,9 @@ pub(super) enum Object {
     Selector(Box<Selector>),
     /// A term that is a value already, where a closure would stand.
     Ready(Value),
-    /// The `ctx` of the receiver of a method call, with its static type, unfolded.
-    Sender(Value, Type),
+    /// The `ctx` of the receiver of a method call, with its static type, unfolded, and how many bytes of
+    /// that are its own.
+    Sender(Value, Type, usize),
     Variable(Variable),
     Module(Box<Module>),
     Code(Box<OpenCode>),
@@ -58,6 +59,8 @@ pub(super) struct Piece {
     pub closure: Value,
     /// The name that each hole is open under now.
     pub names: Box<[Symbol]>,
+    /// How many free variables it has, holes or not.
+    pub width: usize,
 }
 
 /// Open code. Applying a rebinding adds a layer, and shares all that is below it.
@@ -121,7 +124,7 @@ impl Object {
                     meet(*value);
                 }
             }
-            Object::Mutable(value) | Object::Ready(value) | Object::Sender(value, _) => {
+            Object::Mutable(value) | Object::Ready(value) | Object::Sender(value, ..) => {
                 meet(*value)
             }
             Object::Variable(variable) => {
@@ -166,20 +169,21 @@ impl Object {
             | Object::Builtin(_)
             | Object::Mutable(_)
             | Object::Ready(_)
-            | Object::Sender(..)
             | Object::Resolving(_) => 0,
             Object::String(text) => text.len(),
+            Object::Sender(_, _, copied) => *copied,
+            Object::Selector(selector) => size_of::<Selector>() + selector.copied,
             Object::Closure(closure) if closure.captures.spilled() => {
                 size_of_val(closure.captures.as_slice())
             }
             Object::Closure(_) => 0,
             Object::Environment(fields) => size_of_val(&**fields),
             // Each of these has one small allocation, or may come to have it.
-            Object::Variable(_) | Object::Selector(_) | Object::Row(_) => size_of::<Importer>(),
+            Object::Variable(_) | Object::Row(_) => size_of::<Importer>(),
             Object::Module(module) => module.size(),
             Object::Code(code) => code.size(),
             Object::Rebinding(definitions) => size_of_definitions(definitions),
-            Object::Names(names) => size_of_val(names.0.as_slice()),
+            Object::Names(names) => size_of_names(names),
             Object::Hidden(names) => size_of_val(names.as_slice()),
         };
         size_of::<Object>() + beyond_its_slot
@@ -189,11 +193,27 @@ impl Object {
 impl OpenCode {
     fn size(&self) -> usize {
         let layer = match &self.layer {
-            Layer::Text(_) => 0,
+            Layer::Text(piece) => size_of_val(&*piece.names),
             Layer::Rebound { definitions, .. } => size_of_definitions(definitions),
         };
         size_of::<OpenCode>() + size_of_val(&*self.needs) + layer
     }
+}
+
+/// About how many bytes it takes to fill in the name variables of a type, which copies it.
+pub(super) fn copied_bytes(ty: &Type) -> usize {
+    const BYTES_PER_PART: usize = 64;
+
+    match ty.name_variables() {
+        [] => 0,
+        _ => ty.size() * BYTES_PER_PART,
+    }
+}
+
+fn size_of_names(names: &NameArguments) -> usize {
+    let binders = names.0.iter().map(|(binder, _)| binder);
+    let constraints: usize = binders.map(|binder| size_of_val(&*binder.distinct)).sum();
+    size_of_val(names.0.as_slice()) + constraints
 }
 
 fn size_of_definitions(definitions: &[(Symbol, Piece)]) -> usize {

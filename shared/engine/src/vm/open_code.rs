@@ -10,9 +10,7 @@ use super::programs::Programs;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
-
-/// Copying this many captures costs a unit of fuel.
-const CAPTURES_PER_FUEL: usize = 16;
+use crate::fuel;
 
 impl Runtime {
     /// The name arguments of the body of a `fun 'a`: those around it, and the constant that it was applied to.
@@ -35,11 +33,15 @@ impl Runtime {
         closure: Value,
         names: &NameArguments,
     ) -> Result<Piece, Failure> {
-        let holes = programs.function(self.heap.closure(closure)?)?.holes();
-        let written = holes.iter().filter_map(|hole| hole.open_as.as_ref());
+        let function = programs.function(self.heap.closure(closure)?)?;
+        let written = function
+            .holes()
+            .iter()
+            .filter_map(|hole| hole.open_as.as_ref());
         Ok(Piece {
             closure,
             names: written.map(|name| names.constant(name)).collect(),
+            width: function.captures.len(),
         })
     }
 
@@ -68,24 +70,27 @@ impl Runtime {
         for (name, closure) in defined.iter().zip(closures) {
             definitions.push((names.constant(name), self.piece(programs, *closure, names)?));
         }
-        self.new_rebinding(definitions)
+        Ok(self.new_rebinding(definitions))
     }
 
     /// Of two definitions of one name, the first counts.
-    fn new_rebinding(&mut self, mut definitions: Vec<(Symbol, Piece)>) -> Result<Value, Failure> {
-        self.meter.charge(definitions.len())?;
+    fn new_rebinding(&mut self, mut definitions: Vec<(Symbol, Piece)>) -> Value {
         sort_keys(&mut definitions);
-        Ok(self.heap.allocate(Object::Rebinding(definitions.into())))
+        self.heap.allocate(Object::Rebinding(definitions.into()))
     }
 
     /// Reb-App
     pub(super) fn rebind(&mut self, rebinding: Value, inner: Value) -> Result<Value, Failure> {
         let offered = self.heap.rebinding(rebinding)?;
+        let needed = &self.heap.code(inner)?.needs;
+        self.meter.charge(fuel::of_entries(needed.len()))?;
+
         let mut definitions = Vec::new();
         let mut needs = Vec::new();
-        for name in &self.heap.code(inner)?.needs {
+        for name in needed {
             match lookup(offered, name) {
                 Some(piece) => {
+                    self.meter.charge(fuel::of_definition(piece.width))?;
                     needs.extend_from_slice(&piece.names);
                     definitions.push((name.clone(), piece.clone()));
                 }
@@ -94,7 +99,6 @@ impl Runtime {
         }
 
         let needs = sorted_set(needs);
-        self.meter.charge(needs.len() + definitions.len())?;
         if definitions.is_empty() {
             return Ok(inner);
         }
@@ -110,8 +114,14 @@ impl Runtime {
 
     /// Over
     pub(super) fn overriding(&mut self, under: Value, over: Value) -> Result<Value, Failure> {
-        let definitions = [self.heap.rebinding(over)?, self.heap.rebinding(under)?].concat();
-        self.new_rebinding(definitions)
+        let over = self.heap.rebinding(over)?;
+        let under = self.heap.rebinding(under)?;
+        for (_, piece) in over.iter().chain(under) {
+            self.meter.charge(fuel::of_definition(piece.width))?;
+        }
+
+        let definitions = [over, under].concat();
+        Ok(self.new_rebinding(definitions))
     }
 
     /// Rename
@@ -131,13 +141,16 @@ impl Runtime {
         let mut definitions = Vec::with_capacity(renaming.outputs.len());
         for (new, old) in &renaming.outputs {
             let piece = lookup(old_definitions, &names.constant(old)).ok_or(Failure::IllTyped)?;
+            self.meter.charge(fuel::of_definition(piece.width))?;
+
             let renamed = Piece {
                 closure: piece.closure,
+                width: piece.width,
                 names: piece.names.iter().map(rename).collect(),
             };
             definitions.push((names.constant(new), renamed));
         }
-        self.new_rebinding(definitions)
+        Ok(self.new_rebinding(definitions))
     }
 
     /// Run: the closure of the innermost text, with each layer's terms in the holes of the one below.
@@ -147,10 +160,17 @@ impl Runtime {
         // Only ill-typed code can forge layers that go round in a circle.
         for _ in 0..self.heap.len() {
             let (inner, definitions) = match &self.heap.code(code)?.layer {
-                Layer::Text(piece) => return self.fill(&piece.clone(), &bound),
-                Layer::Rebound { inner, definitions } => (*inner, definitions.clone()),
+                Layer::Text(piece) => {
+                    self.meter.charge(fuel::of_closing(piece.width))?;
+                    return self.fill(&piece.clone(), &bound);
+                }
+                Layer::Rebound { inner, definitions } => {
+                    for (_, piece) in definitions {
+                        self.meter.charge(fuel::of_definition(piece.width))?;
+                    }
+                    (*inner, definitions.clone())
+                }
             };
-            self.meter.charge(definitions.len())?;
 
             // The terms of one layer see those outside it, and not each other.
             let mut closed = Vec::with_capacity(definitions.len());
@@ -182,8 +202,6 @@ impl Runtime {
 
         let mut filled = self.heap.closure(closure)?.clone();
         filled.captures.extend_from_slice(holes);
-        self.meter
-            .charge(filled.captures.len() / CAPTURES_PER_FUEL)?;
         Ok(self.heap.allocate(Object::Closure(filled)))
     }
 }

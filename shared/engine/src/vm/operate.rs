@@ -1,6 +1,5 @@
 //! Carries out an [`Operation`]: the dispatch, and those on strings and lists.
 
-use tenon_lang::name::Symbol;
 use tenon_lang::rows::Row;
 
 use super::machine::{Machine, State};
@@ -8,14 +7,11 @@ use super::module::Variable;
 use super::object::Object;
 use super::operation::{Builtin, Operation};
 use super::programs::OWN_PROGRAM;
+use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::{Failure, printable_line};
+use crate::fuel;
 use crate::job::Event;
-
-/// Work on this many bytes of text costs a unit of fuel.
-const BYTES_PER_FUEL: usize = 256;
-/// Copying this many elements of a list costs a unit of fuel.
-const ELEMENTS_PER_FUEL: usize = 4;
 
 impl Machine {
     /// Carries out an operation of the running code's pool. Its operands are on the stack from `at` on, and
@@ -26,11 +22,10 @@ impl Machine {
         at: usize,
         names: Value,
     ) -> Result<Option<Event>, Failure> {
-        let held = self.bytes_with(0);
+        let held = self.bytes_held();
         let programs = &self.programs;
         let code = programs.code(self.frame.code).ok_or(Failure::IllTyped)?;
         let runtime = &mut self.runtime;
-        runtime.meter.charge(1)?;
 
         let names = &runtime.heap.names(names).clone();
         let operands = &mut self.stack[at..];
@@ -87,7 +82,7 @@ impl Machine {
             }
             Operation::BindName(binder) => runtime.bind_name(binder, a, names)?,
 
-            Operation::Environment(fields) => runtime.environment_literal(fields, operands)?,
+            Operation::Environment(fields) => runtime.environment_literal(fields, operands),
             Operation::Select(slot) => runtime.select(a, slot)?,
             Operation::Spread(slots) => {
                 for (register, slot) in operands[1..].iter_mut().zip(slots) {
@@ -146,43 +141,56 @@ impl Machine {
     /// A string, with the fuel paid for going through it.
     fn read_string(&mut self, string: Value) -> Result<&str, Failure> {
         let length = self.runtime.heap.string(string)?.len();
-        self.runtime.meter.charge(length / BYTES_PER_FUEL)?;
+        self.runtime.meter.charge(fuel::of_bytes(length))?;
         Ok(self.runtime.heap.string(string)?)
     }
 
     fn compare_strings(&mut self, a: Value, b: Value) -> Result<Value, Failure> {
         let a = self.runtime.heap.string(a)?;
         let b = self.runtime.heap.string(b)?;
-        let order = a.cmp(b);
-
         self.runtime
             .meter
-            .charge(a.len().min(b.len()) / BYTES_PER_FUEL)?;
-        Ok(Value(order as i64))
+            .charge(fuel::of_bytes(a.len().min(b.len())))?;
+        Ok(Value(a.cmp(b) as i64))
     }
 
     fn append_strings(&mut self, front: Value, back: Value) -> Result<Value, Failure> {
         // Appending can double a job's memory at one stroke, so the limit is checked first.
         let heap = &self.runtime.heap;
         let length = heap.string(front)?.len() + heap.string(back)?.len();
+        self.runtime.meter.charge(fuel::of_bytes(length))?;
         self.reserve(length)?;
-        self.runtime.meter.charge(length / BYTES_PER_FUEL)?;
 
-        let heap = &mut self.runtime.heap;
-        let joined = [heap.string(front)?.as_str(), heap.string(back)?].concat();
-        Ok(heap.allocate(Object::String(Symbol::from(joined))))
+        let Runtime { heap, meter } = &mut self.runtime;
+        let joined = meter.join(heap.string(front)?, heap.string(back)?)?;
+        Ok(heap.allocate(Object::String(joined)))
     }
 
     fn append_lists(&mut self, front: Value, back: Value) -> Result<Value, Failure> {
-        let elements: Vec<Value> = self.runtime.heap.elements(front).collect();
-        self.reserve(elements.len() * size_of::<Object>())?;
-        self.runtime
-            .meter
-            .charge(elements.len() / ELEMENTS_PER_FUEL)?;
+        // Even counting goes no further than the job could pay for.
+        let affordable = self.runtime.meter.affordable(fuel::ENTRIES_PER_UNIT);
+        let elements = self.runtime.heap.elements(front);
+        let length = elements.take(affordable.saturating_add(1)).count();
+        self.runtime.meter.charge(fuel::of_entries(length))?;
+        self.reserve(length * size_of::<Object>())?;
 
+        let Runtime { heap, meter } = &mut self.runtime;
+        heap.provide(length).map_err(|_| meter.refused())?;
+
+        // Each new cell ends in `back`, until the next one takes that place.
         let mut list = back;
-        for head in elements.into_iter().rev() {
-            list = self.runtime.heap.allocate(Object::Cons(head, list));
+        let mut last = Value::NONE;
+        let mut rest = front;
+        for _ in 0..length {
+            let (head, tail) = heap.uncons(rest).ok_or(Failure::IllTyped)?;
+            let cell = heap.allocate(Object::Cons(head, back));
+            if let Some(Object::Cons(_, end)) = heap.get_mut(last) {
+                *end = cell;
+            } else {
+                list = cell;
+            }
+            last = cell;
+            rest = tail;
         }
         Ok(list)
     }

@@ -188,4 +188,6 @@ pub(super) struct Lookup {
 pub(super) struct Selector {
     pub method: Symbol,
     pub ty: Type,
+    /// How many bytes of `ty` are its own, and not the program's.
+    pub copied: usize,
 }

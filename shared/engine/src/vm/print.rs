@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use tenon_lang::limits::{self, deep};
+use tenon_lang::limits::deep;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::text::{Capped, Quoted};
 use tenon_lang::types::{ComponentType, Import, Relations, Shape, Type};
@@ -10,32 +10,32 @@ use tenon_lang::types::{ComponentType, Import, Relations, Shape, Type};
 use super::heap::Heap;
 use super::machine::Machine;
 use super::programs::OWN_PROGRAM;
+use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::{Failure, module_outcome};
 
 impl Machine {
-    pub(super) fn outcome(&self, value: Value) -> Result<Outcome, Failure> {
-        let heap = &self.runtime.heap;
+    pub(super) fn outcome(&mut self, value: Value) -> Result<Outcome, Failure> {
+        let held = self.bytes_held();
+        let Runtime { heap, meter } = &mut self.runtime;
         let program = self.programs.get(OWN_PROGRAM).ok_or(Failure::IllTyped)?;
-        match program.ty() {
-            ComponentType::Core(ty) => outcome_of_value(heap, value, ty),
+        let ty = match program.ty() {
+            ComponentType::Core(ty) => ty,
             ComponentType::Module(interface) => match &interface.program {
-                Some(ty) => outcome_of_value(heap, value, ty),
-                None => outcome_of_module(heap, value),
+                Some(ty) => ty,
+                None => return outcome_of_module(heap, value),
             },
-        }
-    }
-}
+        };
 
-fn outcome_of_value(heap: &Heap, value: Value, ty: &Type) -> Result<Outcome, Failure> {
-    let mut printer = Printer {
-        heap,
-        relations: Relations::default(),
-        out: Capped::new(limits::SIZE),
-    };
-    match printer.value(value, ty) {
-        Ok(()) => Ok(Outcome::Value(printer.out.text)),
-        Err(fmt::Error) => Err(Failure::TooLongToPrint),
+        let text = meter.print_result(held, &mut |out| {
+            let mut printer = Printer {
+                heap,
+                relations: Relations::default(),
+                out,
+            };
+            printer.value(value, ty)
+        })?;
+        Ok(Outcome::Value(text))
     }
 }
 
@@ -56,7 +56,7 @@ fn outcome_of_module(heap: &Heap, module: Value) -> Result<Outcome, Failure> {
 struct Printer<'a> {
     heap: &'a Heap,
     relations: Relations,
-    out: Capped,
+    out: &'a mut Capped,
 }
 
 impl Printer<'_> {

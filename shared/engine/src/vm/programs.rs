@@ -61,7 +61,6 @@ static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
         instructions: instructions.into(),
         operations: operation.into_iter().collect(),
         registers: 3,
-        cost: 1,
         ..Code::default()
     };
 

@@ -92,7 +92,7 @@ impl Engine for Machine {
     }
 
     fn memory(&self) -> usize {
-        self.bytes_with(0)
+        self.bytes_held()
     }
 
     fn meter(&self) -> &Meter {

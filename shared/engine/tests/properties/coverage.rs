@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use tenon_engine::job::Engine;
 use tenon_engine::step::{Rule, TraceItem, Tracing};
 use tenon_lang::term::{Binary, Form, Kind, Prelude, Unary};
 
@@ -110,7 +109,7 @@ fn the_generator_reaches_every_rule() {
             continue;
         }
         case.watch_steps(10, |reducer| {
-            reducer.tracing = (reducer.fuel_used() < STEPS_TRACED).then_some(tracing);
+            reducer.tracing = (reducer.steps() < STEPS_TRACED).then_some(tracing);
             for item in reducer.trace.drain(..) {
                 if let TraceItem::Step(rule, _) = item {
                     rules.insert(rule);

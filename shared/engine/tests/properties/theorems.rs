@@ -1,7 +1,6 @@
 //! What the papers prove.
 
 use tenon_engine::compare::{accepted_all, same_result};
-use tenon_engine::job::Engine;
 use tenon_engine::vm::Machine;
 use tenon_lang::Instances;
 use tenon_lang::component::Header;
@@ -41,7 +40,7 @@ fn progress_and_subject_reduction_hold_at_each_step() {
         let before = case.program.header().unwrap().ty;
         let outcome = case.watch_steps(1, |reducer| {
             // A term that spins only repeats itself.
-            let taken = reducer.fuel_used();
+            let taken = reducer.steps();
             if taken >= 300 {
                 return;
             }

@@ -77,6 +77,11 @@ impl Type {
         }
     }
 
+    /// How many parts it has, with its aliases written out.
+    pub fn size(&self) -> usize {
+        self.summary().size as usize
+    }
+
     /// Its free name variables.
     pub fn name_variables(&self) -> &[Symbol] {
         &self.summary().variables

@@ -4,7 +4,6 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use tenon_lang::types::{Relations, Type};
 
-use super::free_variables::FreeVariables;
 use crate::program::Program;
 use crate::vm::code::FunctionId;
 use crate::vm::function::Function;
@@ -12,7 +11,6 @@ use crate::vm::function::Function;
 pub(super) struct Cache {
     /// A function's number is that of the node that is its text. It is described when its parent is compiled.
     functions: Box<[OnceLock<Box<Function>>]>,
-    free_variables: OnceLock<FreeVariables>,
     /// Remembers unfoldings, which take as long as the type is large.
     relations: Mutex<Relations>,
 }
@@ -21,7 +19,6 @@ impl Cache {
     pub fn new(program: &Program) -> Cache {
         Cache {
             functions: program.term.nodes().map(|_| OnceLock::new()).collect(),
-            free_variables: OnceLock::new(),
             relations: Mutex::default(),
         }
     }
@@ -34,11 +31,6 @@ impl Cache {
     #[inline]
     pub fn function(&self, id: FunctionId) -> Option<&Function> {
         Some(self.functions.get(id.0 as usize)?.get()?)
-    }
-
-    pub fn free_variables(&self, program: &Program) -> &FreeVariables {
-        self.free_variables
-            .get_or_init(|| FreeVariables::new(&program.term, program.root))
     }
 
     pub fn unfold(&self, ty: &Type) -> Type {

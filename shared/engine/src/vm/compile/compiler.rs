@@ -11,9 +11,6 @@ use crate::vm::code::{ABSENT, Code, Instruction, Label, Location, Register, Temp
 use crate::vm::function::Mode;
 use crate::vm::operation::Operation;
 
-/// A run of this many instructions costs a unit of fuel.
-const INSTRUCTIONS_PER_FUEL: usize = 32;
-
 /// The target of a jump until [`Compiler::land`] sets it.
 pub(super) const UNSET: Label = 0;
 
@@ -85,9 +82,9 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn finish(self) -> Code {
+    pub fn finish(self, cost: u32) -> Code {
         Code {
-            cost: (1 + self.instructions.len() / INSTRUCTIONS_PER_FUEL) as i64,
+            cost: cost.into(),
             instructions: self.instructions.into(),
             operations: self.operations.into(),
             closures: self.closures.into(),

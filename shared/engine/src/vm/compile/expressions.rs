@@ -126,7 +126,7 @@ impl Compiler<'_> {
     fn binding(&mut self, binding: &Binding<NodeId>) {
         let variable = &binding.definition.variable.name;
         let value = binding.definition.value;
-        let mode = match parameters(self.term, value) {
+        let mode = match parameters(self.program, value) {
             0 => Mode::Value,
             count => Mode::Function(count),
         };

@@ -5,6 +5,7 @@ use tenon_lang::term::{Kind, NodeId, Term};
 
 use super::cache::Cache;
 use super::compiler::{Compiler, Home, Target, Variable};
+use crate::outline::is_function;
 use crate::program::Program;
 use crate::vm::code::{ABSENT, Code, FunctionId, Instruction, Location, Register, Template};
 use crate::vm::function::{Capture, Entry, Function, Mode};
@@ -28,26 +29,33 @@ pub(super) fn compile(program: &Program, cache: &Cache, function: &Function, ent
     compiler.bind_captures(text, function);
     let body = compiler.bind_parameters(text, arguments);
     compiler.expression(body, Target::Tail);
-    compiler.finish()
+
+    // Only an ill-typed `let rec` has a body that is no text, and even that must not loop for free.
+    let least = u32::from(is_delayed(&program.term, body));
+    compiler.finish(program.outline.price(body).fuel.max(least))
 }
 
 pub(super) fn function_id(text: NodeId) -> FunctionId {
     FunctionId(text.index() as u32)
 }
 
-/// How many `fun (x: T)`s `text` starts with.
-pub(super) fn parameters(term: &Term, mut text: NodeId) -> u32 {
+/// How many of the `fun (x: T)`s that `text` starts with can take their arguments at once. Those are the ones
+/// with nothing to pay between them, so that no program can tell from its fuel how it was called.
+pub(super) fn parameters(program: &Program, mut text: NodeId) -> u32 {
     let mut count = 0;
-    while let Kind::Function(_, _, body) = term[text].kind {
+    while let Kind::Function(_, _, body) = program.term[text].kind {
         count += 1;
         text = body;
+        if program.outline.price(body).fuel > 0 {
+            break;
+        }
     }
     count
 }
 
 /// Whether a closure of `text` has yet to be evaluated. Only the forms that take an argument are spared that.
 pub(super) fn is_delayed(term: &Term, text: NodeId) -> bool {
-    !matches!(term[text].kind, Kind::Function(..) | Kind::NameFunction(..))
+    !is_function(&term[text].kind)
 }
 
 impl Compiler<'_> {
@@ -109,7 +117,7 @@ impl Compiler<'_> {
         let mut captures = Vec::new();
         let mut holes = Vec::new();
         let mut refers_to_itself = false;
-        for usage in self.cache.free_variables(self.program).first_uses(text) {
+        for usage in self.program.outline.first_uses(text) {
             let usage = &self.term[usage];
             let Kind::Variable(variable) = &usage.kind else {
                 continue;
@@ -143,7 +151,7 @@ impl Compiler<'_> {
         captures.append(&mut holes);
         self.cache.describe(id, || Function {
             id,
-            parameters: parameters(self.term, text),
+            parameters: parameters(self.program, text),
             under_names,
             captures,
             first_hole,

@@ -8,7 +8,6 @@ mod calls;
 mod compiler;
 mod conditions;
 mod expressions;
-mod free_variables;
 mod functions;
 mod modules;
 mod objects;

@@ -163,6 +163,7 @@ fn selector(fields: &Type, method: &Symbol) -> Option<Operation> {
     Some(Operation::Selector(Box::new(Selector {
         method: method.clone(),
         ty: fields.field_type(method)?,
+        copied: 0,
     })))
 }
 

@@ -77,7 +77,7 @@ fn new_cache(program: &Program) -> Cache {
     let id = function_id(program.root);
     cache.describe(id, || Function {
         id,
-        parameters: parameters(&program.term, program.root),
+        parameters: parameters(program, program.root),
         under_names: false,
         captures: Vec::new(),
         first_hole: 0,
