@@ -28,7 +28,7 @@ fn the_engines_agree() {
             let reducer = case.run::<Reducer>(policy);
             case.assert_not_stuck(&machine.outcome);
 
-            // Their units of fuel differ.
+            // What a component costs depends on the term that each reads it back to.
             if is_out_of_fuel(&machine) || is_out_of_fuel(&reducer) {
                 continue;
             }

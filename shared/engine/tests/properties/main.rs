@@ -9,4 +9,5 @@ mod coverage;
 mod encoding;
 mod engines;
 mod generator;
+mod metering;
 mod theorems;

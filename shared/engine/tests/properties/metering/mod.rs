@@ -1,0 +1,6 @@
+//! Fuel and memory: what things cost, and that only the program decides it.
+
+mod bounds;
+mod prices;
+mod runs;
+mod slices;
