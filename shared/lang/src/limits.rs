@@ -1,5 +1,7 @@
 //! The fixed limits of the language. `docs/limits.md` states each one.
 
+use std::cell::Cell;
+
 /// Bytes in a source file, in an encoded component, and in a printed line or value.
 pub const SIZE: usize = 16 << 20;
 /// Levels of brackets, functions and other forms inside one another.
@@ -18,6 +20,46 @@ pub const ROWS: u32 = 1_000_000;
 pub const INSTANCE_STEPS: u64 = 10_000_000;
 /// Errors reported for one file.
 pub const ERRORS: usize = 50;
+
+thread_local! {
+    static IS_TIGHTENED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` under limits so low that no input of a few KiB takes long.
+///
+/// What succeeds under them succeeds alike under the real ones. A failure tells nothing, and is never shown.
+pub fn tightened<R>(work: impl FnOnce() -> R) -> R {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_TIGHTENED.set(self.0);
+        }
+    }
+
+    let _restore = Restore(IS_TIGHTENED.replace(true));
+    work()
+}
+
+fn in_force<T>(real: T, tight: T) -> T {
+    if IS_TIGHTENED.get() { tight } else { real }
+}
+
+/// [`TYPE_SIZE`], unless the limits are [`tightened`]. The next three are alike.
+pub(crate) fn type_size() -> u32 {
+    in_force(TYPE_SIZE, 256)
+}
+
+pub(crate) fn type_steps() -> u64 {
+    in_force(TYPE_STEPS, 20_000)
+}
+
+pub(crate) fn rows() -> u32 {
+    in_force(ROWS, 256)
+}
+
+pub(crate) fn instance_steps() -> u64 {
+    in_force(INSTANCE_STEPS, 20_000)
+}
 
 /// Runs a recursive step on a stack that is known to have room for it.
 ///

@@ -190,7 +190,7 @@ impl Checker<'_> {
 
     pub(super) fn use_def(&mut self, id: NodeId, def: &Def) -> Sort {
         let count = self.rows.count() + def.rows.count;
-        if count > limits::ROWS {
+        if count > limits::rows() {
             let message = format!(
                 "with its `def`s written out this has {count} `rcv`s, over the limit of {}",
                 limits::ROWS

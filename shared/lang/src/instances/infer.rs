@@ -162,7 +162,7 @@ impl<'a> Inference<'a> {
         };
 
         self.steps += multisets.len() as u64;
-        if self.steps > limits::INSTANCE_STEPS {
+        if self.steps > limits::instance_steps() {
             let message = format!(
                 "counting these instances takes more than the limit of {} steps",
                 limits::INSTANCE_STEPS

@@ -95,7 +95,7 @@ impl Type {
     /// The limit that it is over, as a message.
     pub(crate) fn over_limit(&self) -> Option<String> {
         let size = self.summary().size;
-        if size > limits::TYPE_SIZE {
+        if size > limits::type_size() {
             return Some(format!(
                 "this type has {size} parts, over the type size limit of {}",
                 limits::TYPE_SIZE

@@ -32,7 +32,7 @@ impl Relations {
 
     /// Whether the budget is spent.
     pub fn exhausted(&self) -> bool {
-        self.spent > limits::TYPE_STEPS
+        self.spent > limits::type_steps()
     }
 
     /// What to tell the user when it is.

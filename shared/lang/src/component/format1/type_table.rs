@@ -241,7 +241,7 @@ impl TypeTable {
 
         let variables = ty.name_variables().len();
         self.variables_copied += variables as u64;
-        if self.variables_copied > limits::TYPE_STEPS || variables > limits::NESTING as usize {
+        if self.variables_copied > limits::type_steps() || variables > limits::NESTING as usize {
             return Err(Damage::TooManyNameVariables);
         }
         Ok(ty.clone())
