@@ -9,6 +9,7 @@ pub mod client;
 mod generated;
 pub mod json;
 pub mod model;
+pub mod progress;
 pub mod requests;
 pub mod runtime;
 pub mod stream;
@@ -18,6 +19,8 @@ pub mod wire;
 pub const PROTOCOL: u32 = 1;
 /// The metadata in which a caller names its version.
 pub const PROTOCOL_HEADER: &str = "tenon-protocol";
+/// How the refusals of a registry that does not lead begin. A client that is told this waits for a leader.
+pub const STANDING_BY: &str = "this registry stands by";
 /// The most bytes in one message: room for a component, its positions, and a verdict on all its names.
 pub const MESSAGE_LIMIT: usize = 96 << 20;
 /// HTTP/2's flow-control window for one stream. The default of 64 KiB would cost a large component many round trips.

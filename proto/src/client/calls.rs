@@ -3,23 +3,20 @@
 use std::time::Duration;
 
 use tenon_lang::report::Report;
-use tokio::time::{Instant, timeout};
+use tokio::time::Instant;
 use tonic::Streaming;
 
 use super::connection::{Attempts, Connection, Retry};
 use super::dial::{Dialer, Transport};
 use super::error::ClientError;
 use super::report::report_of;
+use super::watch::Watch;
 use crate::model::{Entry, JobId, JobStatus, Prospect, Settings, Status, Version};
 use crate::requests::{EventPage, JobRef, Pruned, Receipt, Settled, Upload};
 use crate::runtime::BoxFuture;
 use crate::wire::v1::registry_client::RegistryClient;
 use crate::wire::{each, required, v1};
 
-/// No call takes longer. A registry that has gone silent is noticed far sooner, by pings.
-const CALL_TIMEOUT: Duration = Duration::from_secs(300);
-/// But for this one, in which a whole registry is sent and checked.
-const IMPORT_TIMEOUT: Duration = Duration::from_secs(6 * 3_600);
 /// How long one call waits for news before the client asks again.
 pub const POLL: Duration = Duration::from_secs(20);
 
@@ -36,9 +33,10 @@ macro_rules! call {
     ($client:ident.$method:ident($request:ident), $retry:expr) => {{
         let connection = &mut $client.connection;
         let mut attempts = Attempts::new($retry);
+        let watch = Watch::for_request_of(prost::Message::encoded_len(&$request));
         loop {
             let attempt = connection.stub.$method(Clone::clone(&$request));
-            match within(CALL_TIMEOUT, &connection.address, attempt).await {
+            match watch.over(&connection.leader, attempt).await {
                 Ok(response) => break response.into_inner(),
                 Err(error) => connection.fail_over(error, &mut attempts).await?,
             }
@@ -160,7 +158,8 @@ impl Client {
             job: job.into(),
             node: node.into(),
         };
-        Box::pin(async move { Ok(call!(self.r#move(request), Retry::Always).try_into()?) })
+        // The job may have ended, or been moved on, since an attempt that is in doubt.
+        Box::pin(async move { Ok(call!(self.r#move(request), Retry::IfRefused).try_into()?) })
     }
 
     pub fn status(&mut self, limit: u32) -> Call<'_, Status> {
@@ -178,7 +177,8 @@ impl Client {
 
     pub fn prune(&mut self) -> Call<'_, Pruned> {
         let request = v1::PruneRequest {};
-        Box::pin(async move { Ok(call!(self.prune(request), Retry::Always).try_into()?) })
+        // A second one would remove what has ended since, and report too little.
+        Box::pin(async move { Ok(call!(self.prune(request), Retry::IfRefused).try_into()?) })
     }
 
     /// The job once it has ended, or as it stands at the deadline.
@@ -238,11 +238,7 @@ impl Client {
         &'a self,
         pieces: &'a mut Streaming<v1::ArchivePiece>,
     ) -> Call<'a, Option<v1::ArchivePiece>> {
-        Box::pin(within(
-            CALL_TIMEOUT,
-            &self.connection.address,
-            pieces.message(),
-        ))
+        Box::pin(Watch::for_request_of(0).over(&self.connection.leader, pieces.message()))
     }
 
     /// Gives the number of records. It makes no second attempt, since the pieces can be read only once.
@@ -257,7 +253,7 @@ impl Client {
         Box::pin(async move {
             let connection = &mut self.connection;
             let call = connection.stub.import(tokio_stream::iter(pieces));
-            let response = within(IMPORT_TIMEOUT, &connection.address, call).await?;
+            let response = Watch::IMPORT.over(&connection.leader, call).await?;
             Ok(response.into_inner().records)
         })
     }
@@ -273,19 +269,6 @@ impl Iterator for ArchivePieces {
         let data = self.0.next()?.into();
         Some(v1::ArchivePiece { data })
     }
-}
-
-async fn within<T>(
-    limit: Duration,
-    address: &str,
-    call: impl Future<Output = Result<T, tonic::Status>>,
-) -> Result<T, ClientError> {
-    let status = match timeout(limit, call).await {
-        Ok(Ok(answer)) => return Ok(answer),
-        Ok(Err(status)) => status,
-        Err(_) => tonic::Status::deadline_exceeded("it took too long to answer"),
-    };
-    Err(ClientError::from_status(address, &status))
 }
 
 fn milliseconds(wait: Duration) -> u32 {

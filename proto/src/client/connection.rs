@@ -4,22 +4,21 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 
-use super::dial::{Dialer, Transport};
+use super::dial::{Dialer, Leader, Transport};
 use super::error::ClientError;
+use super::search::{Occasion, search};
 use crate::MESSAGE_LIMIT;
 use crate::wire::v1::registry_client::RegistryClient;
 
-/// How long a client that knows several registries looks for one that leads.
-const FAILOVER_TIMEOUT: Duration = Duration::from_secs(30);
 /// Between a failed call and the search for a leader, which may find the same registry again.
 const FAILOVER_DELAY: Duration = Duration::from_millis(20);
-/// Between two searches.
-const SEARCH_INTERVAL: Duration = Duration::from_millis(100);
+/// How often a call is made again that the only registry has refused while it leads.
+const MAX_REFUSALS: u32 = 3;
 
 #[derive(Clone)]
 pub(super) struct Connection {
     dialer: Dialer,
-    pub address: String,
+    pub leader: Leader,
     pub stub: RegistryClient<Transport>,
 }
 
@@ -49,6 +48,7 @@ pub(super) struct Attempts {
     deadline: Option<Instant>,
     /// The error of the first attempt that may have been carried out.
     in_doubt: Option<ClientError>,
+    refusals: u32,
 }
 
 impl Attempts {
@@ -57,30 +57,24 @@ impl Attempts {
             retry,
             deadline: None,
             in_doubt: None,
+            refusals: 0,
         }
     }
 }
 
 impl Connection {
     pub async fn open(dialer: &Dialer) -> Result<Connection, ClientError> {
-        Connection::open_by(dialer, Instant::now() + FAILOVER_TIMEOUT).await
+        let leader = search(dialer, Occasion::FirstCall, deadline_of(dialer)).await?;
+        Ok(Connection::to(leader, dialer))
     }
 
-    async fn open_by(dialer: &Dialer, deadline: Instant) -> Result<Connection, ClientError> {
-        let leader = loop {
-            match dialer.find_leader().await {
-                Ok(leader) => break leader,
-                Err(error) if may_fail_over(dialer, &error, deadline) => {
-                    sleep(SEARCH_INTERVAL).await
-                }
-                Err(error) => return Err(error),
-            }
-        };
-        Ok(Connection {
+    fn to(leader: Leader, dialer: &Dialer) -> Connection {
+        let stub = RegistryClient::new(leader.transport.clone());
+        Connection {
             dialer: dialer.clone(),
-            address: leader.address,
-            stub: RegistryClient::new(leader.transport).max_decoding_message_size(MESSAGE_LIMIT),
-        })
+            leader,
+            stub: stub.max_decoding_message_size(MESSAGE_LIMIT),
+        }
     }
 
     /// After a failed attempt: connects to the next leader for another, or gives the error to report.
@@ -89,18 +83,23 @@ impl Connection {
         error: ClientError,
         attempts: &mut Attempts,
     ) -> Result<(), ClientError> {
-        let deadline = *attempts
-            .deadline
-            .get_or_insert_with(|| Instant::now() + FAILOVER_TIMEOUT);
+        let dialer = &self.dialer;
+        let deadline = *attempts.deadline.get_or_insert_with(|| deadline_of(dialer));
         if attempts.in_doubt.is_none() && matches!(error, ClientError::Lost { .. }) {
             attempts.in_doubt = Some(error.clone());
         }
 
-        let is_safe = attempts.retry == Retry::Always || matches!(error, ClientError::Refused(_));
-        if is_safe && may_fail_over(&self.dialer, &error, deadline) {
+        let is_refusal = matches!(error, ClientError::Refused(_));
+        if is_refusal && !error.is_standby() && !dialer.has_standbys() {
+            attempts.refusals += 1;
+        }
+        let is_safe = attempts.retry == Retry::Always || is_refusal;
+        let has_hope =
+            error.is_transient() && attempts.refusals <= MAX_REFUSALS && Instant::now() < deadline;
+        if is_safe && has_hope {
             sleep(FAILOVER_DELAY).await;
-            if let Ok(connection) = Connection::open_by(&self.dialer, deadline).await {
-                *self = connection;
+            if let Ok(leader) = search(dialer, Occasion::Failover, deadline).await {
+                *self = Connection::to(leader, dialer);
                 return Ok(());
             }
         }
@@ -113,6 +112,8 @@ impl Connection {
     }
 }
 
-fn may_fail_over(dialer: &Dialer, error: &ClientError, deadline: Instant) -> bool {
-    error.is_transient() && dialer.has_standbys() && Instant::now() < deadline
+fn deadline_of(dialer: &Dialer) -> Instant {
+    /// A longer wait could overflow the clock.
+    const YEAR: Duration = Duration::from_secs(365 * 24 * 3_600);
+    Instant::now() + dialer.patience().min(YEAR)
 }

@@ -6,6 +6,8 @@ use std::io;
 use tenon_lang::text::one_line;
 use tokio_rustls::rustls;
 
+use super::certificates::CertificateFault;
+use crate::STANDING_BY;
 use crate::requests::{Refusal, RefusalKind};
 use crate::wire::{self, Malformed};
 
@@ -38,10 +40,17 @@ pub enum Misconfiguration {
     Token,
     #[error("cannot set up TLS: {cause}")]
     Tls { cause: String },
+    #[error("the file of --tls-ca holds no PEM certificate")]
+    NoAuthority,
+    #[error("the registry at {address} is not trusted: {fault}")]
+    Untrusted {
+        address: String,
+        fault: CertificateFault,
+    },
     #[error(
-        "the registry at {address} is not trusted ({cause}); name the certificate to trust with --tls-ca, and dial a name that it lists"
+        "what answers at {address} does not speak TLS; start the registry with --tls-cert, or dial it without --tls-ca and https://"
     )]
-    Untrusted { address: String, cause: String },
+    NoTls { address: String },
 }
 
 impl ClientError {
@@ -52,6 +61,11 @@ impl ClientError {
             ClientError::Refused(refusal) => refusal.kind == RefusalKind::Unavailable,
             ClientError::Misconfigured(_) | ClientError::Malformed(_) => false,
         }
+    }
+
+    /// Whether a registry has answered that it does not lead.
+    pub(super) fn is_standby(&self) -> bool {
+        matches!(self, ClientError::Refused(refusal) if refusal.message.starts_with(STANDING_BY))
     }
 
     /// For a call that failed on an open connection.
@@ -68,13 +82,23 @@ impl ClientError {
     }
 
     /// For a connection that could not be opened.
-    pub(super) fn from_connect(address: &str, error: &tonic::transport::Error) -> ClientError {
+    pub(super) fn from_connect(
+        address: &str,
+        error: Cause<'_>,
+        has_authority: bool,
+    ) -> ClientError {
         let address = address.to_owned();
-        let cause = root_cause(error);
-        if causes(error).any(is_certificate_error) {
-            return Misconfiguration::Untrusted { address, cause }.into();
+        match causes(error).find_map(|cause| cause.downcast_ref()) {
+            Some(rustls::Error::InvalidCertificate(error)) => {
+                let fault = CertificateFault::of(error, has_authority);
+                Misconfiguration::Untrusted { address, fault }.into()
+            }
+            Some(rustls::Error::InvalidMessage(_)) => Misconfiguration::NoTls { address }.into(),
+            _ => {
+                let cause = root_cause(error);
+                ClientError::Unreachable { address, cause }
+            }
         }
-        ClientError::Unreachable { address, cause }
     }
 }
 
@@ -97,15 +121,17 @@ fn causes(error: Cause<'_>) -> impl Iterator<Item = Cause<'_>> {
     })
 }
 
-fn is_certificate_error(error: Cause<'_>) -> bool {
-    matches!(
-        error.downcast_ref(),
-        Some(
-            rustls::Error::InvalidCertificate(_)
-                | rustls::Error::InvalidCertRevocationList(_)
-                | rustls::Error::NoCertificatesPresented
-        )
-    )
+/// Whether the connection was accepted and then dropped.
+pub(super) fn is_hang_up(error: Cause<'_>) -> bool {
+    use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
+    causes(error)
+        .filter_map(|cause| cause.downcast_ref().map(io::Error::kind))
+        .any(|kind| {
+            matches!(
+                kind,
+                BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof
+            )
+        })
 }
 
 #[cfg(test)]
@@ -116,9 +142,9 @@ mod tests {
     fn a_certificate_error_is_known_by_its_type_and_not_by_its_words() {
         let untrusted = rustls::Error::InvalidCertificate(rustls::CertificateError::UnknownIssuer);
         let wrapped = io::Error::other(io::Error::new(io::ErrorKind::InvalidData, untrusted));
-        assert!(causes(&wrapped).any(is_certificate_error));
+        assert!(!ClientError::from_connect("a:1", &wrapped, false).is_transient());
 
         let lookalike = io::Error::other("no such host: certificate.example");
-        assert!(!causes(&lookalike).any(is_certificate_error));
+        assert!(ClientError::from_connect("a:1", &lookalike, false).is_transient());
     }
 }
