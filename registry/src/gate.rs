@@ -22,6 +22,30 @@ pub struct Verified {
     pub(crate) header: Bytes,
     pub(crate) info: ComponentInfo,
     pub(crate) instances: Instances,
+    /// The digest of another component, and whether that is the same program.
+    compared: Option<Box<(Digest, bool)>>,
+}
+
+impl Verified {
+    /// Works out [`Verified::is_same_program`] ahead, on a thread that has the time.
+    pub(crate) fn compared_to(mut self, old: &Component) -> Verified {
+        let digest = old.digest();
+        self.compared = Some(Box::new((digest, self.is_same_program(old, digest))));
+        self
+    }
+
+    /// `digest` is that of `old`.
+    pub(crate) fn is_same_program(&self, old: &Component, digest: Digest) -> bool {
+        if let Some(&(compared, is_same)) = self.compared.as_deref()
+            && compared == digest
+        {
+            return is_same;
+        }
+
+        // No two formats or checkers differ this much, and a small request must not cost a large decoding.
+        let most_bytes = 16 * self.component.bytes().len() + (256 << 10);
+        old.bytes().len() <= most_bytes && old.is_same_program(&self.component)
+    }
 }
 
 #[derive(Default)]
@@ -97,6 +121,7 @@ impl Gate {
             component,
             info,
             instances: header.instances,
+            compared: None,
         })
     }
 

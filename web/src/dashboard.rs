@@ -93,11 +93,7 @@ pub(crate) async fn delivery(
     })?;
 
     // To show a component decodes it, which costs about as much as to check it.
-    let size = delivery
-        .component
-        .as_ref()
-        .map_or(0, |component| component.bytes().len());
-    let rendered = handle.at_gate(size, move |_| {
+    let rendered = handle.on_a_thread(move |_| {
         tenon_views::delivery::render(&delivery.job, &delivery.judged, delivery.component.as_ref())
     });
     Ok(Html(rendered.await?.into_string()))

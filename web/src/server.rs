@@ -7,10 +7,11 @@ use std::time::Duration;
 use axum::Router;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tenon_registry::serve::listener::{self, Connection, Incoming};
+use tenon_registry::serve::listener::{self, Connection, Quiet};
 use tenon_registry::serve::{ServeError, Server, TlsIdentity};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
+use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
@@ -21,7 +22,6 @@ use crate::guard::{self, Guard};
 use crate::playground::Playground;
 use crate::routes;
 
-const MAX_CONNECTIONS: usize = 256;
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
 /// A browser opens another connection by itself.
@@ -61,7 +61,8 @@ impl Web {
         let router = routes::router(server.handle().clone(), self.playground)
             .layer(axum::middleware::from_fn_with_state(guard, guard::check));
 
-        let incoming = listener::accept(self.listener, MAX_CONNECTIONS);
+        // No browser takes a seat, so the oldest connection always makes way for a new one.
+        let incoming = listener::accept(self.listener, Quiet::IsLeftToServer);
         Ok(RunningWeb(tokio::spawn(serve(incoming, tls, router))))
     }
 }
@@ -82,15 +83,9 @@ fn tls_acceptor(identity: &TlsIdentity) -> Result<TlsAcceptor, Box<dyn Error + S
     Ok(Arc::new(config).into())
 }
 
-async fn serve(mut incoming: Incoming, tls: Option<TlsAcceptor>, router: Router) {
-    loop {
-        tokio::select! {
-            Some(connection) = incoming.admitted.recv() => {
-                tokio::spawn(serve_connection(connection, tls.clone(), router.clone()));
-            }
-            Some(surplus) = incoming.surplus.recv() => drop(surplus),
-            else => return,
-        }
+async fn serve(mut incoming: mpsc::Receiver<Connection>, tls: Option<TlsAcceptor>, router: Router) {
+    while let Some(connection) = incoming.recv().await {
+        tokio::spawn(serve_connection(connection, tls.clone(), router.clone()));
     }
 }
 

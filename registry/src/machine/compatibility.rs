@@ -1,13 +1,16 @@
 //! Working beside other releases: with the components that an older one stored, and with nodes that still run one.
 
+use tenon_lang::Component;
 use tenon_lang::component::{FORMAT, format_of};
 use tenon_proto::model::{ComponentInfo, JobId};
+use tenon_proto::requests::Request;
 use tenon_proto::stream::{Content, Parcel};
 
 use super::refusals::{NodeTooOld, Refused, RequestResult};
 use super::registry::Registry;
 use super::state::State;
 use super::storage::StoreResult;
+use crate::format::{SendRecord, Table};
 use crate::gate::Verified;
 
 /// How a component that a client has sent compares with one that a record refers to.
@@ -62,6 +65,32 @@ impl State {
 }
 
 impl Registry {
+    /// The stored component that [`Registry::compare`] would have to decode for this request, as things stand.
+    pub fn compared_with(&mut self, request: &Request<Verified>) -> Option<Component> {
+        let stored = match request {
+            Request::Submit {
+                name, resume: true, ..
+            } => self.state.job_named(name)?.record.program.clone(),
+            Request::Publish {
+                name,
+                if_changed: true,
+                ..
+            } => self.state.catalog.get(name)?.newest(name)?.component,
+            Request::Send { id, .. } => {
+                let record: SendRecord = self.storage.get(&Table::Sends.named(id)).ok()??;
+                record.sent.component
+            }
+            _ => return None,
+        };
+        if stored.digest == request.component()?.info.digest {
+            return None;
+        }
+        // If the store fails, it fails again when the request is handled, and is reported then.
+        self.storage
+            .component(&stored.digest, &stored.places)
+            .ok()?
+    }
+
     /// A later checker or format gives an unchanged source another digest, so digests can only show sameness.
     pub(super) fn compare(
         &mut self,
@@ -73,7 +102,7 @@ impl Registry {
         }
         Ok(
             match self.storage.component(&stored.digest, &stored.places)? {
-                Some(old) if old.is_same_program(&new.component) => Comparison::SameProgram,
+                Some(old) if new.is_same_program(&old, stored.digest) => Comparison::SameProgram,
                 Some(_) => Comparison::OtherProgram,
                 None => Comparison::Pruned,
             },

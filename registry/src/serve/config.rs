@@ -5,7 +5,7 @@ use crate::machine::Limits;
 
 pub struct Config {
     pub limits: Limits,
-    /// The most connections at once.
+    /// The most connections at once that have made a call which was let in.
     pub connections: usize,
     pub tokens: Tokens,
     pub tls: Option<TlsIdentity>,

@@ -8,17 +8,19 @@ use foldhash::HashMap;
 use tenon_proto::model::Time;
 use tenon_proto::requests::{RefusalKind, Request};
 use tenon_proto::stream::ToNode;
-use tokio::sync::mpsc;
 
-use super::command::{Command, Respond};
+use super::command::{Command, Responder};
 use super::log;
 use super::metrics::Metrics;
+use super::outbox::Outbox;
 use crate::gate::Verified;
 use crate::machine::{CallId, ConnectionId, Input, Limits, Output, Registry};
 use crate::store::{Store, StoreError};
 
 /// A turn commits early once it has this much to write.
 const BATCH_BYTES: usize = 8 << 20;
+/// How often the calls that are held are searched for those whose callers have gone.
+const SWEEP_INTERVAL: Duration = Duration::from_millis(250);
 
 /// The time since 1970, which never runs backwards within a process.
 struct Clock {
@@ -44,9 +46,10 @@ impl Clock {
 pub(super) struct Driver {
     pub registry: Registry,
     clock: Clock,
-    unanswered: HashMap<CallId, Respond>,
+    unanswered: HashMap<CallId, Box<dyn Responder>>,
+    last_sweep: Time,
     last_call: u64,
-    outboxes: HashMap<ConnectionId, mpsc::Sender<ToNode>>,
+    outboxes: HashMap<ConnectionId, Outbox>,
     metrics: Arc<Metrics>,
 }
 
@@ -62,6 +65,7 @@ impl Driver {
             registry,
             clock,
             unanswered: HashMap::default(),
+            last_sweep: Time::ZERO,
             last_call: 0,
             outboxes: HashMap::default(),
             metrics,
@@ -74,7 +78,9 @@ impl Driver {
 
     /// Whether a turn takes less time than to hand it to another thread is worth.
     pub fn is_quick(&mut self, commands: &[Command]) -> bool {
-        !self.registry.store().is_shared() && commands.iter().all(Command::is_quick)
+        !self.registry.store().is_shared()
+            && !self.registry.is_pruning()
+            && commands.iter().all(Command::is_quick)
     }
 
     /// Breaks after [`Command::ShutDown`], once all that came before it is committed and answered.
@@ -84,17 +90,18 @@ impl Driver {
 
         // A leader that was paused learns here that it has been replaced, before it answers from its old state.
         let mut stored = self.registry.store().keep_lead();
+        self.sweep();
         for command in commands {
             match command {
-                Command::Call(_, respond) if stored.is_err() || flow.is_break() => {
+                Command::Call(_, responder, _) if stored.is_err() || flow.is_break() => {
                     let refusal = RefusalKind::Unavailable.because("the registry no longer leads");
-                    respond(Err(refusal));
+                    responder.respond(Err(refusal));
                 }
-                Command::Call(request, respond) => self.call(request, respond),
+                Command::Call(request, responder, _room) => self.call(request, responder),
                 Command::Attach(connection, outbox) => {
                     self.outboxes.insert(connection, outbox);
                 }
-                Command::Input(input) => self.handle(input),
+                Command::Input(input, _room) => self.handle(input),
                 Command::Visit(visit) => visits.push(visit),
                 Command::ShutDown => flow = ControlFlow::Break(()),
             }
@@ -111,8 +118,8 @@ impl Driver {
 
         if let Err(error) = stored.and_then(|()| self.commit()) {
             // The failed commit may have reached the store all the same.
-            for (_, respond) in self.unanswered.drain() {
-                respond(Err(RefusalKind::InDoubt.because(&error)));
+            for (_, responder) in self.unanswered.drain() {
+                responder.respond(Err(RefusalKind::InDoubt.because(&error)));
             }
             // To lose the lead is no failure for a registry that was about to give it up.
             if flow.is_break() && error.is_transient() {
@@ -131,10 +138,29 @@ impl Driver {
         self.registry.handle(self.clock.now(), input);
     }
 
-    fn call(&mut self, request: Box<Request<Verified>>, respond: Respond) {
+    /// Between two turns every unanswered call is one that the machine holds.
+    fn sweep(&mut self) {
+        if self.unanswered.is_empty() {
+            return;
+        }
+        let now = self.clock.now();
+        if now < self.last_sweep + SWEEP_INTERVAL {
+            return;
+        }
+        self.last_sweep = now;
+
+        for (call, _) in self
+            .unanswered
+            .extract_if(|_, responder| responder.has_gone())
+        {
+            self.registry.handle(now, Input::Abandoned(call));
+        }
+    }
+
+    fn call(&mut self, request: Box<Request<Verified>>, responder: Box<dyn Responder>) {
         self.last_call += 1;
         let call = CallId(self.last_call);
-        self.unanswered.insert(call, respond);
+        self.unanswered.insert(call, responder);
         self.handle(Input::Request(call, request));
     }
 
@@ -155,8 +181,8 @@ impl Driver {
     fn pass_on(&mut self, output: Output) {
         match output {
             Output::Reply(call, reply) => {
-                if let Some(respond) = self.unanswered.remove(&call) {
-                    respond(reply);
+                if let Some(responder) = self.unanswered.remove(&call) {
+                    responder.respond(reply);
                 }
             }
             Output::ToNode(connection, message) => self.send_to_node(connection, message),
@@ -180,7 +206,7 @@ impl Driver {
         let Some(outbox) = self.outboxes.get(&connection) else {
             return;
         };
-        if outbox.try_send(message).is_err() {
+        if !outbox.push(message) {
             // A node that is this far behind is cut off, and starts again from its journals.
             self.outboxes.remove(&connection);
             self.handle(Input::Disconnected(connection));

@@ -2,6 +2,7 @@
 
 use std::error::Error;
 
+use tenon_proto::requests::{Refusal, RefusalKind};
 use tokio::task::JoinError;
 
 use crate::store::StoreError;
@@ -27,4 +28,9 @@ impl From<tonic_reflection::server::Error> for ServeError {
     fn from(error: tonic_reflection::server::Error) -> Self {
         ServeError::Failed(error.into())
     }
+}
+
+/// The answer to whatever comes after the registry has been told to stop.
+pub(super) fn shutting_down() -> Refusal {
+    RefusalKind::Unavailable.because("the registry is shutting down")
 }

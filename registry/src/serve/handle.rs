@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use tenon_proto::requests::{Refusal, RefusalKind, Reply, Request, Upload};
 use tenon_proto::runtime::BoxFuture;
-use tenon_proto::stream::FromNode;
-use tokio::sync::{Semaphore, mpsc, oneshot, watch};
+use tokio::sync::{mpsc, oneshot, watch};
 
-use super::command::{Command, Respond, shutting_down};
+use super::budget::{Intake, Room, WhenFull};
+use super::checks::Checks;
+use super::command::{Command, Responder, SMALL_COMPONENT_BYTES};
+use super::error::shutting_down;
 use super::metrics::Metrics;
 use crate::gate::{Gate, Verified};
-use crate::machine::{NodeMessage, Registry};
+use crate::machine::Registry;
 
-/// A component up to this size is checked on the spot. A larger one gets a thread, one of a few.
-const INLINE_CHECK_BYTES: usize = 4 << 10;
-const MAX_CONCURRENT_CHECKS: usize = 4;
+/// A request that waits for a thread counts as at least this many bytes, which bounds their number too.
+const LEAST_CHECK_BYTES: usize = 32 << 10;
 
 /// `Ok` while this registry leads, and otherwise what to tell those who call it.
 pub(super) type Readiness = Result<(), Refusal>;
@@ -24,8 +25,8 @@ pub(super) type Readiness = Result<(), Refusal>;
 pub struct Handle {
     commands: mpsc::Sender<Command>,
     readiness: watch::Receiver<Readiness>,
-    gate: Arc<Gate>,
-    checks: Arc<Semaphore>,
+    pub(super) checks: Checks,
+    pub(super) intake: Intake,
     metrics: Arc<Metrics>,
 }
 
@@ -39,8 +40,8 @@ impl Handle {
         Handle {
             commands,
             readiness,
-            gate,
-            checks: Arc::new(Semaphore::new(MAX_CONCURRENT_CHECKS)),
+            checks: Checks::new(gate),
+            intake: Intake::new(),
             metrics,
         }
     }
@@ -49,14 +50,21 @@ impl Handle {
         &self.metrics
     }
 
+    /// For a request without a component.
     pub fn call(&self, request: Request) -> BoxFuture<'_, Result<Reply, Refusal>> {
+        self.call_of_size(request, 0)
+    }
+
+    /// `bytes` is the size of the message that the request came in.
+    pub(super) fn call_of_size(
+        &self,
+        request: Request,
+        bytes: usize,
+    ) -> BoxFuture<'_, Result<Reply, Refusal>> {
         Box::pin(async move {
             let (sender, reply) = oneshot::channel();
-            let respond = Box::new(|answer| {
-                // The caller may have gone away.
-                let _ = sender.send(answer);
-            });
-            self.enqueue(request, respond).await;
+            self.enqueue(request, bytes, WhenFull::Refuse, Box::new(sender))
+                .await;
             reply.await.unwrap_or_else(|_| Err(unanswered()))
         })
     }
@@ -75,38 +83,12 @@ impl Handle {
         result.await.map_err(|_| unanswered())
     }
 
-    /// Runs a check whose cost grows with `size`, without keeping the connections waiting.
-    pub async fn at_gate<T: Send + 'static>(
+    /// Does `work` on another thread, one of the few that also check components.
+    pub async fn on_a_thread<T: Send + 'static>(
         &self,
-        size: usize,
-        check: impl FnOnce(&Gate) -> T + Send + 'static,
+        work: impl FnOnce(&Gate) -> T + Send + 'static,
     ) -> Result<T, Refusal> {
-        if size <= INLINE_CHECK_BYTES {
-            return Ok(check(&self.gate));
-        }
-
-        let (sender, result) = oneshot::channel();
-        let work = Box::new(|gate: &Gate| {
-            let _ = sender.send(check(gate));
-        });
-        self.spawn_check(work).await?;
-        result.await.map_err(|_| shutting_down())
-    }
-
-    async fn spawn_check(&self, check: Box<dyn FnOnce(&Gate) + Send>) -> Result<(), Refusal> {
-        let permit = self
-            .checks
-            .clone()
-            .acquire_owned()
-            .await
-            .map_err(|_| shutting_down())?;
-        let gate = self.gate.clone();
-        tokio::task::spawn_blocking(move || {
-            check(&gate);
-            // The thread holds the permit, for it runs on even if its caller gives up.
-            drop(permit);
-        });
-        Ok(())
+        self.checks.on_a_thread(work).await
     }
 
     pub(super) fn require_leader(&self) -> Result<(), Refusal> {
@@ -125,39 +107,79 @@ impl Handle {
     }
 
     /// Returns once the request has its place in the order, which is before it is answered.
-    pub(super) async fn enqueue(&self, request: Request, respond: Respond) {
-        let request = match self.check_request(request).await {
-            Ok(request) => Box::new(request),
-            Err(refusal) => return respond(Err(refusal)),
+    pub(super) async fn enqueue(
+        &self,
+        request: Request,
+        bytes: usize,
+        when_full: WhenFull,
+        responder: Box<dyn Responder>,
+    ) {
+        let (request, room) = match self.check(request, bytes, when_full).await {
+            Ok(checked) => checked,
+            Err(refusal) => return responder.respond(Err(refusal)),
         };
-        // The slot is reserved first, since a failed send would take `respond` with it.
+        // The slot is reserved first, since a failed send would take the responder with it.
         match self.commands.reserve().await {
-            Ok(slot) => slot.send(Command::Call(request, respond)),
-            Err(_) => respond(Err(shutting_down())),
+            Ok(slot) => slot.send(Command::Call(Box::new(request), responder, room)),
+            Err(_) => responder.respond(Err(shutting_down())),
         }
     }
 
-    async fn check_request(&self, request: Request) -> Result<Request<Verified>, Refusal> {
+    async fn check(
+        &self,
+        request: Request,
+        bytes: usize,
+        when_full: WhenFull,
+    ) -> Result<(Request<Verified>, Room), Refusal> {
         self.require_leader()?;
-        let size = match request.component() {
-            Some(Upload::Source(source)) => source.text().len(),
-            Some(Upload::Encoded(component)) => component.bytes().len(),
-            None => 0,
-        };
-        self.at_gate(size, |gate| request.try_map(|upload| gate.admit(upload)))
-            .await?
+        let quick = request
+            .component()
+            .and_then(|upload| self.checks.on_the_spot(upload));
+        if quick.is_none() && request.component().is_some() {
+            let room = self
+                .intake
+                .room_for(bytes.max(LEAST_CHECK_BYTES), when_full)
+                .await?;
+            return Box::pin(self.check_on_a_thread(request, room)).await;
+        }
+
+        let room = self.intake.room_for(bytes, when_full).await?;
+        let request = request.try_map(|_: Upload| quick.ok_or_else(unanswered))?;
+        Ok((request, room))
     }
 
-    /// A component that the gate refuses stays in the message as its refusal, which ends only the job that sent it.
-    pub(super) async fn check_message(&self, message: FromNode) -> Result<NodeMessage, Refusal> {
-        let size = message
-            .components()
-            .map(|component| component.bytes().len())
-            .sum();
-        self.at_gate(size, |gate| {
-            message.map(|component| gate.admit_encoded(component))
-        })
-        .await
+    /// The room goes to the thread and back, since a check runs on when its caller gives up.
+    async fn check_on_a_thread(
+        &self,
+        request: Request,
+        room: Room,
+    ) -> Result<(Request<Verified>, Room), Refusal> {
+        let check = |gate: &Gate| (request.try_map(|upload| gate.admit(upload)), room);
+        let (request, room) = self.on_a_thread(check).await?;
+        let request = request?;
+        if request
+            .component()
+            .is_none_or(|new| new.info.size <= SMALL_COMPONENT_BYTES)
+        {
+            return Ok((request, room));
+        }
+
+        // The machine will ask whether a repeated request has the same program, which means decoding both.
+        let (old, request) = self
+            .visit(|registry| (registry.compared_with(&request), request))
+            .await
+            .map_err(|_| RefusalKind::Unavailable.because("the registry no longer leads"))?;
+        let Some(old) = old else {
+            return Ok((request, room));
+        };
+        let compare = move |_: &Gate| {
+            (
+                request.try_map(|new| Ok::<_, Refusal>(new.compared_to(&old))),
+                room,
+            )
+        };
+        let (request, room) = self.on_a_thread(compare).await?;
+        Ok((request?, room))
     }
 }
 

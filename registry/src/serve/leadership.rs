@@ -4,14 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
+use tenon_proto::STANDING_BY;
 use tenon_proto::requests::{Refusal, RefusalKind};
 use tokio::sync::{mpsc, watch};
 use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep, timeout};
 
-use super::command::{Command, INBOX_CAPACITY, shutting_down};
+use super::command::{Command, INBOX_CAPACITY};
 use super::driver::Driver;
-use super::error::ServeError;
+use super::error::{ServeError, shutting_down};
 use super::handle::{Handle, Readiness};
 use super::metrics::Metrics;
 use crate::gate::Gate;
@@ -79,8 +80,8 @@ impl Leadership {
             metrics: Arc::new(Metrics::new()),
         };
         let (role, readiness) = if store.is_shared() {
-            let refusal =
-                RefusalKind::Unavailable.because("this registry is still reading its store");
+            let refusal = RefusalKind::Unavailable
+                .because(format!("{STANDING_BY}: it is still reading its store"));
             (Role::Standby(store), Err(refusal))
         } else {
             (Role::Leader(drivers.open(store)?), Ok(()))
@@ -104,19 +105,23 @@ impl Leadership {
     }
 
     pub async fn run(mut self) -> Result<(), ServeError> {
-        loop {
-            self.role = match std::mem::replace(&mut self.role, Role::Stopped) {
-                Role::Standby(store) => self.stand_by(store).await?,
-                Role::Leader(driver) => self.lead(driver).await?,
-                Role::Stopped => break,
-            };
-        }
+        let ended = self.take_roles().await;
 
         // What is still in the inbox was certainly not carried out, and its callers should know that.
         self.set_readiness(Err(shutting_down()));
         self.inbox.close();
         self.refuse_until_shutdown().await;
-        Ok(())
+        ended
+    }
+
+    async fn take_roles(&mut self) -> Result<(), ServeError> {
+        loop {
+            self.role = match std::mem::replace(&mut self.role, Role::Stopped) {
+                Role::Standby(store) => self.stand_by(store).await?,
+                Role::Leader(driver) => self.lead(driver).await?,
+                Role::Stopped => return Ok(()),
+            };
+        }
     }
 
     /// Makes one attempt to take the lead, and waits a little if it fails.
@@ -192,13 +197,13 @@ impl Leadership {
     async fn refuse_until_shutdown(&mut self) {
         while let Some(command) = self.inbox.recv().await {
             match command {
-                Command::Call(_, respond) => {
+                Command::Call(_, responder, _) => {
                     let readiness = self.readiness.borrow().clone();
-                    respond(Err(readiness.err().unwrap_or_else(shutting_down)));
+                    responder.respond(Err(readiness.err().unwrap_or_else(shutting_down)));
                 }
                 Command::ShutDown => return,
                 // To drop these closes the node's stream, or tells the visitor that there is no answer.
-                Command::Attach(..) | Command::Input(_) | Command::Visit(_) => {}
+                Command::Attach(..) | Command::Input(..) | Command::Visit(_) => {}
             }
         }
     }
@@ -220,10 +225,10 @@ impl Leadership {
 fn standing_by(reason: &StoreError) -> Refusal {
     let message = match reason.fault {
         Fault::Locked => format!(
-            "this registry stands by, while another leads on {}; name them all with --registry A,B",
+            "{STANDING_BY}, while another leads on {}; name them all with --registry A,B",
             reason.store
         ),
-        _ => format!("this registry stands by: {reason}"),
+        _ => format!("{STANDING_BY}: {reason}"),
     };
     RefusalKind::Unavailable.because(message)
 }

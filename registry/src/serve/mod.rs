@@ -5,6 +5,8 @@
 //! registry leads, and the `driver` makes one commit of all that it took out. [`Server`] starts and stops them.
 
 mod access;
+mod budget;
+mod checks;
 mod command;
 mod config;
 mod driver;
@@ -15,6 +17,8 @@ mod leadership;
 pub mod listener;
 mod log;
 mod metrics;
+mod outbox;
+mod peer;
 mod server;
 
 pub use access::{Caller, TokenError, Tokens};

@@ -1,14 +1,11 @@
 //! Starts the parts of a registry, and stops them in an order that loses no answer.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use tenon_proto::requests::RefusalKind;
 use tenon_proto::runtime::LocalBoxFuture;
 use tenon_proto::{CONNECTION_WINDOW, STREAM_WINDOW};
 use tokio::net::TcpListener;
 use tokio::sync::{mpsc, watch};
-use tokio::task::JoinSet;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::transport::server::Router;
@@ -17,18 +14,19 @@ use tonic::transport::{Identity, ServerTlsConfig};
 use super::command::Command;
 use super::config::Config;
 use super::error::ServeError;
-use super::grpc::{Admission, Services};
+use super::grpc::{self, Admission};
 use super::handle::Handle;
 use super::leadership::Leadership;
-use super::listener::{self, Connection};
+use super::listener::{self, Connection, Quiet};
 use crate::store::Store;
 
 /// How long the last replies may take to leave, once the registry has been told to stop.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(3);
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(5);
+/// A peer that has sent nothing for this long is pinged.
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(10);
-/// A connection over the limit stays open just long enough to be told so.
-const SURPLUS_CONNECTION_AGE: Duration = Duration::from_secs(2);
+/// A ping may wait behind megabytes, so it is the listener that judges silence, by the bytes that arrive.
+const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(24 * 3_600);
 const MAX_STREAMS_PER_CONNECTION: u32 = 1_024;
 
 /// A registry that is ready to serve, or with a shared store to stand by.
@@ -83,28 +81,12 @@ impl Server {
         listener: TcpListener,
         shutdown: LocalBoxFuture<'_, ()>,
     ) -> Result<(), ServeError> {
-        let limit = self.config.connections;
-        let services = Services::new(self.handle.clone(), self.config.limits);
-        let by_token = services.routes(Admission::ByToken(Arc::new(self.config.tokens)))?;
-        let refusing = services.routes(Admission::Refuse(RefusalKind::Unavailable.because(
-            format!("the registry has {limit} connections, which is its limit (--max-connections)"),
-        )))?;
-
-        let incoming = listener::accept(listener, limit);
+        let admission = Admission::new(self.config.tokens, self.config.connections);
+        let routes = grpc::routes(&self.handle, self.config.limits, admission)?;
         let (stop, stopped) = watch::channel(());
-        let mut short_lived = self
-            .transport
-            .clone()
-            .max_connection_age(SURPLUS_CONNECTION_AGE);
-        let mut servers = JoinSet::new();
-        servers.spawn(serve_grpc(
-            self.transport.add_routes(by_token),
-            incoming.admitted,
-            stopped.clone(),
-        ));
-        servers.spawn(serve_grpc(
-            short_lived.add_routes(refusing),
-            incoming.surplus,
+        let server = tokio::spawn(serve_grpc(
+            self.transport.add_routes(routes),
+            listener::accept(listener, Quiet::IsClosed),
             stopped,
         ));
 
@@ -120,7 +102,7 @@ impl Server {
 
         // Only now has every request that was taken in got its answer, which the connections must still carry.
         drop(stop);
-        let _ = tokio::time::timeout(DRAIN_TIMEOUT, servers.join_all()).await;
+        let _ = tokio::time::timeout(DRAIN_TIMEOUT, server).await;
         ended?
     }
 }
@@ -128,6 +110,7 @@ impl Server {
 fn transport(config: &Config) -> Result<tonic::transport::Server, ServeError> {
     let transport = tonic::transport::Server::builder()
         .http2_keepalive_interval(Some(KEEPALIVE_INTERVAL))
+        .http2_keepalive_timeout(Some(KEEPALIVE_TIMEOUT))
         .initial_stream_window_size(STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_concurrent_streams(MAX_STREAMS_PER_CONNECTION);

@@ -4,26 +4,44 @@ use std::sync::Arc;
 
 use tenon_proto::requests::{Refusal, RefusalKind};
 use tenon_proto::{PROTOCOL, PROTOCOL_HEADER};
+use tokio::sync::Semaphore;
 use tonic::Status;
 use tonic::metadata::MetadataMap;
 use tonic::service::Interceptor;
+use tonic::transport::server::TlsConnectInfo;
 
 use crate::serve::access::{Caller, Tokens};
+use crate::serve::peer::Peer;
 
-/// Which calls are let in. It is an enum and not a closure, so that the services are compiled once for both.
+/// Lets in a call that has a good token, on a connection that has a seat or can get one.
 #[derive(Clone)]
-pub enum Admission {
-    ByToken(Arc<Tokens>),
-    /// None, for this reason.
-    Refuse(Refusal),
+pub struct Admission {
+    tokens: Arc<Tokens>,
+    seats: Arc<Semaphore>,
+    limit: usize,
+}
+
+impl Admission {
+    pub fn new(tokens: Tokens, limit: usize) -> Admission {
+        Admission {
+            tokens: Arc::new(tokens),
+            seats: Arc::new(Semaphore::new(limit.min(Semaphore::MAX_PERMITS))),
+            limit,
+        }
+    }
 }
 
 impl Interceptor for Admission {
     fn call(&mut self, mut call: tonic::Request<()>) -> Result<tonic::Request<()>, Status> {
-        let caller = match self {
-            Admission::ByToken(tokens) => identify(tokens, call.metadata())?,
-            Admission::Refuse(refusal) => return Err(refusal.clone().into()),
-        };
+        let caller = identify(&self.tokens, call.metadata())?;
+        if !peer(&call)?.take_seat(&self.seats) {
+            let message = format!(
+                "the registry has {} connections, which is its limit (--max-connections)",
+                self.limit
+            );
+            return Err(RefusalKind::Unavailable.because(message).into());
+        }
+
         call.extensions_mut().insert(caller);
         Ok(call)
     }
@@ -49,4 +67,12 @@ fn identify(tokens: &Tokens, metadata: &MetadataMap) -> Result<Caller, Refusal> 
 pub(super) fn caller<T>(call: &tonic::Request<T>) -> Result<Caller, Refusal> {
     let caller = call.extensions().get().cloned();
     caller.ok_or_else(|| RefusalKind::Unauthenticated.because("the caller is not known"))
+}
+
+/// The other end of the connection that a call came on.
+pub(super) fn peer<T>(call: &tonic::Request<T>) -> Result<&Arc<Peer>, Refusal> {
+    let extensions = call.extensions();
+    let under_tls = || extensions.get().map(TlsConnectInfo::<Arc<Peer>>::get_ref);
+    let peer = extensions.get().or_else(under_tls);
+    peer.ok_or_else(|| RefusalKind::Unauthenticated.because("the connection is not known"))
 }

@@ -1,38 +1,43 @@
 //! The service that clients call, which `registry.proto` describes.
 
-use tenon_proto::requests::{Refusal, RefusalKind, Reply, Request};
+use std::sync::Arc;
+
+use tenon_proto::progress::PULSE_HEADER;
+use tenon_proto::requests::{Reply, Request};
 use tenon_proto::wire::{Malformed, v1};
-use tokio::sync::mpsc;
+use tokio::sync::Semaphore;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Response, Status, Streaming};
 
-use super::admission::caller;
-use super::transfer;
-use crate::serve::access::Caller;
+use super::admission::{caller, peer};
+use super::{exchange, transfer};
 use crate::serve::handle::Handle;
-
-/// The most calls on one stream that wait for their answers.
-const MAX_UNANSWERED_CALLS: usize = 4_096;
 
 pub(super) struct ClientService {
     handle: Handle,
+    transfers: Arc<Semaphore>,
 }
 
 impl ClientService {
     pub fn new(handle: Handle) -> ClientService {
-        ClientService { handle }
+        ClientService {
+            handle,
+            transfers: Arc::new(Semaphore::new(transfer::MAX_AT_ONCE)),
+        }
     }
 
     async fn unary<Q, A>(&self, call: tonic::Request<Q>) -> Result<Response<A>, Status>
     where
+        Q: prost::Message,
         Request: TryFrom<Q, Error = Malformed>,
         A: TryFrom<Reply, Error = Malformed>,
     {
         let caller = caller(&call)?;
+        let bytes = call.get_ref().encoded_len();
         let request = Request::try_from(call.into_inner())?;
         caller.may_ask(&request)?;
 
-        let reply = self.handle.call(request).await?;
+        let reply = self.handle.call_of_size(request, bytes).await?;
         Ok(Response::new(reply.try_into()?))
     }
 }
@@ -43,7 +48,7 @@ macro_rules! implement_service {
     ($($method:ident($request:ident) -> $reply:ident;)*) => {
         #[tonic::async_trait]
         impl v1::registry_server::Registry for ClientService {
-            type ExchangeStream = ReceiverStream<Result<v1::Answer, Status>>;
+            type ExchangeStream = exchange::Answers;
             type ExportStream = ReceiverStream<Result<v1::ArchivePiece, Status>>;
 
             $(
@@ -67,10 +72,13 @@ macro_rules! implement_service {
                 &self,
                 call: tonic::Request<Streaming<v1::Call>>,
             ) -> Result<Response<Self::ExchangeStream>, Status> {
-                let caller = caller(&call)?;
-                let (answers, outbound) = mpsc::channel(MAX_UNANSWERED_CALLS);
-                tokio::spawn(exchange(self.handle.clone(), caller, call.into_inner(), answers));
-                Ok(Response::new(ReceiverStream::new(outbound)))
+                let handle = self.handle.clone();
+                let answers = if call.metadata().contains_key(PULSE_HEADER) {
+                    exchange::pulse(&handle, peer(&call)?.clone(), call.into_inner())
+                } else {
+                    exchange::serve(handle, caller(&call)?, call.into_inner())
+                };
+                Ok(Response::new(answers))
             }
 
             async fn export(
@@ -78,7 +86,8 @@ macro_rules! implement_service {
                 call: tonic::Request<v1::ExportRequest>,
             ) -> Result<Response<Self::ExportStream>, Status> {
                 caller(&call)?.require_client()?;
-                let pieces = transfer::export(&self.handle).await?;
+                let turn = transfer::take_turn(&self.transfers)?;
+                let pieces = transfer::export(&self.handle, turn).await?;
                 Ok(Response::new(ReceiverStream::new(pieces)))
             }
 
@@ -87,7 +96,9 @@ macro_rules! implement_service {
                 call: tonic::Request<Streaming<v1::ArchivePiece>>,
             ) -> Result<Response<v1::ImportReply>, Status> {
                 caller(&call)?.require_client()?;
-                let records = transfer::import(&self.handle, call.into_inner()).await?;
+                let _turn = transfer::take_turn(&self.transfers)?;
+                let progress = peer(&call)?.progress.clone();
+                let records = transfer::import(&self.handle, &progress, call.into_inner()).await?;
                 Ok(Response::new(v1::ImportReply { records }))
             }
         }
@@ -106,42 +117,4 @@ implement_service! {
     get_status(GetStatusRequest) -> Status;
     read_events(ReadEventsRequest) -> EventPage;
     prune(PruneRequest) -> PruneReply;
-}
-
-/// Serves a stream of calls. They take effect in their order, and each is answered when it is done.
-async fn exchange(
-    handle: Handle,
-    caller: Caller,
-    mut calls: Streaming<v1::Call>,
-    answers: mpsc::Sender<Result<v1::Answer, Status>>,
-) {
-    while let Some(call) = calls.message().await.transpose() {
-        // Room for the answer is taken first, so that the state machine never waits for a slow reader.
-        let Ok(slot) = answers.clone().reserve_owned().await else {
-            return;
-        };
-        let call = match call {
-            Ok(call) => call,
-            Err(status) => {
-                slot.send(Err(status));
-                return;
-            }
-        };
-
-        let tag = call.tag;
-        let respond = move |reply: Result<Reply, Refusal>| {
-            let reply = Some(reply.into());
-            slot.send(Ok(v1::Answer { tag, reply }));
-        };
-        match authorized_request(&caller, call) {
-            Ok(request) => handle.enqueue(request, Box::new(respond)).await,
-            Err(refusal) => respond(Err(refusal)),
-        }
-    }
-}
-
-fn authorized_request(caller: &Caller, call: v1::Call) -> Result<Request, Refusal> {
-    let request = Request::try_from(call).map_err(|error| RefusalKind::Invalid.because(error))?;
-    caller.may_ask(&request)?;
-    Ok(request)
 }

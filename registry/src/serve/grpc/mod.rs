@@ -2,9 +2,11 @@
 
 mod admission;
 mod clients;
+mod exchange;
 mod nodes;
+mod relay;
 mod services;
 mod transfer;
 
 pub(super) use admission::Admission;
-pub(super) use services::Services;
+pub(super) use services::routes;

@@ -17,42 +17,39 @@ use crate::machine::Limits;
 use crate::serve::error::ServeError;
 use crate::serve::handle::{Handle, Readiness};
 
-pub struct Services {
-    handle: Handle,
-    clients: RegistryServer<ClientService>,
-    nodes: NodesServer<NodeService>,
-}
+/// Anyone may ask for health and reflection, whose requests are no more than a name.
+const OPEN_MESSAGE_LIMIT: usize = 1 << 10;
 
-impl Services {
-    pub fn new(handle: Handle, limits: Limits) -> Services {
-        let clients = RegistryServer::new(ClientService::new(handle.clone()));
-        let nodes = NodesServer::new(NodeService::new(handle.clone(), limits));
-        Services {
-            handle,
-            clients: clients.max_decoding_message_size(MESSAGE_LIMIT),
-            nodes: nodes.max_decoding_message_size(MESSAGE_LIMIT),
-        }
-    }
+/// Health and reflection tell nothing of the registry's data, so `admission` does not apply to them.
+pub fn routes(handle: &Handle, limits: Limits, admission: Admission) -> Result<Routes, ServeError> {
+    let clients = RegistryServer::new(ClientService::new(handle.clone()))
+        .max_decoding_message_size(MESSAGE_LIMIT);
+    let nodes = NodesServer::new(NodeService::new(handle.clone(), limits))
+        .max_decoding_message_size(MESSAGE_LIMIT);
 
-    /// Health and reflection tell nothing of the registry's data, so `admission` does not apply to them.
-    pub fn routes(&self, admission: Admission) -> Result<Routes, ServeError> {
-        let (reporter, health) = tonic_health::server::health_reporter();
-        tokio::spawn(report_health(reporter, self.handle.watch_readiness()));
+    let (reporter, health) = tonic_health::server::health_reporter();
+    tokio::spawn(report_health(reporter, handle.watch_readiness()));
 
-        let reflection = || {
-            tonic_reflection::server::Builder::configure()
-                .register_encoded_file_descriptor_set(DESCRIPTORS)
-                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-        };
-        Ok(Routes::new(health)
-            .add_service(reflection().build_v1()?)
-            .add_service(reflection().build_v1alpha()?)
-            .add_service(InterceptedService::new(
-                self.clients.clone(),
-                admission.clone(),
-            ))
-            .add_service(InterceptedService::new(self.nodes.clone(), admission)))
-    }
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    Ok(
+        Routes::new(health.max_decoding_message_size(OPEN_MESSAGE_LIMIT))
+            .add_service(
+                reflection()
+                    .build_v1()?
+                    .max_decoding_message_size(OPEN_MESSAGE_LIMIT),
+            )
+            .add_service(
+                reflection()
+                    .build_v1alpha()?
+                    .max_decoding_message_size(OPEN_MESSAGE_LIMIT),
+            )
+            .add_service(InterceptedService::new(clients, admission.clone()))
+            .add_service(InterceptedService::new(nodes, admission)),
+    )
 }
 
 /// A registry that stands by is not serving, so that a load balancer finds the one that leads.

@@ -3,11 +3,13 @@
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
+use tenon_proto::progress::{Progress, TRANSFER_BYTES};
 use tenon_proto::requests::{Refusal, RefusalKind};
 use tenon_proto::wire::v1::ArchivePiece;
-use tokio::sync::mpsc;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 use tokio::time::timeout;
 use tonic::{Status, Streaming};
 
@@ -15,12 +17,25 @@ use crate::machine::Contents;
 use crate::serve::handle::Handle;
 use crate::store::archive;
 
-/// How long the other side may take over one piece.
-const PIECE_TIMEOUT: Duration = Duration::from_secs(60);
+/// Each takes a temporary file, and an import takes as much memory.
+pub(super) const MAX_AT_ONCE: usize = 4;
+/// How long an archive may stand still on its way in.
+const IMPORT_STALL: Duration = Duration::from_secs(60);
+/// How long a reader that is alive may take over one piece. The listener notices one that is not far sooner.
+const PIECE_TIMEOUT: Duration = Duration::from_secs(2 * 3_600);
 const PIECES_IN_FLIGHT: usize = 4;
+
+pub(super) fn take_turn(transfers: &Arc<Semaphore>) -> Result<OwnedSemaphorePermit, Refusal> {
+    transfers.clone().try_acquire_owned().map_err(|_| {
+        RefusalKind::Unavailable.because(format!(
+            "the registry is busy with {MAX_AT_ONCE} exports and imports, which is its limit"
+        ))
+    })
+}
 
 pub(super) async fn export(
     handle: &Handle,
+    turn: OwnedSemaphorePermit,
 ) -> Result<mpsc::Receiver<Result<ArchivePiece, Status>>, Refusal> {
     let mut file = tempfile::tempfile().map_err(file_failed)?;
     let written = handle.visit(move |registry| -> io::Result<File> {
@@ -31,11 +46,15 @@ pub(super) async fn export(
     let file = written.await?.map_err(file_failed)?;
 
     let (pieces, outbound) = mpsc::channel(PIECES_IN_FLIGHT);
-    tokio::spawn(send_pieces(file, pieces));
+    tokio::spawn(send_pieces(file, pieces, turn));
     Ok(outbound)
 }
 
-async fn send_pieces(file: File, pieces: mpsc::Sender<Result<ArchivePiece, Status>>) {
+async fn send_pieces(
+    file: File,
+    pieces: mpsc::Sender<Result<ArchivePiece, Status>>,
+    _turn: OwnedSemaphorePermit,
+) {
     for piece in archive::pieces(file) {
         let piece = match piece {
             Ok(data) => Ok(ArchivePiece { data: data.into() }),
@@ -50,12 +69,13 @@ async fn send_pieces(file: File, pieces: mpsc::Sender<Result<ArchivePiece, Statu
 /// Gives the number of records.
 pub(super) async fn import(
     handle: &Handle,
+    progress: &Progress,
     pieces: Streaming<ArchivePiece>,
 ) -> Result<u64, Status> {
-    let file = receive_pieces(pieces).await?;
+    let file = receive_pieces(pieces, progress).await?;
 
     // Even a small archive may hold many components, so its check always gets a thread.
-    let checked = handle.at_gate(usize::MAX, |gate| {
+    let checked = handle.on_a_thread(|gate| {
         let records = archive::read(file).map_err(|error| RefusalKind::Invalid.because(error))?;
         Contents::check(records, gate)
     });
@@ -65,11 +85,19 @@ pub(super) async fn import(
     Ok(restored.await??)
 }
 
-async fn receive_pieces(mut pieces: Streaming<ArchivePiece>) -> Result<File, Status> {
+async fn receive_pieces(
+    mut pieces: Streaming<ArchivePiece>,
+    progress: &Progress,
+) -> Result<File, Status> {
     let mut file = tempfile::tempfile().map_err(file_failed)?;
     let mut size = 0;
     loop {
-        let Ok(piece) = timeout(PIECE_TIMEOUT, pieces.message()).await else {
+        let received = progress.received();
+        let Ok(piece) = timeout(IMPORT_STALL, pieces.message()).await else {
+            // On a slow link one piece takes longer than that.
+            if progress.received() - received >= TRANSFER_BYTES * IMPORT_STALL.as_secs() {
+                continue;
+            }
             return Err(RefusalKind::Invalid
                 .because("the archive has stopped coming")
                 .into());
