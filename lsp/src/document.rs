@@ -7,6 +7,10 @@ use crate::protocol::{Position, Range};
 
 pub struct Document {
     pub source: Source,
+    /// How the editor's first line ends. The source has only line feeds.
+    pub line_end: &'static str,
+    /// Whether the editor has something else where the source has U+FFFD.
+    pub was_repaired: bool,
     /// The offset of each line. The first is 0.
     line_starts: Vec<usize>,
     /// The mark is not in the source, but the editor has counted it.
@@ -14,7 +18,7 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(uri: &str, text: &str) -> Document {
+    pub fn new(uri: &str, text: &str, was_repaired: bool) -> Document {
         let file_name = uri.rsplit('/').next().unwrap_or_default();
         let source = Source::new(file_name, text);
 
@@ -24,6 +28,8 @@ impl Document {
         }
         Document {
             source,
+            line_end: first_line_end(text),
+            was_repaired,
             line_starts,
             has_byte_order_mark: text.starts_with('\u{feff}'),
         }
@@ -77,4 +83,10 @@ impl Document {
             end: self.position(self.source.text().len()),
         }
     }
+}
+
+fn first_line_end(text: &str) -> &'static str {
+    let rest = text.trim_start_matches(|c| c != '\r' && c != '\n');
+    let found = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end));
+    found.unwrap_or("\n")
 }

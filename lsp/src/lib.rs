@@ -1,45 +1,56 @@
 //! The language server: diagnostics, hover, go to definition and formatting, on standard input and output.
 //!
+//! `framing` cuts the input into messages, `message` reads each, `session` knows what may be asked when, and
+//! `server` answers. No input but `exit` or its end stops the server: an editor that loses it loses all help.
+//!
 //! These items serve the other crates of Tenon, and may change in any release.
 
 mod document;
+mod framing;
+mod message;
 mod protocol;
 mod server;
+mod session;
+
+use std::io::{self, BufRead, Write};
 
 use anyhow::bail;
-use lsp_server::{Connection, Message};
 
-use crate::server::Server;
+use crate::framing::Frame;
+use crate::message::{ErrorCode, Message, RequestError};
+use crate::session::Session;
 
-/// Serves one editor, until it asks for a shutdown.
+/// Serves one editor, until it says `exit`.
 pub fn serve() -> anyhow::Result<()> {
-    let (connection, threads) = Connection::stdio();
-    connection.initialize(Server::capabilities())?;
+    converse(&mut io::stdin().lock(), &mut io::stdout().lock())
+}
 
-    let mut server = Server::default();
-    loop {
-        let Ok(message) = connection.receiver.recv() else {
-            bail!("the editor has gone without asking for a shutdown");
-        };
-        match message {
-            Message::Request(request) => {
-                if connection.handle_shutdown(&request)? {
-                    break;
-                }
-                connection.sender.send(server.answer(request).into())?;
+fn converse(input: &mut dyn BufRead, output: &mut dyn Write) -> anyhow::Result<()> {
+    let mut session = Session::default();
+    while let Some(frame) = framing::read(input)? {
+        let message = match frame {
+            Frame::Body(bytes) => Message::read(&bytes),
+            Frame::BadLength => {
+                let text = format!(
+                    "Content-Length must be a number up to {}",
+                    framing::MOST_BYTES
+                );
+                Message::unreadable(RequestError::new(ErrorCode::Parse, text))
             }
-            Message::Notification(notification) => match server.update(notification) {
-                Ok(Some(diagnostics)) => connection.sender.send(diagnostics.into())?,
-                Ok(None) => {}
-                // The protocol has no way to answer a notification.
-                Err(error) => tracing::warn!("a notification cannot be read: {error}"),
-            },
-            // The server asks nothing.
-            Message::Response(_) => {}
+        };
+        if message.is_exit() {
+            break;
+        }
+        if let Some(reply) = session.handle(message) {
+            framing::write(output, &reply.to_string())?;
         }
     }
 
-    // The thread that writes ends only once its channel is closed.
-    drop(connection);
-    Ok(threads.join()?)
+    if !session.has_shut_down() {
+        bail!("the editor has gone without asking for a shutdown");
+    }
+    Ok(())
 }
+
+#[cfg(test)]
+mod tests;

@@ -24,13 +24,13 @@ pub struct TextDocumentIdentifier {
 #[derive(Deserialize)]
 pub struct VersionedTextDocumentIdentifier {
     pub uri: String,
-    pub version: i32,
+    pub version: Option<i64>,
 }
 
 #[derive(Deserialize)]
 pub struct TextDocumentItem {
     pub uri: String,
-    pub version: i32,
+    pub version: Option<i64>,
     pub text: String,
 }
 

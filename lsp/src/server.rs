@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use lsp_server::{ErrorCode, Notification, Request, Response};
 use serde_json::{Value, from_value, json};
 use tenon_lang::component::check_source;
 use tenon_lang::diagnostic::Diagnostic;
 use tenon_lang::editor;
 
 use crate::document::Document;
+use crate::message::{ErrorCode, Notification, RequestError};
 use crate::protocol::{
     DidChangeTextDocumentParams, DidOpenTextDocumentParams, TextDocumentParams,
     TextDocumentPositionParams,
@@ -18,8 +18,6 @@ use crate::protocol::{
 const SYNC_FULL: u8 = 1;
 /// `DiagnosticSeverity.Error`.
 const SEVERITY_ERROR: u8 = 1;
-
-const PUBLISH_DIAGNOSTICS: &str = "textDocument/publishDiagnostics";
 
 #[derive(Default)]
 pub struct Server {
@@ -38,12 +36,14 @@ impl Server {
     }
 
     /// Follows a change in the editor, and gives the diagnostics of the document that has changed.
-    pub fn update(&mut self, change: Notification) -> serde_json::Result<Option<Notification>> {
+    pub fn update(&mut self, change: Notification) -> serde_json::Result<Option<Value>> {
+        let was_repaired = change.was_repaired;
         let diagnostics = match change.method.as_str() {
             "textDocument/didOpen" => {
                 let params: DidOpenTextDocumentParams = from_value(change.params)?;
                 let opened = params.text_document;
-                self.set_text(opened.uri, opened.version, &opened.text)
+                let document = Document::new(&opened.uri, &opened.text, was_repaired);
+                self.set(opened.uri, opened.version, document)
             }
             "textDocument/didChange" => {
                 let params: DidChangeTextDocumentParams = from_value(change.params)?;
@@ -51,7 +51,8 @@ impl Server {
                     return Ok(None);
                 };
                 let changed = params.text_document;
-                self.set_text(changed.uri, changed.version, &newest.text)
+                let document = Document::new(&changed.uri, &newest.text, was_repaired);
+                self.set(changed.uri, changed.version, document)
             }
             "textDocument/didClose" => {
                 let params: TextDocumentParams = from_value(change.params)?;
@@ -62,13 +63,11 @@ impl Server {
             }
             _ => return Ok(None),
         };
-        let method = PUBLISH_DIAGNOSTICS.to_owned();
-        Ok(Some(Notification::new(method, diagnostics)))
+        Ok(Some(diagnostics))
     }
 
     /// Gives the `PublishDiagnosticsParams` for the new text.
-    fn set_text(&mut self, uri: String, version: i32, text: &str) -> Value {
-        let document = Document::new(&uri, text);
+    fn set(&mut self, uri: String, version: Option<i64>, document: Document) -> Value {
         let mut diagnostics = Vec::new();
         if let Err(error) = check_source(&document.source) {
             for diagnostic in error.diagnostics() {
@@ -81,19 +80,19 @@ impl Server {
         params
     }
 
-    pub fn answer(&self, Request { id, method, params }: Request) -> Response {
-        let result = match method.as_str() {
+    pub fn answer(&self, method: &str, params: Value) -> Result<Value, RequestError> {
+        let result = match method {
             "textDocument/hover" => from_value(params).map(|at| self.hover(at)),
             "textDocument/definition" => from_value(params).map(|at| self.definition(at)),
             "textDocument/formatting" => from_value(params).map(|file| self.format(file)),
             unknown => {
                 let message = format!("tenon lsp does not know {unknown}");
-                return Response::new_err(id, ErrorCode::MethodNotFound as i32, message);
+                return Err(RequestError::new(ErrorCode::MethodNotFound, message));
             }
         };
         match result {
-            Ok(result) => Response::new_ok(id, result),
-            Err(error) => Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string()),
+            Ok(result) => Ok(result.unwrap_or_default()),
+            Err(error) => Err(RequestError::new(ErrorCode::InvalidParams, error)),
         }
     }
 
@@ -116,11 +115,17 @@ impl Server {
     /// Gives the edits: one that replaces everything, or none.
     fn format(&self, file: TextDocumentParams) -> Option<Value> {
         let document = self.documents.get(&file.text_document.uri)?;
+        if document.was_repaired {
+            // The edit would put the repair into the user's file.
+            return None;
+        }
+
         let formatted = editor::format(&document.source).ok()?;
         if formatted == document.source.text() {
             return Some(json!([]));
         }
-        let edit = json!({"range": document.whole_range(), "newText": formatted});
+        let text = formatted.replace('\n', document.line_end);
+        let edit = json!({"range": document.whole_range(), "newText": text});
         Some(json!([edit]))
     }
 }

@@ -176,10 +176,7 @@ fn the_language_server_places_everything_rightly_after_non_ascii_text() {
         hover(6)
     );
 
-    assert_eq!(
-        said[7]["result"][0]["newText"],
-        text.replace('\r', "") + "\n"
-    );
+    assert_eq!(said[7]["result"][0]["newText"], format!("{text}\r\n"));
     assert_eq!(
         (&said[8]["result"], &said[9]["error"]["code"]),
         (&Value::Null, &json!(-32601))
