@@ -21,6 +21,8 @@ pub struct Arguments {
     listen: String,
     /// An SQLite file; `memory` for a store that ends with the process; or nats://A,B,C for a replicated one
     #[arg(long, value_name = "STORE", default_value = "tenon.db")]
+    // The last one counts, so that a service's own flags can replace the store that its unit names.
+    #[arg(overrides_with = "store")]
     store: PathBuf,
     /// Serve the dashboard and /metrics here
     #[arg(long, value_name = "ADDR")]
