@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use tenon_deploy::launch::Launch;
-use tenon_deploy::run::Run;
+use tenon_deploy::run::{Run, Stop};
 use tenon_deploy::scenario::Scenario;
 use tenon_explain::scenario::{Timeline, html_page, summary_lines};
 
@@ -54,13 +54,17 @@ impl LaunchFlags {
             }
         };
         let mut stays_up = self.keep;
+        let mut has_timed_out = false;
         tokio::select! {
             played = launch.play(&mut follower) => played?,
-            () = tokio::time::sleep(self.timeout) => {}
+            () = tokio::time::sleep(self.timeout) => has_timed_out = true,
             () = &mut stop => stays_up = false,
         }
 
-        let run = launch.sum_up().await?;
+        let mut run = launch.sum_up().await?;
+        if has_timed_out && run.stop.is_some() {
+            run.stop = Some(Stop::Timeout);
+        }
         self.show_summary(title, &run, format)?;
 
         if stays_up {
@@ -80,7 +84,7 @@ impl LaunchFlags {
 
     fn show_summary(&self, title: &str, run: &Run, format: Format) -> anyhow::Result<()> {
         match format {
-            Format::Text => output::say_all(summary_lines(run, output::palette())),
+            Format::Text => output::say_all(summary_lines(run, &[], output::palette())),
             Format::Json => output::json(&run.to_json()),
         }
         if let Some(path) = &self.html {

@@ -11,7 +11,7 @@ use tenon_engine::experiment::{Knobs, Tally};
 use tenon_engine::local::Runner;
 use tenon_explain::compare::Row;
 use tenon_explain::experiment::{Plan, Point, Results};
-use tenon_explain::scenario::{FailedSeed, why_failed};
+use tenon_explain::scenario::Finding;
 use tenon_lang::{Component, StaticError};
 
 use crate::files;
@@ -55,22 +55,25 @@ fn tally_cases(plan: &Plan, knobs: Knobs, progress: &ProgressBar) -> Result<Tall
     tallies.try_reduce(Tally::default, |sum, more| Ok(sum.plus(more)))
 }
 
-/// Simulates `scenario` with `count` seeds, from that of `first` on, and gives those that fail, in order.
-pub fn failing_seeds(scenario: &Scenario, first: Conditions, count: u32) -> Vec<FailedSeed> {
+/// Simulates `scenario` with `count` seeds, from that of `first` on, and gives the findings in order.
+pub fn explore_seeds(scenario: &Scenario, first: Conditions, count: u32) -> Vec<Finding> {
     let progress = ProgressBar::new(count.into());
     let try_seed = |offset: u32| {
         let seed = first.seed.wrapping_add(offset.into());
         let simulation = simulate(scenario, Conditions { seed, ..first }, &mut |_, _| ());
         progress.inc(1);
 
-        let why = match simulation {
-            Ok(simulation) => why_failed(&simulation)?,
-            Err(error) => error.to_string(),
-        };
-        Some(FailedSeed { seed, why })
+        match simulation {
+            Ok(simulation) => Finding::of(seed, &simulation),
+            Err(error) => Some(Finding {
+                seed,
+                failure: Some(error.to_string()),
+                stop: None,
+            }),
+        }
     };
 
-    let failures = (0..count).into_par_iter().filter_map(try_seed).collect();
+    let findings = (0..count).into_par_iter().filter_map(try_seed).collect();
     progress.finish_and_clear();
-    failures
+    findings
 }

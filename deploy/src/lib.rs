@@ -8,3 +8,5 @@ pub mod launch;
 pub mod run;
 pub mod scenario;
 pub mod sim;
+pub mod size;
+mod unabridged;

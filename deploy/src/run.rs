@@ -8,7 +8,8 @@ use tenon_proto::model::{Judged, Time};
 use tenon_views::timeline::Moment;
 
 use crate::exit;
-use crate::scenario::NodeSpec;
+use crate::scenario::{Expectation, NodeSpec};
+use crate::unabridged::Originals;
 
 /// A run keeps this many moments for its JSON and its diagram. Its timeline is shown as it
 /// happens, whole.
@@ -25,8 +26,31 @@ pub struct Run {
     /// Those past the limit, and those that the registry no longer had.
     pub moments_missed: u64,
     pub jobs: Vec<JobResult>,
-    /// Whether it was stopped while something could still happen.
-    pub was_cut_short: bool,
+    /// Why it was stopped, if something could still happen.
+    pub stop: Option<Stop>,
+}
+
+/// What cuts a run short. All but the first are bounds, of which only a simulation has the last three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stop {
+    Interrupt,
+    Timeout,
+    Events,
+    Bytes,
+    Fuel,
+}
+
+impl Stop {
+    /// For a bound, the name of its flag.
+    pub fn word(self) -> &'static str {
+        match self {
+            Stop::Interrupt => "interrupt",
+            Stop::Timeout => "timeout",
+            Stop::Events => "max-events",
+            Stop::Bytes => "max-bytes",
+            Stop::Fuel => "max-fuel",
+        }
+    }
 }
 
 pub struct JobResult {
@@ -34,7 +58,7 @@ pub struct JobResult {
     pub policy: Policy,
     pub report: Report,
     pub last_rejection: Option<Judged>,
-    pub expect: Option<String>,
+    pub expect: Option<Expectation>,
 }
 
 impl JobResult {
@@ -48,17 +72,16 @@ impl JobResult {
         }
     }
 
-    /// The value that was expected, if the job does not have it.
-    pub fn missed(&self) -> Option<&str> {
-        let expected = self.expect.as_deref()?;
-        let outcome = &self.report.outcome;
-        let has_it = outcome.is_success() && outcome.text() == expected;
-        (!has_it).then_some(expected)
+    /// What was expected, if the job has not come to it.
+    pub fn missed(&self) -> Option<&Expectation> {
+        let expected = self.expect.as_ref()?;
+        (!expected.is_met_by(&self.report.outcome)).then_some(expected)
     }
 
     fn exit_status(&self) -> u8 {
-        match self.missed() {
-            Some(_) => exit::FAILED,
+        match &self.expect {
+            Some(_) if self.missed().is_some() => exit::FAILED,
+            Some(_) => exit::SUCCESS,
             None => exit::status(&self.report.outcome),
         }
     }
@@ -66,7 +89,7 @@ impl JobResult {
     fn to_json(&self) -> Value {
         let mut report = self.report.to_json();
         if let Some(expected) = &self.expect {
-            report["expected"] = json!(expected);
+            report["expected"] = json!(expected.to_string());
             report["as_expected"] = json!(self.missed().is_none());
         }
         report
@@ -83,19 +106,32 @@ impl Run {
         }
     }
 
+    /// How many moments there have been.
+    pub(crate) fn length(&self) -> u64 {
+        self.moments.len() as u64 + self.moments_missed
+    }
+
+    /// The jobs that make the run a failure.
+    ///
     /// A scenario with `expect`s is judged by them and by its errors, for a server that waits for
     /// ever is often meant to. One without is judged by its jobs' outcomes.
-    pub fn exit_status(&self) -> u8 {
+    pub fn failures(&self) -> impl Iterator<Item = &JobResult> {
         let has_expectations = self.jobs.iter().any(|job| job.expect.is_some());
-        let counts = |status: &u8| match *status {
+        self.jobs.iter().filter(move |job| match job.exit_status() {
             exit::SUCCESS => false,
             exit::FAILED => true,
             _ => !has_expectations,
-        };
+        })
+    }
 
-        // The lower a status, the worse what it reports.
-        let statuses = self.jobs.iter().map(JobResult::exit_status);
-        statuses.filter(counts).min().unwrap_or(exit::SUCCESS)
+    /// The first of those that went worst. The lower a status, the worse what it reports.
+    pub fn worst_failure(&self) -> Option<&JobResult> {
+        self.failures().min_by_key(|job| job.exit_status())
+    }
+
+    pub fn exit_status(&self) -> u8 {
+        self.worst_failure()
+            .map_or(exit::SUCCESS, JobResult::exit_status)
     }
 
     /// The jobs that have not ended.
@@ -114,11 +150,20 @@ impl Run {
             .iter()
             .map(|job| (job.name.clone(), job.to_json()))
             .collect();
+
+        let reports = self.jobs.iter().map(|job| (job.name.as_str(), &job.report));
+        let mut originals = Originals::new(reports);
         let events: Value = self
             .moments
             .iter()
-            .map(|moment| moment.to_json(self.start))
+            .map(|moment| originals.restore(moment).to_json(self.start))
             .collect();
-        json!({"jobs": jobs, "events": events, "events_missed": self.moments_missed})
+
+        json!({
+            "jobs": jobs,
+            "events": events,
+            "events_missed": self.moments_missed,
+            "stopped": self.stop.map(Stop::word),
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tenon_deploy::scenario::Scenario;
-use tenon_deploy::sim::{Conditions, simulate};
+use tenon_deploy::sim::{Budget, Conditions, simulate};
 use tenon_explain::scenario::{
     Exploration, Timeline, html_page, simulation_json, simulation_lines,
 };
@@ -40,6 +40,15 @@ pub struct Arguments {
     /// Sum up after this much virtual time, even if jobs are still running
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, default_value = "86400")]
     timeout: Duration,
+    /// Sum up after this many events of the timeline
+    #[arg(long, value_name = "N", default_value_t = Budget::USUAL.events)]
+    max_events: u64,
+    /// Sum up once the jobs have sent and printed this much [default: 512M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_bytes: Option<u64>,
+    /// Sum up once the jobs have computed for about this much fuel in all
+    #[arg(long, value_name = "N", default_value_t = Budget::USUAL.fuel)]
+    max_fuel: u64,
 }
 
 impl Arguments {
@@ -47,7 +56,12 @@ impl Arguments {
         Conditions {
             seed: self.seed,
             chaos: self.chaos,
-            time_limit: self.timeout,
+            budget: Budget {
+                time: self.timeout,
+                events: self.max_events,
+                bytes: self.max_bytes.unwrap_or(Budget::USUAL.bytes),
+                fuel: self.max_fuel,
+            },
         }
     }
 }
@@ -87,7 +101,7 @@ fn run_one(
     }
     if let Some(path) = &arguments.html {
         let title = format!("{}, seed {seed}", files::name(&arguments.scenario));
-        let page = html_page(&title, &simulation.run, Some(&simulation.statistics));
+        let page = html_page(&title, &simulation.run, Some(&simulation));
         files::write(path, page)?;
     }
     Ok(simulation.exit_status())
@@ -96,17 +110,17 @@ fn run_one(
 fn run_many(arguments: &Arguments, scenario: &Scenario, seeds: u32, format: Format) -> ExitStatus {
     let exploration = Exploration {
         path: files::name(&arguments.scenario),
-        chaos: arguments.chaos,
+        conditions: arguments.conditions(),
         policy: arguments.policy,
         seeds,
-        failures: parallel::failing_seeds(scenario, arguments.conditions(), seeds),
+        findings: parallel::explore_seeds(scenario, arguments.conditions(), seeds),
     };
 
     match format {
         Format::Text => output::say_all(exploration.lines(output::palette())),
         Format::Json => output::json(&exploration.to_json()),
     }
-    if exploration.failures.is_empty() {
+    if exploration.failures().next().is_none() {
         exit::SUCCESS
     } else {
         exit::FAILED

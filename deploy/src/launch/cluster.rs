@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 use tenon_proto::client::{Client, Dialer};
 use tenon_proto::model::Status;
+use tenon_registry::machine::Limits;
 use tenon_views::timeline::FaultKind;
 
 use super::error::LaunchError;
@@ -14,6 +15,7 @@ use crate::scenario::{NodeSpec, REGISTRY, Scenario, Target};
 
 pub(super) struct Cluster<'a> {
     binary: PathBuf,
+    limits: Limits,
     /// In the scenario's order.
     nodes: Vec<Member<'a>>,
     registry: Option<Process>,
@@ -63,6 +65,7 @@ impl<'a> Cluster<'a> {
 
         let mut cluster = Cluster {
             binary,
+            limits: scenario.limits,
             nodes,
             registry: None,
             client: None,
@@ -87,8 +90,10 @@ impl<'a> Cluster<'a> {
     }
 
     pub async fn start_registry(&mut self) -> Result<(), LaunchError> {
+        let folder = self.folder.path();
+        let dashboard = self.dashboard.as_deref();
         let (process, addresses) =
-            Process::registry(&self.binary, self.folder.path(), self.dashboard.as_deref()).await?;
+            Process::registry(&self.binary, folder, self.limits, dashboard).await?;
         self.registry = Some(process);
         self.address = addresses.grpc;
         self.dashboard = addresses.dashboard;

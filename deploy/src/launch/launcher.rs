@@ -12,7 +12,7 @@ use tenon_views::timeline::{FaultKind, Moment};
 
 use super::cluster::Cluster;
 use super::error::LaunchError;
-use crate::run::{JobResult, Observer, Run};
+use crate::run::{JobResult, Observer, Run, Stop};
 use crate::scenario::{Action, ActionKind, Scenario, Target};
 
 const MOST_PROCESSES: usize = 500;
@@ -106,11 +106,11 @@ impl<'a> Launcher<'a> {
 
     pub async fn play(&mut self, observer: Observer<'_>) -> Result<(), LaunchError> {
         // The caller stops a run by dropping this future, which leaves the mark in place.
-        self.run.was_cut_short = true;
+        self.run.stop = Some(Stop::Interrupt);
         while !self.has_settled().await? {
             self.advance(observer).await?;
         }
-        self.run.was_cut_short = false;
+        self.run.stop = None;
 
         self.catch_up(observer).await
     }

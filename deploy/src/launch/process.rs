@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
+use tenon_registry::machine::Limits;
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdout, Command};
 
@@ -29,12 +30,15 @@ impl Process {
     pub async fn registry(
         binary: &Path,
         folder: &Path,
+        limits: Limits,
         dashboard: Option<&str>,
     ) -> Result<(Process, Addresses), LaunchError> {
         let mut command = Command::new(binary);
         command.args(["registry", "--listen=127.0.0.1:0", "--exit-with-stdin"]);
         command.arg("--store").arg(folder.join("tenon.db"));
         command.arg("--remove-when-orphaned").arg(folder);
+        command.arg(format!("--max-journal={}", limits.journal));
+        command.arg(format!("--max-queue={}", limits.queue));
         if let Some(address) = dashboard {
             command.arg(format!("--web={address}"));
         }
@@ -66,6 +70,9 @@ impl Process {
         command.arg(format!("--memory={}", options.memory));
         if let Some(fuel) = options.fuel {
             command.arg(format!("--fuel={fuel}"));
+        }
+        if let Some(bytes) = node.total_memory {
+            command.arg(format!("--total-memory={bytes}"));
         }
         for (kind, most) in options.limits.iter() {
             command.arg(format!("--limit={kind}={most}"));

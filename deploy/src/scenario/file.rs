@@ -22,6 +22,34 @@ pub struct File {
     pub fault: Vec<Fault>,
     #[serde(default)]
     pub network: Network,
+    #[serde(default)]
+    pub registry: Registry,
+}
+
+/// What may be written with quotes or without, as on a command line.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string, an integer or a boolean")]
+pub enum Scalar {
+    Text(String),
+    Integer(i64),
+    Boolean(bool),
+}
+
+impl Scalar {
+    pub fn text(&self) -> String {
+        match self {
+            Scalar::Text(text) => text.clone(),
+            Scalar::Integer(integer) => integer.to_string(),
+            Scalar::Boolean(boolean) => boolean.to_string(),
+        }
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Registry {
+    pub max_journal: Option<u64>,
+    pub max_queue: Option<u64>,
 }
 
 #[derive(Deserialize)]
@@ -31,10 +59,11 @@ pub struct Node {
     pub policy: Option<Spanned<String>>,
     pub on_reject: Option<Spanned<String>>,
     pub fuel: Option<u64>,
-    pub memory: Option<u64>,
+    pub memory: Option<Spanned<Scalar>>,
+    pub total_memory: Option<Spanned<Scalar>>,
     #[serde(default)]
     pub limits: PerKind,
-    pub expect: Option<Spanned<String>>,
+    pub expect: Option<Spanned<Scalar>>,
     pub count: Option<Spanned<usize>>,
 }
 

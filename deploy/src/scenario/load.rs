@@ -10,11 +10,14 @@ use tenon_lang::source::Span;
 use tenon_lang::text::did_you_mean;
 use tenon_lang::{Component, Source, StaticError};
 use tenon_proto::model::Settings;
+use tenon_registry::machine::Limits;
 use tenon_views::timeline::FaultKind;
 use toml::Spanned;
 
-use super::file;
+use super::expectation::Expectation;
+use super::file::{self, Scalar};
 use super::model::{Action, ActionKind, Latency, NodeSpec, REGISTRY, Scenario, Target};
+use crate::size;
 
 const MOST_NODES: usize = 100_000;
 const DEFAULT_LATENCY_MS: [u32; 2] = [1, 5];
@@ -67,6 +70,7 @@ impl Scenario {
             nodes,
             actions,
             latency,
+            limits: limits(&file.registry),
         })
     }
 }
@@ -92,6 +96,17 @@ impl Loader<'_> {
             Ok(meaning) => Some(meaning),
             Err(message) => {
                 self.error(word, message, None);
+                None
+            }
+        }
+    }
+
+    fn size(&mut self, written: Option<&Spanned<Scalar>>) -> Option<u64> {
+        let written = written?;
+        match size::parse(&written.get_ref().text()) {
+            Ok(bytes) => Some(bytes),
+            Err(message) => {
+                self.error(written, message, None);
                 None
             }
         }
@@ -177,7 +192,7 @@ impl Loader<'_> {
             on_reject: self.word(table.on_reject.as_ref()),
             fuel: table.fuel,
             limits: table.limits.clone(),
-            memory: table.memory,
+            memory: self.size(table.memory.as_ref()),
         };
 
         let program = table.program.as_ref().and_then(|path| self.component(path));
@@ -186,11 +201,13 @@ impl Loader<'_> {
             self.error(expect, message, None);
         }
 
+        let expect = table.expect.as_ref().map(|expect| expect.get_ref().text());
         NodeSpec {
             name: self.name("node", key),
             options: settings.options(),
             program,
-            expect: table.expect.as_ref().map(|expect| expect.get_ref().clone()),
+            total_memory: self.size(table.total_memory.as_ref()),
+            expect: expect.map(Expectation::new),
         }
     }
 
@@ -287,6 +304,15 @@ impl Loader<'_> {
             least: milliseconds(least),
             most: milliseconds(most),
         }
+    }
+}
+
+fn limits(written: &file::Registry) -> Limits {
+    let defaults = Limits::default();
+    Limits {
+        journal: written.max_journal.unwrap_or(defaults.journal),
+        queue: written.max_queue.unwrap_or(defaults.queue),
+        ..defaults
     }
 }
 

@@ -5,7 +5,10 @@ use std::time::Duration;
 use tenon_lang::Component;
 use tenon_lang::channel::Channel;
 use tenon_lang::options::JobOptions;
+use tenon_registry::machine::Limits;
 use tenon_views::timeline::FaultKind;
+
+use super::expectation::Expectation;
 
 /// What a fault calls the registry.
 pub const REGISTRY: &str = "registry";
@@ -16,15 +19,19 @@ pub struct Scenario {
     /// In the order in which they happen.
     pub actions: Vec<Action>,
     pub latency: Latency,
+    /// The registry's.
+    pub limits: Limits,
 }
 
 #[derive(Clone)]
 pub struct NodeSpec {
     pub name: String,
     pub options: JobOptions,
+    /// The most memory for all its jobs together.
+    pub total_memory: Option<u64>,
     /// It runs as a job of the node's name.
     pub program: Option<Component>,
-    pub expect: Option<String>,
+    pub expect: Option<Expectation>,
 }
 
 /// Something that is done to the system from outside.

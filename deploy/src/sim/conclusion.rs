@@ -85,7 +85,7 @@ impl World<'_> {
             && let Some(live) = job_status(registry, name)?
         {
             status = live;
-            let could_go_on = !self.run.was_cut_short
+            let could_go_on = self.run.stop.is_none()
                 && self.hosts[index].node.is_some()
                 && !self.is_partitioned(Peer::Node(index));
             if could_go_on {

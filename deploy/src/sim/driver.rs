@@ -1,12 +1,11 @@
 //! The main loop of a simulation: it hands each event to the part of the world that it is for.
 
-use std::time::Duration;
-
 use tenon_proto::model::Settings;
 use tenon_proto::requests::{Request, Upload};
 use tenon_registry::machine::ConnectionId;
 use tenon_registry::store::{MemoryStore, StoreError};
 
+use super::budget::Budget;
 use super::chaos;
 use super::conclusion::Simulation;
 use super::network::{Network, Packet, Peer, SimEvent, ToRegistry};
@@ -14,17 +13,12 @@ use super::world::{OpenStore, World};
 use crate::run::Observer;
 use crate::scenario::{ActionKind, Scenario};
 
-/// A job that spins makes little virtual time pass for much real time, so fuel has a limit of its
-/// own.
-const MOST_FUEL: u64 = 4_000_000_000;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Conditions {
     pub seed: u64,
     /// Whether to add random faults.
     pub chaos: bool,
-    /// In virtual time.
-    pub time_limit: Duration,
+    pub budget: Budget,
 }
 
 impl Default for Conditions {
@@ -32,7 +26,7 @@ impl Default for Conditions {
         Conditions {
             seed: 1,
             chaos: false,
-            time_limit: Duration::from_secs(24 * 3600),
+            budget: Budget::USUAL,
         }
     }
 }
@@ -74,7 +68,7 @@ pub fn simulate_on(
     let mut world = World::new(scenario, actions, network, open_store, observer);
     world.boot()?;
     world.begin()?;
-    world.play(conditions.time_limit)?;
+    world.play(conditions.budget)?;
     world.conclude()
 }
 
@@ -116,15 +110,17 @@ impl World<'_> {
         Ok(())
     }
 
-    /// Goes on until every job has ended, nothing more can happen, or a limit is reached.
-    fn play(&mut self, time_limit: Duration) -> Result<(), StoreError> {
+    /// Goes on until every job has ended, nothing more can happen, or the budget is spent.
+    fn play(&mut self, budget: Budget) -> Result<(), StoreError> {
         // A scenario without jobs is over when its actions are.
         let has_jobs = self.live_jobs > 0;
         while (self.live_jobs > 0 || !has_jobs)
             && let Some(event) = self.network.next()
         {
-            if self.network.now - self.run.start > time_limit || self.fuel_used > MOST_FUEL {
-                self.run.was_cut_short = true;
+            self.spent.time = self.network.now - self.run.start;
+            self.spent.events = self.run.length();
+            self.run.stop = budget.exceeded_by(&self.spent);
+            if self.run.stop.is_some() {
                 break;
             }
             self.handle(event)?;

@@ -11,6 +11,7 @@
 //! scheduling stays as it is here.
 
 mod audit;
+mod budget;
 mod chaos;
 mod client;
 mod conclusion;
@@ -24,6 +25,7 @@ mod replay;
 mod statistics;
 mod world;
 
+pub use self::budget::Budget;
 pub use self::conclusion::Simulation;
 pub use self::driver::{Conditions, simulate, simulate_on};
 pub use self::statistics::{Statistics, Tally};

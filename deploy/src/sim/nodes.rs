@@ -99,7 +99,7 @@ impl World<'_> {
         {
             // The work is done at once, and the host is then busy for as long as it would take.
             let fuel = node.take_turn();
-            self.fuel_used += fuel;
+            self.spent.fuel += fuel;
             host.is_busy = true;
 
             let length = Duration::from_nanos(FUEL_NANOSECONDS * fuel.max(1));

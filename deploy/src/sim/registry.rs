@@ -7,6 +7,7 @@ use tenon_registry::machine::{CallId, ConnectionId, Input, Output};
 use tenon_registry::store::StoreError;
 use tenon_views::timeline::Moment;
 
+use super::budget::bytes_of;
 use super::network::{SimEvent, ToPeer, ToRegistry};
 use super::world::World;
 
@@ -17,6 +18,7 @@ impl World<'_> {
     pub(super) fn registry_receives(&mut self, id: ConnectionId, packet: ToRegistry) {
         match packet {
             ToRegistry::Node(message) => {
+                self.spent.bytes += bytes_of(&message);
                 let message = message.map(|component| self.gate.admit_encoded(component));
                 self.tell_registry(Input::Node(id, message));
             }

@@ -6,10 +6,11 @@ use tenon_node::machine::Node;
 use tenon_proto::model::Time;
 use tenon_proto::requests::Request;
 use tenon_registry::gate::Gate;
-use tenon_registry::machine::{ConnectionId, Limits, Registry};
+use tenon_registry::machine::{ConnectionId, Registry};
 use tenon_registry::store::{Store, StoreError};
 
 use super::audit::Audit;
+use super::budget::Budget;
 use super::network::{Network, Peer};
 use super::statistics::Statistics;
 use crate::run::{Observer, Run};
@@ -40,7 +41,7 @@ pub(super) struct World<'a> {
     /// Whether the nodes have joined, and the scenario's time has begun.
     pub has_begun: bool,
     pub live_jobs: usize,
-    pub fuel_used: u64,
+    pub spent: Budget,
 
     pub observer: Observer<'a>,
     pub audit: Audit,
@@ -97,7 +98,7 @@ impl<'a> World<'a> {
             ticks_until: None,
             has_begun: false,
             live_jobs: scenario.jobs().count(),
-            fuel_used: 0,
+            spent: Budget::default(),
             observer,
             audit: Audit::default(),
             statistics: Statistics::default(),
@@ -107,7 +108,7 @@ impl<'a> World<'a> {
 
     /// A registry that knows only what is on the disk.
     pub fn open_registry(&self) -> Result<Registry, StoreError> {
-        Registry::open((self.open_store)(), Limits::default(), self.network.now)
+        Registry::open((self.open_store)(), self.scenario.limits, self.network.now)
     }
 
     /// Whether a partition lies between `peer` and the registry.

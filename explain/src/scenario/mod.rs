@@ -4,6 +4,6 @@ mod seeds;
 mod summary;
 mod timeline;
 
-pub use self::seeds::{Exploration, FailedSeed, why_failed};
+pub use self::seeds::{Exploration, Finding};
 pub use self::summary::{html_page, simulation_json, simulation_lines, summary_lines};
 pub use self::timeline::Timeline;

@@ -2,10 +2,10 @@
 
 use maud::html;
 use serde_json::{Value, json};
-use tenon_deploy::run::{JobResult, Run};
+use tenon_deploy::run::{JobResult, Run, Stop};
 use tenon_deploy::sim::{Simulation, Statistics};
 use tenon_lang::outcome::Outcome;
-use tenon_lang::text::abridged;
+use tenon_lang::text::{abridged, one_line};
 use tenon_proto::json::merged;
 use tenon_views::diagram;
 use tenon_views::page::page;
@@ -20,17 +20,17 @@ const JOBS_SHOWN: usize = 40;
 /// The most bytes that are shown of a job's value or error.
 const OUTCOME_LENGTH: usize = 300;
 
-/// It starts with a blank line, to stand apart from the timeline.
-pub fn summary_lines(run: &Run, palette: Palette) -> Vec<String> {
+/// It starts with a blank line, to stand apart from the timeline. Only a simulation has `violations`.
+pub fn summary_lines(run: &Run, violations: &[String], palette: Palette) -> Vec<String> {
     let mut lines = vec![String::new()];
     lines.extend(job_table(run).lines(palette));
-    lines.push(closing_line(run));
+    lines.push(closing_line(run, violations));
     lines
 }
 
 /// The summary, the statistics, and each invariant that did not hold.
 pub fn simulation_lines(simulation: &Simulation, palette: Palette) -> Vec<String> {
-    let mut lines = summary_lines(&simulation.run, palette);
+    let mut lines = summary_lines(&simulation.run, &simulation.violations, palette);
     lines.push(String::new());
     lines.extend(statistics_table(&simulation.statistics).lines(palette));
     for violation in &simulation.violations {
@@ -50,13 +50,17 @@ pub fn simulation_json(simulation: &Simulation, seed: u64) -> Value {
 }
 
 /// A self-contained page with the summary and a sequence diagram.
-pub fn html_page(title: &str, run: &Run, statistics: Option<&Statistics>) -> String {
+pub fn html_page(title: &str, run: &Run, simulation: Option<&Simulation>) -> String {
+    let violations = simulation.map_or(&[][..], |simulation| &simulation.violations);
     let body = html! {
-        p { (closing_line(run)) }
+        p { (closing_line(run, violations)) }
+        @for violation in violations {
+            p.bad { "invariant violated: " (one_line(violation)) }
+        }
         (job_table(run).html())
-        @if let Some(statistics) = statistics {
+        @if let Some(simulation) = simulation {
             h2 { "Verdicts and delivery latency" }
-            (statistics_table(statistics).html())
+            (statistics_table(&simulation.statistics).html())
         }
         h2 { "Deliveries" }
         p.quiet {
@@ -108,10 +112,9 @@ fn job_table(run: &Run) -> Table {
 }
 
 fn result_tone(job: &JobResult) -> Tone {
-    if job.missed().is_some() {
-        return Tone::Bad;
-    }
     match &job.report.outcome {
+        _ if job.missed().is_some() => Tone::Bad,
+        _ if job.expect.is_some() => Tone::Good,
         Outcome::Blocked(_) | Outcome::Running(_) => Tone::Plain,
         ended if ended.is_success() => Tone::Good,
         _ => Tone::Bad,
@@ -122,28 +125,59 @@ fn result_text(job: &JobResult) -> String {
     let outcome = abridged(&job.report.outcome, OUTCOME_LENGTH);
     match job.missed() {
         Some(expected) => format!("{outcome}, but expected {expected}"),
+        None if job.expect.is_some() && !job.report.outcome.is_success() => {
+            format!("{outcome}, as expected")
+        }
         None => outcome,
     }
 }
 
-fn closing_line(run: &Run) -> String {
-    let jobs = run.jobs.len();
-    let state = match run.unfinished().count() {
-        0 if jobs == 1 => "The job has ended".to_owned(),
-        0 => format!("All {jobs} jobs have ended"),
-        unfinished if run.was_cut_short => {
-            format!("Stopped with {unfinished} of {jobs} jobs unfinished")
-        }
-        unfinished => {
-            format!("Nothing more can happen, and {unfinished} of {jobs} jobs still wait")
-        }
-    };
+fn closing_line(run: &Run, violations: &[String]) -> String {
+    let mut clauses = vec![final_state(run)];
 
-    let has_expectations = run.jobs.iter().any(|job| job.expect.is_some());
-    match run.jobs.iter().filter_map(JobResult::missed).count() {
-        0 if has_expectations => format!("{state}; every value is as expected."),
-        0 => format!("{state}."),
-        missed => format!("{state}; not as expected: {missed}."),
+    // A job that is left waiting has been counted already.
+    let has_failed = |job: &&JobResult| {
+        let waits = matches!(
+            job.report.outcome,
+            Outcome::Blocked(_) | Outcome::Running(_)
+        );
+        job.expect.is_none() && !job.report.outcome.is_success() && !waits
+    };
+    let faults = [
+        (
+            "not as expected",
+            run.jobs.iter().filter_map(JobResult::missed).count(),
+        ),
+        ("failed", run.jobs.iter().filter(has_failed).count()),
+        ("invariants violated", violations.len()),
+    ];
+    for (what, count) in faults {
+        if count > 0 {
+            clauses.push(format!("{what}: {count}"));
+        }
+    }
+
+    let expectations: Vec<_> = run.jobs.iter().flat_map(|job| &job.expect).collect();
+    if clauses.len() == 1 && !expectations.is_empty() {
+        let are_values = expectations.iter().all(|expected| expected.is_value());
+        let what = if are_values { "value" } else { "outcome" };
+        clauses.push(format!("every {what} is as expected"));
+    }
+    clauses.join("; ") + "."
+}
+
+fn final_state(run: &Run) -> String {
+    let jobs = run.jobs.len();
+    let unfinished = run.unfinished().count();
+    match run.stop {
+        _ if unfinished == 0 && jobs == 1 => "The job has ended".to_owned(),
+        _ if unfinished == 0 => format!("All {jobs} jobs have ended"),
+        None => format!("Nothing more can happen, and {unfinished} of {jobs} jobs still wait"),
+        Some(Stop::Interrupt) => format!("Stopped with {unfinished} of {jobs} jobs unfinished"),
+        Some(bound) => format!(
+            "Stopped with {unfinished} of {jobs} jobs unfinished, at the budget of --{}",
+            bound.word()
+        ),
     }
 }
 
