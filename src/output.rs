@@ -1,8 +1,10 @@
 //! Standard output and standard error. Only text that has been escaped is printed, so that nothing that a user
 //! wrote can drive a terminal.
 
+use std::borrow::Cow;
+use std::ffi::OsString;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::LazyLock;
 
 use anstream::{AutoStream, ColorChoice};
@@ -106,6 +108,15 @@ pub fn say_escaped(line: &str) {
     say(one_line(line));
 }
 
+/// Prints a user's file. A pipe gets it as it is, for there it is data.
+pub fn source(text: &str) {
+    if io::stdout().is_terminal() {
+        write(printable(&text.replace("\r\n", "\n")));
+    } else {
+        write(text);
+    }
+}
+
 /// Prints a line on standard error. It must have been escaped.
 pub fn note(line: impl Display) {
     // If this fails, there is nowhere left to say so.
@@ -169,4 +180,16 @@ pub fn failure(error: &anyhow::Error, format: Format) -> ExitStatus {
 pub fn usage_error(message: &str) -> ExitStatus {
     note(format_args!("error: {message}"));
     exit::USAGE
+}
+
+/// Prints help, or what `clap` has against the arguments, and exits.
+pub fn exit_with_usage(error: &clap::Error) -> ! {
+    // `clap` quotes an argument as it is. Its text without styles has lost escape sequences, but not all else.
+    let drives_terminal =
+        |argument: OsString| matches!(one_line(&argument.to_string_lossy()), Cow::Owned(_));
+    if error.use_stderr() && std::env::args_os().any(drives_terminal) {
+        note(printable(error.render().to_string().trim_end()));
+        std::process::exit(exit::USAGE.into());
+    }
+    error.exit()
 }

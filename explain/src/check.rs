@@ -1,6 +1,7 @@
 //! What checking has found out about a component: its type, its constraints and its instance counts.
 
 use serde_json::{Value, json};
+use tenon_lang::check::inner_constraints;
 use tenon_lang::text::{abridged, one_line};
 use tenon_lang::{Component, InvalidComponent, limits};
 
@@ -9,11 +10,21 @@ pub fn lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidCo
     let ty = abridged(&header, limits::SIZE);
 
     let mut lines = vec![format!("{}: {}", one_line(file), one_line(&ty))];
-    lines.extend(labelled("where", &header.constraints()));
+    lines.extend(labelled("where", &constraints(component)?));
     if !header.instances.is_empty() {
         lines.extend(labelled("instances", &header.instances.describe()));
     }
     Ok(lines)
+}
+
+/// Those of the component's own type, and then, each with its place, those of the module expressions inside it.
+fn constraints(component: &Component) -> Result<Vec<String>, InvalidComponent> {
+    let mut constraints = component.header()?.constraints();
+    let body = component.body()?;
+    for inner in inner_constraints(&body.term, body.root) {
+        constraints.extend(inner.lines.iter().map(|line| inner.place.prefix(line)));
+    }
+    Ok(constraints)
 }
 
 /// The items one below the other, with `label` before the first.
@@ -32,7 +43,7 @@ pub fn to_json(file: &str, component: &Component) -> Result<Value, InvalidCompon
     Ok(json!({
         "file": file,
         "type": abridged(&header, limits::SIZE),
-        "constraints": header.constraints(),
+        "constraints": constraints(component)?,
         "instances": header.instances.to_json(),
         "limits": header.instances.limits,
         "digest": component.digest().to_string(),

@@ -2,6 +2,9 @@
 
 use tenon_lang::text::one_line;
 
+/// The wide forms count in spreadsheets for East Asia.
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
 /// One record. No cell has a line break, since those are spelled out.
 pub fn line(cells: &[impl AsRef<str>]) -> String {
     let fields: Vec<String> = cells.iter().map(|cell| field(cell.as_ref())).collect();
@@ -13,11 +16,12 @@ fn field(cell: &str) -> String {
 
     // A spreadsheet would run such a cell as a formula, unless a `'` marks it as text.
     let is_integer = cell.parse::<i64>().is_ok() && !cell.starts_with('+');
-    if !is_integer && text.trim_start().starts_with(['=', '+', '-', '@']) {
+    if !is_integer && text.trim_start().starts_with(FORMULA_STARTS) {
         text.insert(0, '\'');
     }
 
-    if text.contains([',', '"']) {
+    // In much of the world a spreadsheet splits at `;`, and would start a cell after it.
+    if text.contains([',', ';', '"']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {
         text
@@ -33,5 +37,9 @@ mod tests {
         let cells = ["", "a, b", "say \"x\"", "1\r\n2", "-3", "+3", " =A1,B1"];
         let expected = r#","a, b","say ""x""",1\r\n2,-3,'+3,"' =A1,B1""#;
         assert_eq!(line(&cells), expected);
+        assert_eq!(
+            line(&["a;=1+1;", "a\t=1", "＝1"]),
+            r#""a;=1+1;",a\t=1,'＝1"#
+        );
     }
 }

@@ -12,7 +12,7 @@ use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Source files or encoded components; - is standard input
+    /// Source files, encoded components, or folders to search for .tn files; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -20,7 +20,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let mut checked = Vec::new();
     let mut errors = Vec::new();
-    for path in &arguments.files {
+    for path in &files::find_programs(&arguments.files)? {
         let name = files::name(path);
         match files::try_component(path)? {
             Ok(component) => match format {

@@ -44,7 +44,7 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
 
     let name = files::name(&arguments.file);
     match format {
-        Format::Text => output::say(format_args!("exported {bytes} bytes to {name}")),
+        Format::Text => output::say_escaped(&format!("exported {bytes} bytes to {name}")),
         Format::Json => output::json(&json!({"bytes": bytes})),
     }
     Ok(exit::SUCCESS)

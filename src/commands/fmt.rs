@@ -37,7 +37,7 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
         };
 
         if files::is_standard_input(&path) && !check {
-            output::say(formatted.text.trim_end());
+            output::source(&files::with_line_ends_of(&bytes, &formatted.text));
             has_printed_source = true;
         } else if formatted.is_changed {
             if !check {

@@ -33,7 +33,7 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
 
     let name = files::name(&arguments.file);
     match format {
-        Format::Text => output::say(format_args!("imported {records} records from {name}")),
+        Format::Text => output::say_escaped(&format!("imported {records} records from {name}")),
         Format::Json => output::json(&json!({"records": records})),
     }
     Ok(exit::SUCCESS)

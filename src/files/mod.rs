@@ -9,5 +9,5 @@ mod write;
 pub use self::load::{candidate, component, components, scenario, try_component};
 pub use self::paths::{folder_of, is_standard_input, name};
 pub use self::read::{read, read_text};
-pub use self::search::{find_offers, find_sources};
-pub use self::write::{rewrite, write, write_all_new, write_example};
+pub use self::search::{find_offers, find_programs, find_sources};
+pub use self::write::{rewrite, with_line_ends_of, write, write_all_new, write_example};

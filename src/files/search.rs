@@ -27,6 +27,19 @@ pub fn find_sources(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     Ok(sources)
 }
 
+/// Like [`find_sources`], but a folder without one is an error: to check nothing is no success.
+pub fn find_programs(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+    let mut programs = Vec::new();
+    for path in paths {
+        let found = find_sources(std::slice::from_ref(path))?;
+        if found.is_empty() {
+            bail!("{} has no .tn file to check", path.display());
+        }
+        programs.extend(found);
+    }
+    Ok(programs)
+}
+
 /// The folder that the user has named is searched whatever it is called, `.` for one.
 fn is_hidden(entry: &DirEntry) -> bool {
     entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.')

@@ -51,12 +51,17 @@ pub fn write_example(parent: &Path, example: &Example) -> anyhow::Result<Vec<Str
 
 /// Puts `text` in the place of a file that held `old`, with the same kind of line ends.
 pub fn rewrite(path: &Path, old: &[u8], text: &str) -> anyhow::Result<()> {
-    let replaced = if old.contains(&b'\r') {
-        replace(path, &text.replace('\n', "\r\n"))
+    replace(path, &with_line_ends_of(old, text))
+        .with_context(|| format!("cannot write {}", name(path)))
+}
+
+/// `text`, which has line feeds, with the kind of line ends that `old` has.
+pub fn with_line_ends_of(old: &[u8], text: &str) -> String {
+    if old.contains(&b'\r') {
+        text.replace('\n', "\r\n")
     } else {
-        replace(path, text)
-    };
-    replaced.with_context(|| format!("cannot write {}", name(path)))
+        text.to_owned()
+    }
 }
 
 /// A complete new file is renamed over the old one, so that it is never left half written.

@@ -1,6 +1,7 @@
-//! A comparison for a spreadsheet: a line for each offer and policy.
+//! A comparison for a spreadsheet: a line for each offer and policy, with nothing abridged.
 
-use tenon_lang::text::{brief, commas};
+use tenon_engine::compare::problems_in_full;
+use tenon_lang::text::commas;
 use tenon_lang::verdict::Verdict;
 
 use super::row::{Column, Row};
@@ -13,7 +14,7 @@ const TITLES: [&str; 9] = [
 pub fn csv_lines(rows: &[Row]) -> Vec<String> {
     let mut lines = vec![csv::line(&TITLES)];
     for row in rows {
-        let remarks = row.remarks().join("; ");
+        let remarks = row.remarks_in_full().join("; ");
         for Column { title, report } in row.columns() {
             let verdicts = &report.receives;
             let result = row.why_not_run.as_deref().unwrap_or(report.outcome.text());
@@ -21,8 +22,8 @@ pub fn csv_lines(rows: &[Row]) -> Vec<String> {
                 row.offer.as_str(),
                 title,
                 &joined(verdicts, |verdict| verdict.word().to_owned()),
-                &joined(verdicts, |verdict| brief(commas(verdict.hidden()))),
-                &joined(verdicts, Verdict::problems_in_brief),
+                &joined(verdicts, |verdict| commas(verdict.hidden()).to_string()),
+                &joined(verdicts, problems_in_full),
                 report.outcome.word(),
                 result,
                 &report.printed.join("\n"),

@@ -1,7 +1,7 @@
 //! One row of a comparison, whatever form it is shown in.
 
 use serde_json::{Value, json};
-use tenon_engine::compare::{Comparison, compare, in_brief};
+use tenon_engine::compare::{Comparison, Disagreement, compare, in_brief};
 use tenon_engine::local::Runner;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
@@ -131,8 +131,16 @@ impl Row {
 
     /// What there is to say beside the cells.
     pub(super) fn remarks(&self) -> Vec<String> {
+        self.remarks_after(self.comparison.disagreements())
+    }
+
+    pub(super) fn remarks_in_full(&self) -> Vec<String> {
+        self.remarks_after(self.comparison.disagreements_in_full())
+    }
+
+    fn remarks_after(&self, disagreements: Vec<(Disagreement, String)>) -> Vec<String> {
         let mut remarks = Vec::new();
-        for (_, sentence) in self.comparison.disagreements() {
+        for (_, sentence) in disagreements {
             remarks.push(sentence);
         }
 

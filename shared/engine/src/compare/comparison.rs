@@ -3,10 +3,10 @@
 use serde_json::{Map, Value, json};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
-use tenon_lang::verdict::Policy;
+use tenon_lang::verdict::{Policy, Verdict};
 use tenon_lang::{Component, InvalidComponent};
 
-use super::reports::{accepted_all, in_brief, same_result};
+use super::reports::{accepted_all, in_brief, problems_in_full, same_result};
 use super::static_link::link_statically;
 use crate::local::Runner;
 
@@ -44,6 +44,29 @@ impl Disagreement {
             Disagreement::HidingAcceptsMore => "hiding-accepts-more",
             Disagreement::HidingDiverges => "hiding-diverges",
             Disagreement::HidingLosesLink => "hiding-loses-link",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Wording {
+    Brief,
+    Full,
+}
+
+impl Wording {
+    fn problems(self, verdict: &Verdict) -> String {
+        match self {
+            Wording::Brief => verdict.problems_in_brief(),
+            Wording::Full => problems_in_full(verdict),
+        }
+    }
+
+    fn outcome(self, outcome: &Outcome) -> String {
+        match (self, outcome) {
+            (Wording::Full, Outcome::LinkError { missing, .. }) => format!("link-error {missing}"),
+            (Wording::Full, _) if outcome.is_success() => outcome.text().to_owned(),
+            _ => in_brief(outcome),
         }
     }
 }
@@ -108,13 +131,22 @@ impl Comparison {
         Some(!same_result(report, &self.linked))
     }
 
-    /// Those that it shows, each with a sentence on it.
+    /// Those that it shows, each with a short sentence on it.
     pub fn disagreements(&self) -> Vec<(Disagreement, String)> {
+        self.disagreements_worded(Wording::Brief)
+    }
+
+    /// The same, with every name and value written out.
+    pub fn disagreements_in_full(&self) -> Vec<(Disagreement, String)> {
+        self.disagreements_worded(Wording::Full)
+    }
+
+    fn disagreements_worded(&self, wording: Wording) -> Vec<(Disagreement, String)> {
         let mut found = Vec::new();
         for disagreement in Disagreement::ALL {
             let sentence = match disagreement {
-                Disagreement::HidingAcceptsMore => self.hiding_accepts_more(),
-                Disagreement::HidingDiverges => self.hiding_diverges(),
+                Disagreement::HidingAcceptsMore => self.hiding_accepts_more(wording),
+                Disagreement::HidingDiverges => self.hiding_diverges(wording),
                 Disagreement::HidingLosesLink => self.hiding_loses_link(),
             };
             if let Some(sentence) = sentence {
@@ -124,7 +156,7 @@ impl Comparison {
         found
     }
 
-    fn hiding_accepts_more(&self) -> Option<String> {
+    fn hiding_accepts_more(&self, wording: Wording) -> Option<String> {
         let hiding = &self.under(Policy::Hiding).receives;
         let constraint = &self.under(Policy::Constraint).receives;
 
@@ -134,19 +166,19 @@ impl Comparison {
         if !hiding.is_accepted() {
             return None;
         }
-        let problems = constraint.problems_in_brief();
+        let problems = wording.problems(constraint);
         Some(format!(
             "hiding accepts what constraint rejects ({problems})"
         ))
     }
 
-    fn hiding_diverges(&self) -> Option<String> {
+    fn hiding_diverges(&self, wording: Wording) -> Option<String> {
         if !self.diverges(Policy::Hiding)? {
             return None;
         }
 
-        let hiding = in_brief(&self.under(Policy::Hiding).outcome);
-        let linked = in_brief(&self.linked.outcome);
+        let hiding = wording.outcome(&self.under(Policy::Hiding).outcome);
+        let linked = wording.outcome(&self.linked.outcome);
         Some(if hiding == linked {
             "hiding accepts, but prints other lines than the static program".to_owned()
         } else {
@@ -174,7 +206,7 @@ impl Comparison {
         }
 
         let mut disagreements = Vec::new();
-        for (kind, message) in self.disagreements() {
+        for (kind, message) in self.disagreements_in_full() {
             disagreements.push(json!({"kind": kind.word(), "message": message}));
         }
 

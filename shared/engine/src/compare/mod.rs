@@ -11,4 +11,4 @@ mod static_link;
 
 pub(crate) use comparison::prepared;
 pub use comparison::{Comparison, DEFAULT_FUEL, Disagreement, compare};
-pub use reports::{accepted_all, in_brief, same_result};
+pub use reports::{accepted_all, in_brief, problems_in_full, same_result};

@@ -2,7 +2,8 @@
 
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
-use tenon_lang::text::abridged;
+use tenon_lang::text::{abridged, commas};
+use tenon_lang::verdict::Problem;
 use tenon_lang::verdict::Verdict;
 
 /// Whether two runs printed the same and ended alike.
@@ -47,4 +48,13 @@ pub fn in_brief(outcome: &Outcome) -> String {
         | Outcome::Blocked(_)
         | Outcome::Running(_) => outcome.word().to_owned(),
     }
+}
+
+/// `clash Y, missing-output X`, however many there are.
+pub fn problems_in_full(verdict: &Verdict) -> String {
+    let headline = |problem: &Problem| match &problem.name {
+        Some(name) => format!("{} {name}", problem.reason),
+        None => problem.reason.to_string(),
+    };
+    commas(verdict.problems().iter().map(headline)).to_string()
 }
