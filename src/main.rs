@@ -14,8 +14,10 @@ mod own_job;
 mod parallel;
 mod playground;
 mod process;
+mod progress;
 mod remote;
 mod stores;
+mod whole_status;
 
 use std::process::ExitCode;
 
@@ -23,5 +25,8 @@ use clap::Parser;
 use tenon_allocator as _;
 
 fn main() -> ExitCode {
-    ExitCode::from(commands::Cli::parse().run())
+    match commands::Cli::try_parse() {
+        Ok(cli) => ExitCode::from(cli.run()),
+        Err(error) => output::exit_with_usage(&error),
+    }
 }

@@ -3,20 +3,22 @@
 use std::time::Duration;
 
 use tenon_lang::Component;
-use tenon_lang::text::one_line;
 use tenon_proto::client::{Client, ClientError, Dialer, POLL};
-use tenon_proto::model::{Entry, JobId, JobState, JobStatus, Settings};
+use tenon_proto::model::{Entry, JobId, JobState, Settings};
 use tenon_proto::requests::{JobRef, RefusalKind, Upload};
 
 use crate::output::{self, Format};
+use crate::remote::{backlog, is_refusal};
 
 const RECONNECT_DELAY: Duration = Duration::from_millis(200);
+const FULL_REGISTRY_DELAY: Duration = Duration::from_secs(5);
 
 pub struct OwnJob<'a> {
     name: &'a str,
     program: Component,
     format: Format,
-    is_submitted: bool,
+    /// Once it has been submitted. A later job may take its name.
+    id: Option<JobId>,
     /// The number of the next entry to print.
     next_entry: u64,
 }
@@ -27,7 +29,7 @@ impl<'a> OwnJob<'a> {
             name,
             program,
             format,
-            is_submitted: false,
+            id: None,
             next_entry: 0,
         }
     }
@@ -37,10 +39,13 @@ impl<'a> OwnJob<'a> {
         loop {
             match self.connect_and_follow(dialer).await {
                 Err(error) if error.is_transient() => tokio::time::sleep(RECONNECT_DELAY).await,
-                // It has ended and been pruned.
-                Err(ClientError::Refused(refusal)) if refusal.kind == RefusalKind::NotFound => {
-                    return Ok(());
+                // The node's other jobs need it, and `prune` or their ends will make room.
+                Err(error) if is_refusal(&error, RefusalKind::OverLimit) => {
+                    tracing::warn!("the job {} cannot start yet: {error}", self.name);
+                    tokio::time::sleep(FULL_REGISTRY_DELAY).await;
                 }
+                // It has ended, and an older registry has pruned it without a trace.
+                Err(error) if is_refusal(&error, RefusalKind::NotFound) => return Ok(()),
                 ended => return ended,
             }
         }
@@ -48,18 +53,21 @@ impl<'a> OwnJob<'a> {
 
     async fn connect_and_follow(&mut self, dialer: &Dialer) -> Result<(), ClientError> {
         let mut client = Client::connect(dialer).await?;
-        let mut job = if self.is_submitted {
-            client.job(self.by_name(), Duration::ZERO).await?
-        } else {
-            self.submit(&mut client).await?
+        let id = match self.id {
+            Some(id) => id,
+            None => self.submit(&mut client).await?,
         };
 
         loop {
-            let entries = match self.read_on(&mut client, job.id).await? {
+            let entries = match self.read_on(&mut client, id).await? {
                 Some(entries) => entries,
                 // A node's token is not good for journals, but it can ask how its own job ended.
                 None => {
-                    job = client.job(self.by_name(), POLL).await?;
+                    let job = client.job(self.by_name(), POLL).await?;
+                    if job.id != id {
+                        tracing::info!("the job {} has ended, and another has its name", self.name);
+                        return Ok(());
+                    }
                     match &job.state {
                         JobState::Ended(outcome) => vec![Entry::Ended(outcome.clone())],
                         JobState::Running | JobState::Blocked(_) => Vec::new(),
@@ -77,25 +85,29 @@ impl<'a> OwnJob<'a> {
         }
     }
 
-    async fn submit(&mut self, client: &mut Client) -> Result<JobStatus, ClientError> {
+    async fn submit(&mut self, client: &mut Client) -> Result<JobId, ClientError> {
         let name = self.name;
         let program = Upload::Encoded(self.program.clone());
         let resume = true;
         let job = client
             .submit(name, name, program, Settings::default(), resume)
             .await?;
-        if job.node != name && !job.has_ended() {
-            let node = one_line(&job.node);
-            tracing::info!("the job {} has been moved to node {node}", one_line(name));
+        if job.has_ended() {
+            tracing::info!("the job {name} has ended already, and is not run again");
+        } else if job.node != name {
+            tracing::info!("the job {name} has been moved to node {}", job.node);
+        }
+        if let Some(backlog) = backlog(&job) {
+            tracing::info!("{backlog}");
         }
 
         // What happened before this process is not printed again, except for the job's end.
-        self.next_entry = job.journal_length - u64::from(job.has_ended());
-        self.is_submitted = true;
-        Ok(job)
+        self.next_entry = job.journal_length.saturating_sub(job.has_ended().into());
+        self.id = Some(job.id);
+        Ok(job.id)
     }
 
-    /// The next entries, or `None` if this client may not read them.
+    /// The next entries, or `None` if this client may not read them, or they have been pruned.
     async fn read_on(
         &self,
         client: &mut Client,
@@ -103,9 +115,8 @@ impl<'a> OwnJob<'a> {
     ) -> Result<Option<Vec<Entry>>, ClientError> {
         match client.journal(job, self.next_entry, POLL).await {
             Ok(entries) => Ok(Some(entries)),
-            Err(ClientError::Refused(refusal)) if refusal.kind == RefusalKind::Forbidden => {
-                Ok(None)
-            }
+            Err(error) if is_refusal(&error, RefusalKind::Forbidden) => Ok(None),
+            Err(error) if is_refusal(&error, RefusalKind::NotFound) => Ok(None),
             Err(error) => Err(error),
         }
     }

@@ -85,6 +85,7 @@ fn state_cell(job: &JobStatus) -> Cell {
     let tone = match &job.state {
         JobState::Ended(outcome) if outcome.is_success() => Tone::Good,
         JobState::Ended(_) => Tone::Bad,
+        _ if job.hindrance().is_some() => Tone::Fault,
         JobState::Running | JobState::Blocked(_) => Tone::Plain,
     };
     let outcome = job.outcome();

@@ -3,6 +3,7 @@
 use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
 use crate::output::{self, Format};
+use crate::remote::with_advice_to_look;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +21,12 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
         node,
         registry,
     } = arguments;
-    let job = registry.call(async |client| Ok(client.move_job(&job, &node).await?))?;
+    let job = registry.call(async |client| {
+        client
+            .move_job(&job, &node)
+            .await
+            .map_err(with_advice_to_look)
+    })?;
 
     match format {
         Format::Text => {

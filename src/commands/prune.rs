@@ -6,6 +6,7 @@ use tenon_proto::requests::Pruned;
 use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
 use crate::output::{self, Format};
+use crate::remote::with_advice_to_look;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +20,7 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
         jobs,
         components,
         bytes,
-    } = registry.call(async |client| Ok(client.prune().await?))?;
+    } = registry.call(async |client| client.prune().await.map_err(with_advice_to_look))?;
 
     match format {
         Format::Text => output::say(format_args!(

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use tenon_lang::channel::Channel;
 use tenon_proto::client::new_send_id;
 use tenon_proto::json::merged;
+use tenon_proto::model::Prospect;
 use tenon_proto::requests::{Receipt, Settled, Upload};
 
 use crate::exit::{self, ExitStatus};
@@ -52,14 +53,23 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
             return Ok(exit::SUCCESS);
         }
 
-        if let Some(settled) = wait_for_verdict(client, &id, &queue, arguments.timeout).await? {
-            return Ok(print_verdict(&settled, format));
-        }
+        let prospect = match wait_for_verdict(client, &id, &queue, arguments.timeout).await? {
+            Ok(settled) => return Ok(print_verdict(&settled, format)),
+            Err(prospect) => prospect,
+        };
         match format {
-            Format::Text => output::note_escaped(&format!(
-                "no verdict yet; it stays queued, and `{retry_flag} --wait` goes on waiting"
-            )),
-            Format::Json => print_receipt(&receipt, &id, &queue, format),
+            Format::Text => {
+                if let Some(prospect) = prospect {
+                    output::note_escaped(&prospect.to_string());
+                }
+                output::note_escaped(&format!(
+                    "no verdict yet; it stays queued, and `{retry_flag} --wait` goes on waiting"
+                ));
+            }
+            Format::Json => {
+                let prospect = json!({"prospect": prospect.as_ref().map(Prospect::to_json)});
+                output::json(&merged(receipt_json(&receipt, &id), prospect));
+            }
         }
         Ok(exit::UNFINISHED)
     })
@@ -76,11 +86,13 @@ fn print_receipt(receipt: &Receipt, id: &str, queue: &Channel, format: Format) {
             };
             output::say_escaped(&format!("{verb} {} to {queue}", sent.component.label));
         }
-        Format::Json => {
-            let additions = json!({"id": id, "repeated": repeated, "verdict": null});
-            output::json(&merged(sent.to_json(), additions));
-        }
+        Format::Json => output::json(&receipt_json(receipt, id)),
     }
+}
+
+fn receipt_json(receipt: &Receipt, id: &str) -> Value {
+    let additions = json!({"id": id, "repeated": receipt.repeated, "verdict": null});
+    merged(receipt.sent.to_json(), additions)
 }
 
 fn print_verdict(Settled { job, verdict }: &Settled, format: Format) -> ExitStatus {

@@ -3,6 +3,7 @@
 use crate::exit::{self, ExitStatus};
 use crate::flags::RegistryFlags;
 use crate::output::{self, Format};
+use crate::whole_status;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,7 +16,13 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let Arguments { rows, registry } = arguments;
-    let status = registry.call(async |client| Ok(client.status(rows).await?))?;
+    let status = registry.call(async |client| {
+        let mut status = client.status(rows).await?;
+        if format == Format::Json {
+            whole_status::complete(client, &mut status).await?;
+        }
+        Ok(status)
+    })?;
 
     match format {
         Format::Text => output::say_all(tenon_explain::status::lines(&status, output::palette())),

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use tenon_lang::text::brief;
+use tenon_proto::model::JobStatus;
 use tenon_proto::requests::Upload;
 
 use crate::exit::{self, ExitStatus};
 use crate::files;
 use crate::flags::{JobFlags, RegistryFlags, values};
 use crate::output::{self, Format};
-use crate::remote::{wait_for_report, with_retry_advice};
+use crate::progress::Progress;
+use crate::remote::{backlog, wait_for_report, with_retry_advice};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -58,22 +61,47 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
             .await
             .map_err(|error| with_retry_advice(error, "the job was started", "--resume"))?;
 
+        if let Some(backlog) = backlog(&job) {
+            output::note_escaped(&backlog);
+        }
+        if arguments.wait {
+            if job.resumed {
+                output::note_escaped(&what_happened(&job));
+            }
+            let report = wait_for_report(client, job, arguments.timeout).await?;
+            return Ok(output::report(&report, format));
+        }
+
         // A job that was resumed may be on another node than the one that was asked for.
         let node = &job.node;
         if !job.node_connected && !job.has_ended() {
             output::note_escaped(&format!(
                 "node {node} is not connected; the job waits for it"
             ));
-        }
-
-        if arguments.wait {
-            let report = wait_for_report(client, job, arguments.timeout).await?;
-            return Ok(output::report(&report, format));
+        } else {
+            Progress::default().begin(&job);
         }
         match format {
-            Format::Text => output::say_escaped(&format!("submitted job {name} to node {node}")),
+            Format::Text => output::say_escaped(&what_happened(&job)),
             Format::Json => output::json(&job.to_json()),
+        }
+
+        // To a script, success means that the job runs or has run well.
+        if job.has_ended() {
+            return Ok(exit::for_outcome(&job.outcome()));
         }
         Ok(exit::SUCCESS)
     })
+}
+
+fn what_happened(job: &JobStatus) -> String {
+    let JobStatus { name, node, .. } = job;
+    if job.has_ended() {
+        let outcome = brief(job.outcome());
+        format!("nothing was started: job {name} has ended already, with {outcome}")
+    } else if job.resumed {
+        format!("nothing was started: job {name} is on node {node} already")
+    } else {
+        format!("submitted job {name} to node {node}")
+    }
 }

@@ -29,8 +29,8 @@ impl JobFlags {
 // These stand apart for `compare`, which tries every policy.
 #[derive(clap::Args)]
 pub struct BoundFlags {
-    /// After a rejection: wait for the next component (the default), or fail
-    #[arg(long, value_name = "wait|fail")]
+    /// After a rejection: wait for the next component (the default); fail; or wait, and leave this one for other jobs
+    #[arg(long, value_name = "wait|fail|leave")]
     on_reject: Option<OnReject>,
     /// End the job after this much work; a call costs about one unit
     #[arg(long, value_name = "N")]

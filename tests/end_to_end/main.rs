@@ -17,9 +17,11 @@ mod imports;
 mod jetstream;
 mod launcher;
 mod limits;
+mod output;
 mod recovery;
 mod repl;
 mod replication;
+mod scenarios;
 mod simulator;
 mod sqlite_files;
 mod store_contract;
@@ -29,6 +31,7 @@ mod stores;
 mod support;
 mod traces;
 mod upgrades;
+mod waiting;
 mod web;
 
 fn tenon_binary() -> &'static std::path::Path {

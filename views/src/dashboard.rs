@@ -153,7 +153,7 @@ fn job_row(job: &JobStatus) -> Vec<Cell> {
     let outcome = job.outcome();
     let tone = match &job.state {
         JobState::Ended(outcome) => Tone::of_outcome(outcome),
-        _ if !job.node_connected => Tone::Fault,
+        _ if job.hindrance().is_some() => Tone::Fault,
         _ => Tone::Plain,
     };
     let last_rejection = match &job.last_rejection {
