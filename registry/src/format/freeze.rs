@@ -26,22 +26,22 @@ pub(crate) fn decode<T: Freeze>(bytes: &[u8]) -> Result<T, impl std::fmt::Displa
 }
 
 macro_rules! own_twin {
-    ($($number:ty),*) => {$(
-        impl Freeze for $number {
-            type Frozen<'a> = $number;
+    ($($scalar:ty),*) => {$(
+        impl Freeze for $scalar {
+            type Frozen<'a> = $scalar;
 
-            fn freeze(&self) -> $number {
+            fn freeze(&self) -> $scalar {
                 *self
             }
 
-            fn thaw(frozen: $number) -> $number {
+            fn thaw(frozen: $scalar) -> $scalar {
                 frozen
             }
         }
     )*};
 }
 
-own_twin!(u32, u64);
+own_twin!(bool, u16, u32, u64);
 
 impl Freeze for String {
     type Frozen<'a> = &'a str;

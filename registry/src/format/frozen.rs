@@ -68,6 +68,38 @@ pub(crate) struct SendRecord<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub rejections: u64,
+    pub forgotten: u64,
+    pub forgotten_until: u64,
+    pub encoder: u32,
+    pub encoder_since: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Passed<'a> {
+    pub job: u64,
+    pub queue: &'a str,
+    pub delivery: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Rejection<'a> {
+    #[serde(borrow)]
+    pub settled: Settled<'a>,
+    pub is_left: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PrunedJob<'a> {
+    #[serde(borrow)]
+    pub record: JobRecord<'a>,
+    pub journal_length: u64,
+    pub format: u16,
+    pub pruned_at: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Version<'a> {
     pub name: &'a str,
     pub number: u64,

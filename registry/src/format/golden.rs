@@ -15,9 +15,10 @@ use tenon_proto::requests::Settled;
 
 use super::freeze::{Freeze, decode, encode};
 use super::frozen::VARIANTS;
-use super::keys::{TABLES, Table, entry_key, version_key};
+use super::keys::{TABLES, Table, entry_key, passed_key, pruned_name_key, version_key};
 use super::records::{
-    Counters, Delivery, JobRecord, NodeRecord, Options, Progress, SendRecord, Sender,
+    Counters, Delivery, JobRecord, NodeRecord, Options, Passed, Progress, PrunedJob, Rejection,
+    SendRecord, Sender, Tally,
 };
 use crate::store::FORMAT;
 
@@ -317,6 +318,59 @@ fn every_table_has_its_bytes() {
                 golden(version, "0163 03 <component>");
                 (version_key("c", 3), "76 0163 0000000000000003".into())
             }
+            Table::Tallies => {
+                let tally = Tally {
+                    rejections: 5,
+                    forgotten: 4,
+                    forgotten_until: 3,
+                    encoder: 2,
+                    encoder_since: 1,
+                };
+                golden(tally, "05 04 03 02 01");
+                (table.numbered(8), "74 0000000000000008".into())
+            }
+            Table::Passed => {
+                let passed = Passed {
+                    job: JobId(8),
+                    queue: "q".into(),
+                    delivery: 7,
+                };
+                golden(passed, "08 0171 07");
+                (passed_key(JobId(8), "q"), "6c 0000000000000008 71".into())
+            }
+            Table::Rejections => {
+                let settled = Settled {
+                    job: "j".into(),
+                    verdict: Verdict::Rejected {
+                        problems: Vec::new(),
+                    },
+                };
+                golden(
+                    Rejection {
+                        settled,
+                        is_left: true,
+                    },
+                    "016a 01 00 01",
+                );
+                (table.numbered(7), "72 0000000000000007".into())
+            }
+            Table::PrunedJobs => {
+                let pruned = PrunedJob {
+                    record: job(),
+                    journal_length: 9,
+                    format: 2,
+                    pruned_at: Some(5),
+                };
+                golden(
+                    pruned,
+                    "08 016a 016e 02 <component> 01016b04020301 01016c06 000000000000 01000131 09 02 0105",
+                );
+                (table.numbered(8), "67 0000000000000008".into())
+            }
+            // These three hold a number.
+            Table::PrunedNames => (pruned_name_key("j", Some(&digest)), digest_key("69 016a")),
+            Table::Doomed => (table.numbered(8), "64 0000000000000008".into()),
+            Table::PrunedSends => (table.named("i"), "75 69".into()),
         };
         assert_eq!(key, bytes(&expected), "{table:?}");
     }
@@ -331,5 +385,5 @@ fn an_unknown_tag_is_refused() {
 /// An older release would take a new variant for damage, and overlook a new table. It must refuse the store instead.
 #[test]
 fn a_new_variant_or_table_comes_with_a_new_format() {
-    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (2, 49, 13));
+    assert_eq!((FORMAT, VARIANTS.len(), TABLES.len()), (2, 49, 20));
 }

@@ -48,6 +48,20 @@ tables! {
     Sends = b's',
     /// A `Version`, by the length of its name, the name and its number.
     Catalog = b'v',
+    /// A job's `Tally`, by its id.
+    Tallies = b't',
+    /// A `Passed`, by job and queue.
+    Passed = b'l',
+    /// The last `Rejection` of a delivery that is still queued, by the delivery's number.
+    Rejections = b'r',
+    /// A `PrunedJob`, by id.
+    PrunedJobs = b'g',
+    /// The id of the latest pruned job, by name, and by name and program.
+    PrunedNames = b'i',
+    /// How many entries of a pruned job's journal are yet to be removed, by its id.
+    Doomed = b'd',
+    /// The second at which a prune first found a send settled, by the client's id.
+    PrunedSends = b'u',
 }
 
 /// Room for the commonest key: a table and a digest.
@@ -83,6 +97,11 @@ impl Table {
         self.key(&[&digest.0])
     }
 
+    /// Its key for what `key` names in another table.
+    pub fn rekeyed(self, key: &[u8]) -> Key {
+        self.key(&[key.get(1..).unwrap_or_default()])
+    }
+
     /// Its first possible key, and the first after its last.
     pub fn bounds(self) -> (Key, Key) {
         (vec![self as u8], vec![self as u8 + 1])
@@ -105,4 +124,13 @@ pub(crate) fn entry_key(job: JobId, number: u64) -> Key {
 /// The length, which the limit on names keeps within a byte, stops the versions of two names from interleaving.
 pub(crate) fn version_key(name: &str, number: u64) -> Key {
     Table::Catalog.key(&[&[name.len() as u8], name.as_bytes(), &number.to_be_bytes()])
+}
+
+pub(crate) fn passed_key(job: JobId, queue: &str) -> Key {
+    Table::Passed.key(&[&job.0.to_be_bytes(), queue.as_bytes()])
+}
+
+pub(crate) fn pruned_name_key(name: &str, program: Option<&Digest>) -> Key {
+    let program = program.map_or(&[][..], |digest| &digest.0);
+    Table::PrunedNames.key(&[&[name.len() as u8], name.as_bytes(), program])
 }

@@ -25,8 +25,11 @@ mod records;
 mod tagged;
 
 pub(crate) use self::freeze::{Freeze, decode, encode};
-pub(crate) use self::keys::{Key, Table, entry_key, number_in, version_key};
+pub(crate) use self::keys::{
+    Key, Table, entry_key, number_in, passed_key, pruned_name_key, version_key,
+};
 pub(crate) use self::migrations::migrate;
 pub(crate) use self::records::{
-    Counters, Delivery, JobRecord, NodeRecord, Options, Progress, SendRecord, Sender,
+    Counters, Delivery, JobRecord, NodeRecord, Options, Passed, Progress, PrunedJob, Rejection,
+    SendRecord, Sender, Tally,
 };

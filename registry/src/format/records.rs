@@ -78,3 +78,44 @@ pub(crate) struct SendRecord {
     pub sent: Sent,
     pub settled: Option<Settled>,
 }
+
+/// What is counted of a journal. A job that has neither rejected nor sent has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Tally {
+    pub rejections: u64,
+    /// How many of those have been removed from the journal.
+    pub forgotten: u64,
+    /// No entry from this one on has been removed.
+    pub forgotten_until: u64,
+    /// The revision of the encoder that made what the job has sent from the entry `encoder_since` on.
+    pub encoder: u32,
+    pub encoder_since: u64,
+}
+
+/// The last delivery that a job rejected and that stayed on its queue. A job judges in the order of the queue, so it
+/// has rejected all that is still there before this one too.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Passed {
+    pub job: JobId,
+    pub queue: String,
+    pub delivery: u64,
+}
+
+/// The last rejection of a delivery that is still queued.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Rejection {
+    pub settled: Settled,
+    /// Whether it was under `--on-reject leave`, so that the delivery stays even if no one else waits.
+    pub is_left: bool,
+}
+
+/// What is remembered of a job that has been pruned, so that it is not run again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PrunedJob {
+    pub record: JobRecord,
+    pub journal_length: u64,
+    /// The component format of its program.
+    pub format: u16,
+    /// The second at which it was pruned. `None` for a node's own job, which is remembered for ever.
+    pub pruned_at: Option<u64>,
+}

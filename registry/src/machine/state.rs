@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
 use tenon_proto::capabilities::Capabilities;
-use tenon_proto::model::{ComponentInfo, JobId, Time, Version, Wait};
-use tenon_proto::stream::{Hello, Lease};
+use tenon_proto::model::{ComponentInfo, Holdup, JobId, Time, Version, Wait};
+use tenon_proto::stream::{Append, Hello, Lease};
 
-use super::messages::ConnectionId;
+use super::deaths::Deaths;
+use super::messages::{Checked, ConnectionId};
 use super::refusals::NodeTooOld;
-use super::storage::{Storage, StoreResult};
-use crate::format::{Counters, Delivery, JobRecord, NodeRecord, Progress, Table, number_in};
+use crate::format::{Counters, Delivery, JobRecord, NodeRecord, Progress, Tally};
 
 /// Its maps are ordered, so that nothing that the registry does depends on a hash.
 #[derive(Default)]
@@ -28,6 +28,29 @@ pub(super) struct State {
     pub catalog: BTreeMap<String, CatalogEntry>,
     /// The last ticket given out.
     pub last_ticket: u64,
+
+    // What only some jobs have is kept beside them, since there may be a million.
+    pub tallies: BTreeMap<JobId, Tally>,
+    /// What their nodes have reported since their last appends.
+    pub reported: BTreeMap<JobId, Holdup>,
+    /// For each queue, the last delivery that the job has rejected and that stayed.
+    pub passed: BTreeMap<JobId, BTreeMap<String, u64>>,
+    /// The queue among whose `expected` the job is.
+    pub expected_on: BTreeMap<JobId, String>,
+    /// The jobs that were live when the state was loaded, and have not reached an `rcv` since. Until `unheard_until`
+    /// any of them may turn out to be waiting on any queue.
+    pub unheard: BTreeSet<JobId>,
+    pub unheard_until: Time,
+    pub backlogs: BTreeMap<JobId, Backlog>,
+    pub backlog_bytes: usize,
+    /// Pruned jobs, with how many entries of their journals are yet to be removed. Such a job stays among `jobs`,
+    /// without a name, until the removal begins.
+    pub doomed: BTreeMap<JobId, u64>,
+
+    /// The queues that may hold a delivery which is `unwanted`.
+    pub undecided: BTreeSet<String>,
+    /// The queues on which the input in hand may have let a delivery be dropped, or a sender go on.
+    pub stirred: BTreeSet<String>,
 }
 
 pub(super) struct Job {
@@ -37,6 +60,19 @@ pub(super) struct Job {
     pub blocked: Option<Box<Blocked>>,
     /// Why its node has not been given it, or has had it taken back.
     pub withheld: Option<Box<NodeTooOld>>,
+    /// The job that had its name before it.
+    pub predecessor: Option<JobId>,
+}
+
+/// What a job has appended from its send to a full queue on. None of it is stored: a replay would append it again.
+pub(super) struct Backlog {
+    pub queue: String,
+    /// Its place among the queue's senders.
+    pub ticket: u64,
+    pub appends: VecDeque<Append<Checked>>,
+    pub bytes: usize,
+    /// It grew too large, so the job has been taken from its node, and is replayed once these have been applied.
+    pub is_cut_short: bool,
 }
 
 pub(super) struct Blocked {
@@ -102,6 +138,7 @@ pub(super) struct Node {
     pub rival: Option<Rival>,
     /// The live ones.
     pub jobs: BTreeSet<JobId>,
+    pub deaths: Deaths,
 }
 
 impl Node {
@@ -127,6 +164,8 @@ pub(super) struct Connection {
     pub last_heartbeat: Time,
     /// The number in the node's last heartbeat.
     pub mark: u64,
+    /// As in its hello.
+    pub encoder: u32,
 }
 
 /// Jobs that wait on a channel, by ticket.
@@ -134,14 +173,37 @@ pub(super) type Waiting = BTreeMap<u64, JobId>;
 
 #[derive(Default)]
 pub(super) struct Queue {
-    pub deliveries: VecDeque<Queued>,
+    /// By number.
+    pub deliveries: BTreeMap<u64, Queued>,
     pub waiting: Waiting,
+    /// Whether one of those that wait has an offer to judge.
+    pub is_offering: bool,
+    /// Jobs that waited here until lately, and until when a rejected delivery is kept for each.
+    pub expected: BTreeMap<JobId, Time>,
+    /// The deliveries that have been rejected, and are dropped once no one is left to offer them to.
+    pub unwanted: BTreeSet<u64>,
+    /// The jobs that wait for room.
+    pub senders: Waiting,
+}
+
+impl Queue {
+    pub fn length(&self) -> u64 {
+        self.deliveries.len() as u64
+    }
+
+    /// The first delivery after the one with this number.
+    pub fn after(&self, number: u64) -> Option<&Delivery> {
+        let (_, queued) = self.deliveries.range(number + 1..).next()?;
+        Some(&queued.delivery)
+    }
 }
 
 pub(super) struct Queued {
     pub delivery: Delivery,
     /// When it was sent, or else when the registry started.
     pub since: Time,
+    /// Whether a rejection of it is stored.
+    pub is_rejected: bool,
 }
 
 #[derive(Default)]
@@ -166,44 +228,72 @@ impl CatalogEntry {
 }
 
 impl State {
-    /// Keys sort by number, so jobs, deliveries and versions each come oldest first.
-    pub fn load(storage: &mut Storage, now: Time) -> StoreResult<State> {
-        let mut state = State {
-            counters: storage.get(&Table::Counters.only())?.unwrap_or_default(),
-            ..State::default()
-        };
+    /// Takes a pruned job's name from it.
+    pub fn doom(&mut self, id: JobId, entries: u64) {
+        self.doomed.insert(id, entries);
+        if let Some(job) = self.jobs.get(&id)
+            && self.names.get(&job.record.name) == Some(&id)
+        {
+            self.names.remove(&job.record.name);
+        }
+    }
 
-        storage.each(Table::Nodes, |_, record: NodeRecord| {
-            let node = state.nodes.entry(record.name.clone()).or_default();
-            node.record = Some(record);
-        })?;
-        for (name, node) in &mut state.nodes {
-            let stated = storage.get(&Table::Capabilities.named(name))?;
-            node.capabilities = Some(stated.unwrap_or_else(Capabilities::first_release));
+    pub fn mark_rejected(&mut self, name: &str, number: u64, is_left: bool) {
+        let Some(queue) = self.queues.get_mut(name) else {
+            return;
+        };
+        if let Some(queued) = queue.deliveries.get_mut(&number) {
+            queued.is_rejected = true;
         }
 
-        storage.each(Table::Jobs, |_, record| state.add_job(record))?;
-        storage.each(Table::Progress, |key, progress| {
-            if let Some(id) = number_in(key)
-                && let Some(job) = state.jobs.get_mut(&JobId(id))
-            {
-                job.progress = Some(progress);
-            }
-        })?;
+        if is_left {
+            queue.unwanted.remove(&number);
+        } else {
+            queue.unwanted.insert(number);
+            self.undecided.insert(name.to_owned());
+        }
+    }
 
-        storage.each(Table::Queued, |_, delivery| {
-            state.add_delivery(delivery, now)
-        })?;
-        storage.each(Table::Catalog, |_, version: Version| {
-            let entry = state.catalog.entry(version.name).or_default();
-            entry.versions.push(version.component);
-        })?;
-        Ok(state)
+    /// The number up to which a job has rejected all that is on a queue.
+    pub fn passed_by(&self, id: JobId, queue: &str) -> u64 {
+        let passed = self.passed.get(&id).and_then(|queues| queues.get(queue));
+        passed.copied().unwrap_or(0)
+    }
+
+    pub fn queue_length(&self, name: &str) -> u64 {
+        self.queues.get(name).map_or(0, Queue::length)
+    }
+
+    pub fn tally(&self, id: JobId) -> Tally {
+        self.tallies.get(&id).copied().unwrap_or_default()
+    }
+
+    pub fn next_ticket(&mut self) -> u64 {
+        self.last_ticket += 1;
+        self.last_ticket
+    }
+
+    /// Whether a node has said in its last hello that it has this addition to the protocol.
+    pub fn has_feature(&self, node: &str, feature: &str) -> bool {
+        let capabilities = self
+            .nodes
+            .get(node)
+            .and_then(|node| node.capabilities.as_ref());
+        capabilities.is_some_and(|capabilities| capabilities.features.has(feature))
+    }
+
+    /// The revision of a connected node's encoder, or 0 if it is unknown.
+    pub fn encoder_of(&self, node: &str) -> u32 {
+        let connection = self
+            .nodes
+            .get(node)
+            .and_then(|node| node.connection.as_ref());
+        connection.map_or(0, |connection| connection.encoder)
     }
 
     pub fn add_job(&mut self, record: JobRecord) {
         let id = record.id;
-        self.names.insert(record.name.clone(), id);
+        let predecessor = self.names.insert(record.name.clone(), id);
 
         if record.ended.is_none() {
             self.live_jobs += 1;
@@ -216,13 +306,22 @@ impl State {
             progress: None,
             blocked: None,
             withheld: None,
+            predecessor,
         };
         self.jobs.insert(id, job);
     }
 
     pub fn add_delivery(&mut self, delivery: Delivery, since: Time) {
         let queue = self.queues.entry(delivery.sent.queue.clone()).or_default();
-        queue.deliveries.push_back(Queued { delivery, since });
+        let number = delivery.sent.delivery;
+        queue.deliveries.insert(
+            number,
+            Queued {
+                delivery,
+                since,
+                is_rejected: false,
+            },
+        );
     }
 
     /// The latest job of a name.
@@ -242,17 +341,21 @@ impl State {
         }
     }
 
-    /// Forgets a channel that holds nothing and that no one waits on.
+    /// Forgets a queue that holds nothing and that no one waits on.
+    pub fn forget_queue_if_unused(&mut self, name: &str) {
+        if let Some(queue) = self.queues.get(name)
+            && queue.deliveries.is_empty()
+            && queue.waiting.is_empty()
+            && queue.expected.is_empty()
+            && queue.senders.is_empty()
+        {
+            self.queues.remove(name);
+        }
+    }
+
     pub fn forget_if_unused(&mut self, channel: &Channel) {
         match channel {
-            Channel::Queue(name) => {
-                if let Some(queue) = self.queues.get(name)
-                    && queue.deliveries.is_empty()
-                    && queue.waiting.is_empty()
-                {
-                    self.queues.remove(name);
-                }
-            }
+            Channel::Queue(name) => self.forget_queue_if_unused(name),
             Channel::Catalog(name) => {
                 if let Some(entry) = self.catalog.get(name)
                     && entry.versions.is_empty()

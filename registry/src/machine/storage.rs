@@ -1,6 +1,7 @@
 //! The store as the state machine sees it: typed records, with the writes that are not yet committed on top.
 
 use bytes::Bytes;
+use foldhash::HashSet;
 use tenon_lang::{Component, Digest};
 use tenon_proto::model::ComponentInfo;
 use tenon_proto::stream::{Content, Parcel};
@@ -11,8 +12,23 @@ use crate::store::{Batch, Fault, Store, StoreError};
 
 /// A component up to this size travels with its header. A larger one is fetched once it has been accepted.
 const MAX_INLINE_BYTES: u64 = 256 << 10;
+/// A stretch of a table ends with the record that takes it past this size.
+const STRETCH_BYTES: usize = 8 << 20;
 
 pub(super) type StoreResult<T> = Result<T, StoreError>;
+
+/// Which of the store's room a commit may use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Room {
+    Usual,
+    Reserve,
+}
+
+/// A committed record, as a scan finds it.
+pub(super) struct Found {
+    pub key: Key,
+    pub bytes: u64,
+}
 
 pub(super) struct Storage {
     pub store: Box<dyn Store>,
@@ -20,6 +36,10 @@ pub(super) struct Storage {
     pending_bytes: usize,
     /// Many jobs are often told of one component at once, and then share its bytes.
     last_parcel: Option<Parcel>,
+    /// Whether a component is among the pending writes.
+    pub adds_components: bool,
+    /// While a prune lasts: the digests that it must not remove. Whatever is stored meanwhile joins them.
+    pub spared: Option<HashSet<Digest>>,
 }
 
 impl Storage {
@@ -29,6 +49,8 @@ impl Storage {
             pending: Batch::new(),
             pending_bytes: 0,
             last_parcel: None,
+            adds_components: false,
+            spared: None,
         }
     }
 
@@ -37,16 +59,20 @@ impl Storage {
     }
 
     /// Whether it succeeds or not, nothing is pending afterwards.
-    pub fn commit(&mut self) -> StoreResult<()> {
+    pub fn commit(&mut self, room: Room) -> StoreResult<()> {
         let batch = self.discard();
         if batch.is_empty() {
             return Ok(());
         }
-        self.store.commit(&batch)
+        match room {
+            Room::Usual => self.store.commit(&batch),
+            Room::Reserve => self.store.commit_from_reserve(&batch),
+        }
     }
 
     pub fn discard(&mut self) -> Batch {
         self.pending_bytes = 0;
+        self.adds_components = false;
         std::mem::take(&mut self.pending)
     }
 
@@ -119,6 +145,29 @@ impl Storage {
         }
     }
 
+    /// The next few committed records of a table, from the key `from` on. There are none only at its end.
+    pub fn stretch(&mut self, table: Table, from: &[u8], most: usize) -> StoreResult<Vec<Found>> {
+        let (start, until) = table.bounds();
+        let mut found = Vec::new();
+        let mut bytes = 0;
+        self.store
+            .scan(from.max(&start), &until, &mut |key, value| {
+                bytes += value.len();
+                found.push(Found {
+                    key: key.to_vec(),
+                    bytes: value.len() as u64,
+                });
+                found.len() < most && bytes < STRETCH_BYTES
+            })?;
+        Ok(found)
+    }
+
+    pub fn spare(&mut self, component: &ComponentInfo) {
+        if let Some(spared) = &mut self.spared {
+            spared.extend([component.digest, component.places]);
+        }
+    }
+
     /// The digests under which a table has committed records.
     pub fn digests(&mut self, table: Table) -> StoreResult<Vec<Digest>> {
         let (from, until) = table.bounds();
@@ -135,6 +184,8 @@ impl Storage {
             info,
             ..
         } = verified;
+        self.adds_components = true;
+        self.spare(&info);
 
         self.put_bytes(
             Table::Components.blob(&info.digest),

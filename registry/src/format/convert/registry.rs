@@ -8,7 +8,8 @@ use super::same_fields::same_fields;
 use crate::format::freeze::Freeze;
 use crate::format::frozen;
 use crate::format::records::{
-    Counters, Delivery, JobRecord, NodeRecord, Options, Progress, SendRecord, Sender,
+    Counters, Delivery, JobRecord, NodeRecord, Options, Passed, Progress, PrunedJob, Rejection,
+    SendRecord, Sender, Tally,
 };
 
 same_fields! {
@@ -18,6 +19,10 @@ same_fields! {
     Progress => Progress<'a> { journal_length, holds, last_rejection, passed_over }
     Delivery => Delivery<'a> { sent, sender }
     SendRecord => SendRecord<'a> { sent, settled }
+    Tally => Tally { rejections, forgotten, forgotten_until, encoder, encoder_since }
+    Passed => Passed<'a> { job, queue, delivery }
+    Rejection => Rejection<'a> { settled, is_left }
+    PrunedJob => PrunedJob<'a> { record, journal_length, format, pruned_at }
     Version => Version<'a> { name, number, component }
     ComponentInfo => ComponentInfo<'a> { digest, places, label, ty, size }
     Sent => Sent<'a> { queue, delivery, component }
