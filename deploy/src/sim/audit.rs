@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use tenon_lang::channel::Channel;
 use tenon_lang::{Component, Digest};
-use tenon_proto::model::{Entry, Event, EventKind, JobState, JobStatus, Judged, Sent};
+use tenon_proto::model::{Entry, Event, EventKind, Holdup, JobState, JobStatus, Judged, Sent};
 
 use super::replay::{Fetch, Replayer};
 use crate::scenario::NodeSpec;
@@ -17,6 +17,8 @@ const MOST_VIOLATIONS: usize = 20;
 pub(super) struct Audit {
     /// The deliveries that have been acknowledged and not yet judged.
     queues: BTreeMap<String, VecDeque<Delivery>>,
+    /// Those that have been rejected and not accepted, by number. The registry does not say when it drops one.
+    rejected: BTreeMap<u64, Rejected>,
     last_delivery: u64,
     /// How many entries of each job's journal have been announced.
     announced: BTreeMap<String, u64>,
@@ -28,6 +30,11 @@ pub(super) struct Audit {
 struct Delivery {
     number: u64,
     digest: Digest,
+}
+
+struct Rejected {
+    digest: Digest,
+    by: Vec<String>,
 }
 
 impl Audit {
@@ -68,7 +75,7 @@ impl Audit {
         });
     }
 
-    /// Each delivery is judged once, and in the order of its queue.
+    /// Each delivery is first judged in the order of its queue, by no job twice, and not after its acceptance.
     fn observe_verdict(&mut self, job: &str, judged: &Judged) {
         let Channel::Queue(name) = &judged.wait.channel else {
             return;
@@ -79,6 +86,18 @@ impl Audit {
             digest: judged.component.digest,
         };
 
+        let is_accepted = judged.verdict.is_accepted();
+        if let Some(rejected) = self.rejected.get_mut(&number)
+            && rejected.digest == delivery.digest
+            && !rejected.by.iter().any(|earlier| earlier == job)
+        {
+            rejected.by.push(job.to_owned());
+            if is_accepted {
+                self.rejected.remove(&number);
+            }
+            return;
+        }
+
         let queue = self.queues.entry(name.clone()).or_default();
         let Some(earlier) = queue.iter().position(|queued| *queued == delivery) else {
             self.violated(format!(
@@ -87,6 +106,16 @@ impl Audit {
             return;
         };
         queue.remove(earlier);
+        if !is_accepted {
+            let by = vec![job.to_owned()];
+            self.rejected.insert(
+                number,
+                Rejected {
+                    digest: delivery.digest,
+                    by,
+                },
+            );
+        }
         if earlier > 0 {
             self.violated(format!(
                 "{job} judged delivery {number} before {earlier} earlier on queue {name}"
@@ -97,7 +126,8 @@ impl Audit {
     /// `queued` is how many components the registry has on all its queues.
     pub fn check_nothing_is_lost(&mut self, queued: u64) {
         let expected: u64 = self.queues.values().map(|queue| queue.len() as u64).sum();
-        if expected != queued {
+        let most = expected + self.rejected.len() as u64;
+        if !(expected..=most).contains(&queued) {
             self.violated(format!(
                 "{expected} acknowledged components have not been judged, but the queues hold {queued}"
             ));
@@ -108,6 +138,7 @@ impl Audit {
     pub fn check_liveness(&mut self, job: &JobStatus) {
         let name = &job.name;
         match &job.state {
+            JobState::Running if matches!(job.holdup, Some(Holdup::Room { .. })) => {}
             JobState::Running => {
                 self.violated(format!(
                     "{name} stands still although the faults have stopped"

@@ -1,21 +1,20 @@
 //! Who waits on a queue or the catalog, who is offered what, and what a verdict settles.
 
 use std::ops::Range;
-use std::time::Duration;
 
 use tenon_lang::channel::Channel;
 use tenon_lang::instances::PerKind;
-use tenon_lang::verdict::{Policy, Verdict};
+use tenon_lang::verdict::{OnReject, Policy, Verdict};
 use tenon_proto::model::{ComponentInfo, Entry, EventKind, JobId, Judged, Wait};
 use tenon_proto::requests::Settled;
-use tenon_proto::stream::{Parcel, ToNode};
+use tenon_proto::stream::{Parcel, SILENCE, ToNode};
 
 use super::messages::Output;
-use super::polls::Topic;
 use super::registry::Registry;
-use super::state::{Blocked, Job, Queued, State};
+use super::sharing::{Judge, Offered};
+use super::state::{Blocked, Job, State};
 use super::storage::StoreResult;
-use crate::format::{Delivery, Options, SendRecord, Sender, Table};
+use crate::format::Options;
 
 /// What a channel has for an `rcv`.
 pub(super) struct NextOffer<'a> {
@@ -30,14 +29,7 @@ struct ClosedOffer {
     wait: Wait,
     job: String,
     policy: Policy,
-}
-
-/// The component of a [`ClosedOffer`]. A version of the catalog has neither a sender nor a latency.
-struct Offered {
-    component: ComponentInfo,
-    /// The job that sent it, unless a client did.
-    sender: Option<String>,
-    latency: Option<Duration>,
+    on_reject: OnReject,
 }
 
 impl State {
@@ -45,10 +37,11 @@ impl State {
     pub fn next_offer(&self, job: &Job) -> Option<NextOffer<'_>> {
         match &job.idle_wait()?.channel {
             Channel::Queue(name) => {
-                let head = &self.queues.get(name)?.deliveries.front()?.delivery.sent;
+                let passed = self.passed_by(job.record.id, name);
+                let next = &self.queues.get(name)?.after(passed)?.sent;
                 Some(NextOffer {
-                    number: head.delivery,
-                    component: &head.component,
+                    number: next.delivery,
+                    component: &next.component,
                 })
             }
             Channel::Catalog(name) => {
@@ -72,10 +65,10 @@ impl State {
 
 impl Registry {
     pub(super) fn start_waiting(&mut self, id: JobId, wait: Wait) -> StoreResult<()> {
-        self.state.last_ticket += 1;
-        let ticket = self.state.last_ticket;
+        let ticket = self.state.next_ticket();
         let channel = wait.channel.clone();
         self.state.waiting_mut(&channel).insert(ticket, id);
+        self.state.stop_expecting(id);
 
         self.job_event(id, EventKind::Blocked(wait.clone()));
         if let Some(job) = self.state.jobs.get_mut(&id) {
@@ -94,14 +87,32 @@ impl Registry {
         let channel = blocked.wait.channel;
 
         self.state.waiting_mut(&channel).remove(&blocked.ticket);
+        if let Channel::Queue(name) = &channel
+            && let Some(queue) = self.state.queues.get_mut(name)
+        {
+            queue.is_offering &= blocked.offered.is_none();
+            self.state.stir(name);
+        }
         self.state.forget_if_unused(&channel);
+        Some(channel)
+    }
+
+    /// Forgets all that a job's node has said of it and that is not stored. Gives the channel that it waited on.
+    pub(super) fn lose_touch(&mut self, id: JobId) -> Option<Channel> {
+        self.state.reported.remove(&id);
+        self.state.take_backlog(id);
+
+        let channel = self.stop_waiting(id)?;
+        if let Channel::Queue(name) = &channel {
+            self.state.expect(id, name, self.now + SILENCE);
+        }
         Some(channel)
     }
 
     /// Takes a job out of the line, and offers what it was offered to the next.
     pub(super) fn withdraw(&mut self, id: JobId) -> StoreResult<()> {
-        match self.stop_waiting(id) {
-            Some(Channel::Queue(name)) => self.offer_head(&name),
+        match self.lose_touch(id) {
+            Some(Channel::Queue(name)) => self.offer_delivery(&name),
             Some(Channel::Catalog(_)) | None => Ok(()),
         }
     }
@@ -109,7 +120,7 @@ impl Registry {
     /// Makes whatever offers a channel now allows.
     pub(super) fn offer_from(&mut self, channel: &Channel) -> StoreResult<()> {
         match channel {
-            Channel::Queue(name) => self.offer_head(name),
+            Channel::Queue(name) => self.offer_delivery(name),
             Channel::Catalog(name) => {
                 let Some(entry) = self.state.catalog.get(name) else {
                     return Ok(());
@@ -126,37 +137,56 @@ impl Registry {
     /// Makes the offer that a job's step on a channel allows. On the catalog, a step affects no other job.
     pub(super) fn offer_after(&mut self, id: JobId, channel: &Channel) -> StoreResult<()> {
         match channel {
-            Channel::Queue(name) => self.offer_head(name),
+            Channel::Queue(name) => self.offer_delivery(name),
             Channel::Catalog(_) => self.offer_version(id),
         }
     }
 
-    /// Offers a queue's head to the job that has waited longest, of those whose nodes can read it.
-    ///
-    /// New waits join at the back, and a node's waits end with its connection. So that job stays the first such
-    /// until it judges or leaves, and an open offer is always met here before a second could be made.
-    fn offer_head(&mut self, name: &str) -> StoreResult<()> {
-        let Some(queue) = self.state.queues.get(name) else {
+    /// Offers the first delivery that some waiting job has not rejected, to the one that has waited longest of those
+    /// whose nodes can read it.
+    fn offer_delivery(&mut self, name: &str) -> StoreResult<()> {
+        let Some(queue) = self
+            .state
+            .queues
+            .get(name)
+            .filter(|queue| !queue.is_offering)
+        else {
             return Ok(());
         };
-        let Some(head) = queue.deliveries.front() else {
+        let Some((&head, _)) = queue.deliveries.first_key_value() else {
             return Ok(());
         };
-        let sent = &head.delivery.sent;
 
+        let mut best: Option<(JobId, u64, Parcel)> = None;
         for job in queue
             .waiting
             .values()
             .filter_map(|id| self.state.jobs.get(id))
         {
-            if job.open_offer().is_some() {
-                break;
+            let Some(next) = self.state.next_offer(job) else {
+                continue;
+            };
+            if best
+                .as_ref()
+                .is_some_and(|(_, number, _)| *number <= next.number)
+            {
+                continue;
             }
-            let parcel = self.storage.parcel(&sent.component)?;
+
+            let parcel = self.storage.parcel(next.component)?;
             if self.state.check_parcel(&job.record.node, &parcel).is_ok() {
-                self.offer(job.record.id, sent.delivery, parcel);
-                break;
+                best = Some((job.record.id, next.number, parcel));
+                if next.number == head {
+                    break;
+                }
             }
+        }
+
+        if let Some((id, number, parcel)) = best
+            && let Some(queue) = self.state.queues.get_mut(name)
+        {
+            queue.is_offering = true;
+            self.offer(id, number, parcel);
         }
         Ok(())
     }
@@ -210,7 +240,17 @@ impl Registry {
             .close_offer(id)
             .ok_or_else(|| self.storage.damaged(LOST))?;
         let offered = match &offer.wait.channel {
-            Channel::Queue(name) => self.dequeue(name, offer.job, &verdict),
+            Channel::Queue(name) => {
+                let judge = Judge {
+                    id,
+                    on_reject: offer.on_reject,
+                };
+                let settled = Settled {
+                    job: offer.job,
+                    verdict: verdict.clone(),
+                };
+                self.judge_delivery(name, offer.number, judge, settled)
+            }
             Channel::Catalog(name) => self.offered_version(name, offer.number),
         };
         let offered = offered.ok_or_else(|| self.storage.damaged(LOST))?;
@@ -259,34 +299,7 @@ impl Registry {
             wait: blocked.wait.clone(),
             job: job.record.name.clone(),
             policy: options.policy,
-        })
-    }
-
-    /// Removes a queue's head, which `job` has judged. A client that sent it can ask for the verdict; a job cannot.
-    fn dequeue(&mut self, queue: &str, job: String, verdict: &Verdict) -> Option<Offered> {
-        let Queued { delivery, since } =
-            self.state.queues.get_mut(queue)?.deliveries.pop_front()?;
-        let Delivery { sent, sender } = delivery;
-        self.storage.remove(Table::Queued.numbered(sent.delivery));
-        let component = sent.component.clone();
-
-        let sender = match sender {
-            Sender::Job(name) => Some(name),
-            Sender::Client(id) => {
-                let settled = Some(Settled {
-                    job,
-                    verdict: verdict.clone(),
-                });
-                self.storage
-                    .put(Table::Sends.named(&id), &SendRecord { sent, settled });
-                self.polls.wake(Topic::Verdict(id));
-                None
-            }
-        };
-        Some(Offered {
-            component,
-            sender,
-            latency: Some(self.now - since),
+            on_reject: options.on_reject,
         })
     }
 
