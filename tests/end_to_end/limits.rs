@@ -231,14 +231,13 @@ fn the_registrys_limits_name_their_flags() {
         .says("50 entries, which is the limit (--max-journal)");
     assert_eq!(loud.out.lines().count(), 50);
 
-    cluster
-        .tenon("submit flood.tn --node n --wait")
-        .exits(1)
-        .says("holds 2 components, which is the limit (--max-queue)");
+    cluster.tenon("submit flood.tn --node n").exits(0);
+    assert_eq!(cluster.until_blocked("flood")["waits_for_room"], "r");
     cluster
         .tenon("send 1.tn --to r")
         .exits(1)
-        .says("(--max-queue)");
+        .says("holds 2 components, which is the limit (--max-queue)");
+    cluster.tenon("cancel flood").exits(0);
 
     cluster.tenon("submit wait.tn --node n").exits(0);
     cluster

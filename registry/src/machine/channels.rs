@@ -68,8 +68,8 @@ impl Registry {
         let label = sent.component.label;
         let queue = Channel::Queue(sent.queue);
         if comparison == Comparison::Pruned {
-            // A send that is settled in the same commit as a prune keeps its record, but not its component. To
-            // call this one a repeat could lose it in silence.
+            // A prune keeps a settled send's record, but not its component. To call this one a repeat could lose it
+            // in silence.
             return Err(Refused::SendPruned { id, label, queue }.into());
         }
         Err(Refused::SendIdTaken { id, label, queue }.into())
@@ -83,11 +83,7 @@ impl Registry {
         sender: Sender,
     ) -> RequestResult<Sent> {
         check_name("queue", &queue)?;
-        let length = self
-            .state
-            .queues
-            .get(&queue)
-            .map_or(0, |queue| queue.deliveries.len() as u64);
+        let length = self.state.queue_length(&queue);
         if length >= self.limits.queue {
             let queue = Channel::Queue(queue);
             return Err(Refused::QueueFull { queue, length }.into());

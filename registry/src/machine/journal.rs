@@ -1,32 +1,30 @@
-//! Journals: applying what a node appends, each entry once, and reading them back.
+//! Applying what a node appends to a journal, each entry once.
+
+use std::ops::ControlFlow;
 
 use tenon_lang::channel::Channel;
 use tenon_lang::outcome::Outcome;
-use tenon_lang::verdict::Verdict;
-use tenon_proto::model::{ComponentInfo, Entry, EventKind, JobId};
-use tenon_proto::requests::Refusal;
-use tenon_proto::stream::{
-    Acceptance, Append, Content, Effect, Lease, Mark, RecordedEffect, ToNode,
-};
+use tenon_proto::model::{Entry, EventKind, JobId};
+use tenon_proto::stream::{Append, Effect, Lease};
 
+use super::messages::Checked;
 use super::polls::Topic;
 use super::refusals::{Refused, RequestError, RequestResult};
 use super::registry::Registry;
 use super::state::Job;
 use super::storage::StoreResult;
-use crate::format::{Sender, Table, entry_key};
-use crate::gate::Verified;
+use crate::format::{Sender, Table, Tally, entry_key};
 
-const PAGE_ENTRIES: u64 = 2_000;
-/// A page ends with the entry that takes it past this size.
-const PAGE_BYTES: usize = 1 << 20;
+/// A replay needs no rejection, and a stranger can cause any number, so a journal keeps only its latest.
+const REJECTIONS_KEPT: u64 = 10_000;
+/// How many entries one rejection has searched for an older one to forget.
+const MAX_ENTRIES_SEARCHED: u64 = 64;
 
-/// A component that a job has sent, or why the gate refused it.
-type Checked = Result<Verified, Refusal>;
-
-pub(super) struct StoredEntry {
-    pub entry: Entry,
-    pub bytes: usize,
+/// An append that has come to a send for which there is no room.
+pub(super) struct Stalled {
+    pub queue: String,
+    /// From that send on.
+    pub rest: Append<Checked>,
 }
 
 /// Whether the effects can follow the job's journal: a verdict only on the offer that is open, nothing else while
@@ -64,64 +62,166 @@ fn continues(job: &Job, append: &Append<Checked>) -> bool {
 
 impl Registry {
     /// The live job that `node` holds under this very lease. No other node can write or read its journal.
-    fn leased(&self, node: &str, lease: Lease) -> Option<&Job> {
+    pub(super) fn leased(&self, node: &str, lease: Lease) -> Option<&Job> {
         let job = self.state.jobs.get(&lease.job)?;
         let is_held = job.record.node == node && job.lease() == lease && job.withheld.is_none();
         (is_held && job.is_live()).then_some(job)
     }
 
     pub(super) fn append(&mut self, node: &str, append: Append<Checked>) -> StoreResult<()> {
-        let Some(job) = self.leased(node, append.lease) else {
+        let id = append.lease.job;
+        if self.leased(node, append.lease).is_none() {
             return Ok(());
-        };
-        let id = job.record.id;
-        if !continues(job, &append) {
-            return self.start_epoch(id);
         }
-        let name = job.record.name.clone();
+        self.state.reported.remove(&id);
 
+        if self.state.backlogs.contains_key(&id) {
+            self.extend_backlog(id, append);
+        } else if let Some(stalled) = self.apply(id, append)? {
+            self.begin_backlog(id, stalled);
+        }
+        Ok(())
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        id: JobId,
+        append: Append<Checked>,
+    ) -> StoreResult<Option<Stalled>> {
+        let Some(job) = self.state.jobs.get_mut(&id) else {
+            return Ok(None);
+        };
+        if !continues(job, &append) {
+            self.start_epoch(id)?;
+            return Ok(None);
+        }
         // Even an append with no effects shows that the node has admitted the job.
-        if let Some(job) = self.state.jobs.get_mut(&id)
-            && job.progress.is_none()
-        {
+        if job.progress.is_none() {
             self.storage
                 .put(Table::Progress.numbered(id.0), job.progress_mut());
         }
 
-        for (number, effect) in (append.first..).zip(append.effects) {
-            let entry = match effect {
-                Effect::End(outcome) => return self.end(id, outcome),
-                _ if number >= self.limits.journal => {
-                    let message = format!(
-                        "the job's journal has {number} entries, which is the limit (--max-journal)"
-                    );
-                    return self.abort(id, Outcome::RuntimeError(message));
-                }
-                Effect::Print(line) => Entry::Printed(line),
-                Effect::Verdict { verdict, holds, .. } => self.settle(id, verdict, holds)?,
-                Effect::Send { queue, component } => match self.job_send(&name, queue, component) {
-                    Ok(entry) => entry,
-                    Err(RequestError::Store(error)) => return Err(error),
-                    // To replay would only send the same again.
-                    Err(RequestError::Refused(refused)) => {
-                        let message = format!("the registry refused a send: {refused}");
-                        return self.abort(id, Outcome::RuntimeError(message));
-                    }
-                },
-            };
-            self.record_and_offer(id, entry)?;
+        let mut effects = append.effects.into_iter();
+        let mut number = append.first;
+        while let Some(effect) = effects.next() {
+            if let Effect::Send { queue, .. } = &effect
+                && self.state.queue_length(queue) >= self.limits.queue
+            {
+                let queue = queue.clone();
+                let rest = Append {
+                    first: number,
+                    effects: std::iter::once(effect).chain(effects).collect(),
+                    ..append
+                };
+                return Ok(Some(Stalled { queue, rest }));
+            }
+            if self.apply_effect(id, number, effect)?.is_break() {
+                return Ok(None);
+            }
+            number += 1;
         }
 
         if let Some(wait) = append.wait {
             self.start_waiting(id, wait)?;
         }
+        Ok(None)
+    }
+
+    /// Breaks if the job has ended.
+    fn apply_effect(
+        &mut self,
+        id: JobId,
+        number: u64,
+        effect: Effect<Checked>,
+    ) -> StoreResult<ControlFlow<()>> {
+        let is_rejection =
+            matches!(&effect, Effect::Verdict { verdict, .. } if !verdict.is_accepted());
+        let counted = number.saturating_sub(self.state.tally(id).rejections);
+
+        let entry = match effect {
+            Effect::End(outcome) => return self.end(id, outcome).map(ControlFlow::Break),
+            _ if counted >= self.limits.journal && !is_rejection => {
+                let message = format!(
+                    "the job's journal has {counted} entries, which is the limit (--max-journal)"
+                );
+                return self
+                    .abort(id, Outcome::RuntimeError(message))
+                    .map(ControlFlow::Break);
+            }
+            Effect::Print(line) => Entry::Printed(line),
+            Effect::Verdict { verdict, holds, .. } => self.settle(id, verdict, holds)?,
+            Effect::Send { queue, component } => {
+                match self.job_send(id, number, queue, component) {
+                    Ok(entry) => entry,
+                    Err(RequestError::Store(error)) => return Err(error),
+                    // To replay would only send the same again.
+                    Err(RequestError::Refused(refused)) => {
+                        let message = format!("the registry refused a send: {refused}");
+                        return self
+                            .abort(id, Outcome::RuntimeError(message))
+                            .map(ControlFlow::Break);
+                    }
+                }
+            }
+        };
+
+        self.record_and_offer(id, entry)?;
+        if is_rejection {
+            self.count_rejection(id, number)?;
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn job_send(
+        &mut self,
+        id: JobId,
+        number: u64,
+        queue: String,
+        component: Checked,
+    ) -> RequestResult<Entry> {
+        let component = component.map_err(Refused::Invalid)?;
+        let job = self.state.jobs.get(&id).ok_or(Refused::UnknownJobId(id))?;
+        let encoder = self.state.encoder_of(&job.record.node);
+        let sent = self.enqueue(queue, component, Sender::Job(job.record.name.clone()))?;
+
+        let tally = self.state.tally(id);
+        if tally.encoder != encoder {
+            self.save_tally(
+                id,
+                Tally {
+                    encoder,
+                    encoder_since: number,
+                    ..tally
+                },
+            );
+        }
+        Ok(Entry::Sent(sent))
+    }
+
+    /// Counts the rejection at this entry, and forgets those that are no longer among the latest.
+    fn count_rejection(&mut self, id: JobId, number: u64) -> StoreResult<()> {
+        let mut tally = self.state.tally(id);
+        tally.rejections += 1;
+
+        let search_until = number.min(tally.forgotten_until.saturating_add(MAX_ENTRIES_SEARCHED));
+        while tally.rejections.saturating_sub(tally.forgotten) > REJECTIONS_KEPT
+            && tally.forgotten_until < search_until
+        {
+            if let Entry::Judged(judged) = self.read_entry(id, tally.forgotten_until)?.entry
+                && !judged.verdict.is_accepted()
+            {
+                self.storage.remove(entry_key(id, tally.forgotten_until));
+                tally.forgotten += 1;
+            }
+            tally.forgotten_until += 1;
+        }
+        self.save_tally(id, tally);
         Ok(())
     }
 
-    fn job_send(&mut self, job: &str, queue: String, component: Checked) -> RequestResult<Entry> {
-        let component = component.map_err(Refused::Invalid)?;
-        let sent = self.enqueue(queue, component, Sender::Job(job.to_owned()))?;
-        Ok(Entry::Sent(sent))
+    fn save_tally(&mut self, id: JobId, tally: Tally) {
+        self.storage.put(Table::Tallies.numbered(id.0), &tally);
+        self.state.tallies.insert(id, tally);
     }
 
     fn record_and_offer(&mut self, id: JobId, entry: Entry) -> StoreResult<()> {
@@ -154,110 +254,11 @@ impl Registry {
 
         self.storage.put(Table::Progress.numbered(id.0), progress);
         self.storage.put(entry_key(id, number), &entry);
+        if self.writers.last() != Some(&id) {
+            self.writers.push(id);
+        }
 
         self.job_event(id, EventKind::Entry(entry.abridged()));
         self.polls.wake(Topic::Journal(id));
-    }
-
-    pub(super) fn read_entry(&mut self, id: JobId, number: u64) -> StoreResult<StoredEntry> {
-        let bytes = self.storage.required_bytes(&entry_key(id, number))?;
-        Ok(StoredEntry {
-            entry: self.storage.decode(&bytes)?,
-            bytes: bytes.len(),
-        })
-    }
-
-    /// The component that an entry accepts, if it is an acceptance.
-    pub(super) fn accepted_at(
-        &mut self,
-        id: JobId,
-        number: u64,
-    ) -> StoreResult<Option<ComponentInfo>> {
-        Ok(match self.read_entry(id, number)?.entry {
-            Entry::Judged(judged) => judged.verdict.is_accepted().then_some(judged.component),
-            Entry::Printed(_) | Entry::Sent(_) | Entry::Ended(_) => None,
-        })
-    }
-
-    pub(super) fn journal_page(&mut self, id: JobId, from: u64) -> RequestResult<Vec<Entry>> {
-        let job = self.state.jobs.get(&id).ok_or(Refused::UnknownJobId(id))?;
-        let end = job.journal_length().min(from.saturating_add(PAGE_ENTRIES));
-
-        let mut entries = Vec::new();
-        let mut bytes = 0;
-        for number in from..end {
-            if bytes > PAGE_BYTES {
-                break;
-            }
-            let stored = self.read_entry(id, number)?;
-            entries.push(stored.entry);
-            bytes += stored.bytes;
-        }
-        Ok(entries)
-    }
-
-    /// Sends the acceptances in the next page of a journal, which is all that a replay needs of it.
-    pub(super) fn replay(&mut self, node: &str, lease: Lease, from: u64) -> StoreResult<()> {
-        let Some(job) = self.leased(node, lease) else {
-            return Ok(());
-        };
-        let Some(connection) = self.state.connection_of(node) else {
-            return Ok(());
-        };
-        let end = job.journal_length().min(from.saturating_add(PAGE_ENTRIES));
-
-        let mut acceptances = Vec::new();
-        let mut effects = Vec::new();
-        let mut bytes = 0;
-        let mut until = from;
-        while until < end && bytes <= PAGE_BYTES {
-            let stored = self.read_entry(lease.job, until)?;
-            bytes += stored.bytes;
-
-            let mark = match &stored.entry {
-                Entry::Printed(line) => {
-                    Some(Mark::Printed(tenon_lang::Digest::of(line.as_bytes())))
-                }
-                Entry::Sent(sent) => Some(Mark::Sent {
-                    queue: sent.queue.clone(),
-                    component: None,
-                }),
-                Entry::Judged(_) | Entry::Ended(_) => None,
-            };
-            effects.extend(mark.map(|mark| RecordedEffect { entry: until, mark }));
-
-            if let Entry::Judged(judged) = stored.entry
-                && let Verdict::Accepted { hidden } = judged.verdict
-            {
-                // Checking here spares every hello a reading of all its jobs' journals. A job that is still
-                // replaying has done nothing new, so it can be taken back.
-                let parcel = self.storage.parcel(&judged.component)?;
-                if let Err(too_old) = self.state.check_parcel(node, &parcel) {
-                    return self.withhold(lease.job, too_old);
-                }
-
-                bytes += match &parcel.content {
-                    Content::Whole(_) => parcel.info.size as usize,
-                    Content::Header(header) => header.len(),
-                };
-                acceptances.push(Acceptance {
-                    entry: until,
-                    parcel,
-                    hidden,
-                });
-            }
-            until += 1;
-        }
-
-        self.tell(
-            connection,
-            ToNode::Recorded {
-                lease,
-                acceptances,
-                effects,
-                until,
-            },
-        );
-        Ok(())
     }
 }

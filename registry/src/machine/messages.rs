@@ -18,8 +18,11 @@ pub struct ConnectionId(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CallId(pub u64);
 
-/// A node's message after the gate, which may have refused a component in it.
-pub type NodeMessage = FromNode<Result<Verified, Refusal>>;
+/// A component that a job has sent, or why the gate refused it.
+pub(super) type Checked = Result<Verified, Refusal>;
+
+/// A node's message after the gate.
+pub type NodeMessage = FromNode<Checked>;
 
 #[derive(Debug)]
 pub enum Input {
