@@ -1,7 +1,7 @@
 //! Working beside other releases: with the components that an older one stored, and with nodes that still run one.
 
 use tenon_lang::Component;
-use tenon_lang::component::{FORMAT, format_of};
+use tenon_lang::component::{READABLE_FORMATS, format_of};
 use tenon_proto::model::{ComponentInfo, JobId};
 use tenon_proto::requests::Request;
 use tenon_proto::stream::{Content, Parcel};
@@ -20,6 +20,13 @@ pub(super) enum Comparison {
     OtherProgram,
     /// The digests differ, and the stored one is gone.
     Pruned,
+}
+
+pub(super) fn parcel_format(parcel: &Parcel) -> u16 {
+    match &parcel.content {
+        Content::Whole(component) => component.format(),
+        Content::Header(header) => format_of(header).unwrap_or_default(),
+    }
 }
 
 impl State {
@@ -47,11 +54,7 @@ impl State {
 
     /// Every parcel passes this before it is sent to a node.
     pub fn check_parcel(&self, node: &str, parcel: &Parcel) -> Result<(), NodeTooOld> {
-        let format = match &parcel.content {
-            Content::Whole(component) => component.format(),
-            Content::Header(header) => format_of(header).unwrap_or_default(),
-        };
-        self.check_format(node, &parcel.info, format)
+        self.check_format(node, &parcel.info, parcel_format(parcel))
     }
 
     /// Whether the node reads whatever this registry can have stored, so that nothing need be looked up.
@@ -60,7 +63,11 @@ impl State {
             .nodes
             .get(node)
             .and_then(|node| node.capabilities.as_ref());
-        capabilities.is_some_and(|capabilities| capabilities.reads_format(FORMAT))
+        capabilities.is_some_and(|capabilities| {
+            READABLE_FORMATS
+                .iter()
+                .all(|format| capabilities.reads_format(*format))
+        })
     }
 }
 

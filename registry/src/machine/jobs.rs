@@ -1,18 +1,21 @@
 //! A job's life: submitted, assigned, moved, ended.
 
 use tenon_lang::outcome::Outcome;
-use tenon_proto::model::{Entry, EventKind, JobId, Settings, abridged_outcome};
+use tenon_lang::verdict::OnReject;
+use tenon_proto::capabilities::LEAVE;
+use tenon_proto::model::{Entry, EventKind, JobId, JobStatus, Settings, abridged_outcome};
 use tenon_proto::requests::{JobRef, Reply};
 use tenon_proto::stream::{Assign, ToNode};
 
 use super::compatibility::Comparison;
 use super::messages::Output;
 use super::polls::Topic;
+use super::readers::BRIEFLY;
 use super::refusals::{NodeTooOld, Refused, RequestResult, check_name};
 use super::registry::Registry;
 use super::state::Job;
 use super::storage::StoreResult;
-use crate::format::{JobRecord, Options, Table};
+use crate::format::{JobRecord, Options, PrunedJob, Table, pruned_name_key};
 use crate::gate::Verified;
 
 pub(super) struct Submission {
@@ -20,7 +23,7 @@ pub(super) struct Submission {
     pub node: String,
     pub program: Verified,
     pub settings: Settings,
-    /// Whether the latest job of this name will do, if it has the same program.
+    /// Whether a job of this name will do, if it has the same program.
     pub resume: bool,
 }
 
@@ -52,7 +55,7 @@ impl Registry {
         check_name("job", &submission.name)?;
         check_name("node", &submission.node)?;
         if let Some(id) = self.job_to_resume(&submission)? {
-            return self.job_reply(id);
+            return self.submission_reply(id, true);
         }
         self.check_submission(&submission)?;
 
@@ -72,20 +75,77 @@ impl Registry {
             ended: None,
         });
         self.hand_over(id)?;
-        self.job_reply(id)
+        self.submission_reply(id, false)
     }
 
-    fn job_to_resume(&mut self, submission: &Submission) -> StoreResult<Option<JobId>> {
+    fn submission_reply(&mut self, id: JobId, resumed: bool) -> RequestResult<Reply> {
+        // The job may end, and be pruned, before a client that means to wait for it has asked.
+        self.readers.claim(id, 0, self.now + BRIEFLY);
+        let status = JobStatus {
+            resumed,
+            ..self.full_job_status(id)?
+        };
+        Ok(Reply::Job(Box::new(status)))
+    }
+
+    /// The job that this submission would repeat. Neither a prune nor another use of its name hides it.
+    fn job_to_resume(&mut self, submission: &Submission) -> RequestResult<Option<JobId>> {
         if !submission.resume {
             return Ok(None);
         }
-        let Some(latest) = self.state.job_named(&submission.name) else {
+        let program = &submission.program;
+
+        if let Some(latest) = self.state.job_named(&submission.name) {
+            let id = latest.record.id;
+            let is_live = latest.is_live();
+            let mut predecessor = latest.predecessor;
+            if self.compare(&latest.record.program.clone(), program)? == Comparison::SameProgram {
+                return Ok(Some(id));
+            }
+            if is_live {
+                // The submission is refused.
+                return Ok(None);
+            }
+
+            while let Some(job) = predecessor.and_then(|id| self.state.jobs.get(&id)) {
+                if job.record.program.digest == program.info.digest {
+                    return Ok(Some(job.record.id));
+                }
+                predecessor = job.predecessor;
+            }
+        }
+        self.pruned_job_to_resume(&submission.name, program)
+    }
+
+    fn pruned_job_to_resume(
+        &mut self,
+        name: &str,
+        program: &Verified,
+    ) -> RequestResult<Option<JobId>> {
+        if let Some(id) = self
+            .storage
+            .get(&pruned_name_key(name, Some(&program.info.digest)))?
+        {
+            return Ok(Some(id));
+        }
+        let Some(id) = self.storage.get(&pruned_name_key(name, None))? else {
             return Ok(None);
         };
 
-        let id = latest.record.id;
-        let comparison = self.compare(&latest.record.program.clone(), &submission.program)?;
-        Ok((comparison == Comparison::SameProgram).then_some(id))
+        let latest = self.pruned_job(id)?;
+        match self.compare(&latest.record.program, program)? {
+            Comparison::SameProgram => Ok(Some(id)),
+            // Its digest would differ even if it were the same program.
+            Comparison::Pruned if latest.format != program.component.format() => {
+                Err(Refused::ProgramPruned(name.to_owned()).into())
+            }
+            Comparison::Pruned | Comparison::OtherProgram => Ok(None),
+        }
+    }
+
+    pub(super) fn pruned_job(&mut self, id: JobId) -> RequestResult<PrunedJob> {
+        let pruned = self.storage.get(&Table::PrunedJobs.numbered(id.0))?;
+        Ok(pruned.ok_or(Refused::UnknownJobId(id))?)
     }
 
     fn check_submission(&self, submission: &Submission) -> Result<(), Refused> {
@@ -124,7 +184,7 @@ impl Registry {
         }
         self.check_can_replay(&target, id)?;
 
-        self.revoke(id);
+        self.tell_of(id, ToNode::Revoke);
         self.leave_node(id)?;
 
         let node = self.state.nodes.entry(target.clone()).or_default();
@@ -164,7 +224,8 @@ impl Registry {
         Ok(())
     }
 
-    /// The message that tells a job's node about it. There is none if the node is away, or cannot read the program.
+    /// The message that tells a job's node about it. There is none if the node is away or cannot read the program,
+    /// or if the store has no room for the job.
     pub(super) fn prepare_assignment(&mut self, id: JobId) -> StoreResult<Option<Output>> {
         let Some(job) = self.state.jobs.get(&id) else {
             return Ok(None);
@@ -176,6 +237,10 @@ impl Registry {
             return Ok(None);
         };
         let connection = connection.id;
+        if !job.is_live() || self.shortage.holds(id) {
+            return Ok(None);
+        }
+        let knows_leave = self.state.has_feature(&job.record.node, LEAVE);
 
         let program = self.storage.parcel(&job.record.program)?;
         if let Err(too_old) = self.state.check_parcel(&job.record.node, &program) {
@@ -183,7 +248,7 @@ impl Registry {
             return Ok(None);
         }
 
-        let assign = Assign {
+        let mut assign = Assign {
             lease: job.lease(),
             name: job.record.name.clone(),
             program,
@@ -202,6 +267,11 @@ impl Registry {
                 record.options = Options::Fixed(assign.options.clone())
             });
         }
+        // To a node the two are the same. It is the registry that leaves the component.
+        if assign.options.on_reject == OnReject::Leave && !knows_leave {
+            assign.options.on_reject = OnReject::Wait;
+        }
+
         self.set_withheld(id, None);
         Ok(Some(Output::ToNode(
             connection,
@@ -211,7 +281,7 @@ impl Registry {
 
     /// Takes a job back from a node that turns out to be too old for it. The node's next hello gets another try.
     pub(super) fn withhold(&mut self, id: JobId, too_old: NodeTooOld) -> StoreResult<()> {
-        self.revoke(id);
+        self.tell_of(id, ToNode::Revoke);
         self.set_withheld(id, Some(too_old));
         self.withdraw(id)
     }
@@ -229,19 +299,12 @@ impl Registry {
         }
     }
 
-    fn revoke(&mut self, id: JobId) {
-        if let Some(job) = self.state.jobs.get(&id)
-            && let Some(connection) = self.state.connection_of(&job.record.node)
-        {
-            self.tell(connection, ToNode::Revoke(job.lease()));
-        }
-    }
-
     fn leave_node(&mut self, id: JobId) -> StoreResult<()> {
         if let Some(job) = self.state.jobs.get(&id)
             && let Some(node) = self.state.nodes.get_mut(&job.record.node)
         {
             node.jobs.remove(&id);
+            node.deaths.forget(id);
             // A node that has never connected is known only through its jobs.
             if node.jobs.is_empty() && node.record.is_none() {
                 self.state.nodes.remove(&job.record.node);
@@ -254,7 +317,7 @@ impl Registry {
 
     /// Ends a job that its node would have gone on with.
     pub(super) fn abort(&mut self, id: JobId, outcome: Outcome) -> StoreResult<()> {
-        self.revoke(id);
+        self.tell_of(id, ToNode::Revoke);
         self.end(id, outcome)
     }
 
@@ -264,6 +327,8 @@ impl Registry {
 
         self.state.live_jobs -= 1;
         self.polls.wake(Topic::End(id));
-        self.leave_node(id)
+        self.leave_node(id)?;
+        self.leave_queues(id);
+        Ok(())
     }
 }

@@ -14,6 +14,8 @@ pub(super) enum Question {
     Journal {
         job: JobId,
         from: u64,
+        /// Whether the client waits for entries that are yet to be made.
+        follows: bool,
     },
     Events {
         from: u64,

@@ -2,10 +2,11 @@
 
 use foldhash::HashSet;
 use tenon_lang::Digest;
-use tenon_proto::model::Time;
+use tenon_proto::model::{ComponentInfo, Time};
 use tenon_proto::requests::{Refusal, RefusalKind};
 
 use super::limits::Limits;
+use super::prune_plan::Phase;
 use super::refusals::Refused;
 use super::registry::Registry;
 use super::state::State;
@@ -43,12 +44,19 @@ impl Contents {
 
         let present = HashSet::from_iter(digests);
         let mut missing = None;
-        let scanned = trial.each_needed(&mut |component| {
+        let mut require = |component: &ComponentInfo| {
             if !present.contains(&component.digest) {
                 missing.get_or_insert(component.digest);
             }
-        });
-        scanned.map_err(damaged)?;
+        };
+        trial.state.each_held(&mut require);
+        for (id, entries) in trial.state.live_journals() {
+            for number in entries {
+                if let Some(component) = trial.accepted_at(id, number).map_err(damaged)? {
+                    require(&component);
+                }
+            }
+        }
 
         match missing {
             Some(digest) => Err(Refused::ArchiveLacks(digest).into()),
@@ -82,6 +90,10 @@ impl Registry {
         }
         self.store().commit(&records).map_err(failed)?;
 
+        // A prune that is under way knows nothing of what these records need.
+        if let Some(pruning) = &mut self.pruning {
+            pruning.phase = Phase::Start;
+        }
         self.close_all_connections();
         self.state = State::load(&mut self.storage, self.now).map_err(failed)?;
         Ok(records.len() as u64)

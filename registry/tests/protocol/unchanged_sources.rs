@@ -97,11 +97,9 @@ fn a_send_whose_component_is_pruned_is_known_only_by_its_digest() {
     world.waiting_job(1);
     world.call(send_with_id("q", earlier.clone())).unwrap();
 
-    // All in one commit, so that the prune does not see the send as settled, and keeps its id.
     world.receive(1, append(lease(1, 1), 0, accept(1)));
     world.ask(Request::Cancel { job: "1".into() });
-    world.call(Request::Prune).unwrap();
-    assert!(world.registry.digests().unwrap().is_empty());
+    world.prune();
 
     let reply = world.call(send_with_id("q", earlier)).unwrap();
     assert!(matches!(reply, Reply::Sent(receipt) if receipt.repeated));
