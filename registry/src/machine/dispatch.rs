@@ -1,19 +1,16 @@
-//! The machine's cycle: inputs are handled, and then all that they changed is committed or rolled back.
+//! Handing each input to the part of the machine that deals with it.
 
 use tenon_proto::model::Time;
-use tenon_proto::requests::{Refusal, Reply, Request};
+use tenon_proto::requests::{JobRef, Refusal, Request};
 
 use super::jobs::Submission;
 use super::messages::{CallId, Input, Output};
 use super::nodes::LIVENESS_INTERVAL;
 use super::polls::Question;
 use super::refusals::{Disconnect, Refused};
-use super::registry::Registry;
-use super::state::State;
-use super::status::Selection;
+use super::registry::{Registry, Repeat};
 use super::storage::StoreResult;
 use crate::gate::Verified;
-use crate::store::StoreError;
 
 impl Registry {
     pub fn handle(&mut self, now: Time, input: Input) {
@@ -35,13 +32,16 @@ impl Registry {
         };
 
         // Memory may now be half changed. That does no harm, since nothing leaves before the roll-back.
-        if let Err(error) = handled {
+        if let Err(error) = handled.and_then(|()| self.settle_queues()) {
             self.failure.get_or_insert(error);
         }
     }
 
     /// When the next [`Input::Tick`] is due.
     pub fn next_tick(&self) -> Time {
+        if self.is_pruning() {
+            return self.now;
+        }
         let liveness_check = self.last_liveness_check + LIVENESS_INTERVAL;
         match self.polls.next_deadline() {
             Some(deadline) => deadline.min(liveness_check),
@@ -49,24 +49,14 @@ impl Registry {
         }
     }
 
-    /// Stores all that has changed in one transaction, and gives what may now be said.
-    ///
-    /// If the store fails, the requests are refused and the nodes cut off, which makes them replay what was
-    /// lost. That is an error only if the store can no longer be read either, or has another leader.
-    pub fn commit(&mut self) -> Result<Vec<Output>, StoreError> {
-        match self.store_changes() {
-            Ok(()) => self.events.commit(),
-            // The batch may have been stored after all, so the requests cannot be called refused.
-            Err(error) if error.leaves_outcome_unknown() => return Err(error),
-            Err(error) => self.roll_back(error)?,
-        }
-        Ok(std::mem::take(&mut self.outputs))
-    }
-
     /// Refuses the calls that are being held, and closes every node's stream.
     pub fn shut_down(&mut self) {
         let refusal = Refusal::from(Refused::ShuttingDown);
-        for call in self.polls.drain() {
+        let pruning = self.pruning.take().into_iter();
+        let prunes = pruning
+            .flat_map(|pruning| [pruning.calls, pruning.later_calls])
+            .flatten();
+        for call in self.polls.drain().chain(prunes) {
             self.outputs.push(Output::Reply(call, Err(refusal.clone())));
         }
         self.close_all_connections();
@@ -74,38 +64,29 @@ impl Registry {
 
     fn tick(&mut self) -> StoreResult<()> {
         self.expire_polls()?;
-        self.check_liveness()
+        if self.now.saturating_sub(self.last_liveness_check) < LIVENESS_INTERVAL {
+            return Ok(());
+        }
+        self.check_liveness()?;
+        self.stir_undecided_queues();
+
+        for id in self.shortage.release(self.now) {
+            let assignment = self.prepare_assignment(id)?;
+            self.outputs.extend(assignment);
+        }
+        self.readers.expire(self.now);
+        self.sweep_read_journals();
+        Ok(())
     }
 
-    fn store_changes(&mut self) -> StoreResult<()> {
-        if let Some(error) = self.failure.take() {
-            return Err(error);
+    /// Carries out what an input has made possible on the queues. It is a loop and not a chain of calls, since a
+    /// sender that goes on may let the next one go on.
+    fn settle_queues(&mut self) -> StoreResult<()> {
+        while let Some(queue) = self.state.stirred.pop_first() {
+            self.drop_unwanted(&queue)?;
+            self.admit_senders(&queue)?;
+            self.state.forget_queue_if_unused(&queue);
         }
-        self.answer_woken_polls()?;
-        self.storage.commit()
-    }
-
-    fn roll_back(&mut self, error: StoreError) -> StoreResult<()> {
-        self.storage.discard();
-        self.events.roll_back();
-
-        // Every call is still owed a reply, and what was to be closed still is. The rest never happened.
-        let refusal = Refusal::from(Refused::RolledBack(error.clone()));
-        let mut outputs = vec![Output::StoreFailed(error)];
-        for output in self.outputs.drain(..) {
-            match output {
-                Output::Reply(call, _) => outputs.push(Output::Reply(call, Err(refusal.clone()))),
-                Output::Close(_) => outputs.push(output),
-                Output::ToNode(..)
-                | Output::Event(_)
-                | Output::Judged { .. }
-                | Output::StoreFailed(_) => {}
-            }
-        }
-        outputs.extend(self.state.connections.keys().copied().map(Output::Close));
-
-        self.state = State::load(&mut self.storage, self.now)?;
-        self.outputs = outputs;
         Ok(())
     }
 
@@ -139,27 +120,39 @@ impl Registry {
                 component,
                 if_changed: false,
             } => self.publish(name, component),
-            Request::Cancel { job } => self.cancel(&job),
+            Request::Cancel { job } => {
+                let reply = self.cancel(&job);
+                self.repeatable.push((call, Repeat::Cancel { job }));
+                reply
+            }
             Request::Move { job, node } => self.move_job(&job, node),
             Request::GetStatus { limit } => {
-                let selection = Selection {
-                    limit,
-                    ..Selection::default()
-                };
-                self.status(&selection).map(Reply::Status)
+                self.repeatable.push((call, Repeat::Status { limit }));
+                self.status_reply(limit)
             }
-            Request::Prune => self.prune(),
 
             // These may be held, and answered by a later commit.
+            Request::Prune => {
+                self.ask_to_prune(call);
+                return Ok(());
+            }
             Request::GetVerdict { id, wait } => {
                 return self.poll(call, Question::Verdict(id), wait);
             }
             Request::GetJob { job, wait } => match self.find_job(&job) {
-                Ok(id) => return self.poll(call, Question::End(id), wait),
+                Ok(id) => {
+                    // Only a client that has had an answer knows the id.
+                    if matches!(job, JobRef::Id(_)) {
+                        self.readers.take_back(id, 0);
+                    }
+                    return self.poll(call, Question::End(id), wait);
+                }
                 Err(refused) => Err(refused.into()),
             },
             Request::ReadJournal { job, from, wait } => {
-                return self.poll(call, Question::Journal { job, from }, wait);
+                self.readers.take_back(job, from);
+                let follows = !wait.is_zero();
+                return self.poll(call, Question::Journal { job, from, follows }, wait);
             }
             Request::ReadEvents { from, wait } => {
                 return self.poll(call, Question::Events { from }, wait);

@@ -45,8 +45,9 @@
 //!
 //! ## Offers
 //!
-//! A queue has at most one offer open: its head, to the `rcv` that has waited longest. The head leaves the queue
-//! in the commit that puts the verdict in that job's journal, so it is judged once, however often it was offered.
+//! A queue has at most one offer open: its first delivery that some `rcv` has not rejected, to the one that has waited
+//! longest. A delivery leaves the queue in the commit that puts its acceptance in that job's journal, so it is accepted
+//! once, however often it was offered. `sharing.rs` says when a rejected one leaves, and `backlog.rs` how senders wait.
 //! The catalog is never used up. Each `rcv` is offered the newest version that it has not rejected.
 //!
 //! ## Admission
@@ -66,21 +67,30 @@
 //! over for an offer that its node cannot read, which stays where it is. The node's other jobs run on.
 
 mod answers;
+mod backlog;
 mod channels;
+mod commit;
 mod compatibility;
+mod deaths;
 mod dispatch;
 mod events;
 mod jobs;
 mod journal;
 mod limits;
+mod load;
 mod messages;
 mod nodes;
 mod offers;
+mod pages;
 mod polls;
 mod prune;
+mod prune_plan;
+mod readers;
 mod refusals;
 mod registry;
 mod restore;
+mod sharing;
+mod shortage;
 mod state;
 mod status;
 mod storage;

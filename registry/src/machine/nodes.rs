@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use tenon_lang::outcome::Outcome;
 use tenon_proto::PROTOCOL;
 use tenon_proto::capabilities::{Capabilities, Features};
-use tenon_proto::model::{ComponentInfo, EventKind};
-use tenon_proto::stream::{FromNode, HEARTBEAT, Hello, SILENCE, ToNode};
+use tenon_proto::model::{ComponentInfo, EventKind, Holdup};
+use tenon_proto::stream::{FromNode, HEARTBEAT, Hello, Lease, SILENCE, Standing, ToNode};
 
 use super::messages::{ConnectionId, NodeMessage, Output};
 use super::refusals::{Disconnect, NodeRefused, check_name};
 use super::registry::Registry;
-use super::state::{Connection, Rival};
+use super::state::{Connection, Job, Rival};
 use super::storage::StoreResult;
 use crate::format::{NodeRecord, Table};
 
@@ -35,7 +36,17 @@ impl Registry {
             return Ok(());
         };
         match message {
-            FromNode::Hello(_) | FromNode::Report { .. } | FromNode::Stint(_) => Ok(()),
+            FromNode::Hello(_) => Ok(()),
+            FromNode::Report { lease, standing } => {
+                self.note_standing(&node, lease, standing);
+                Ok(())
+            }
+            FromNode::Stint(stint) => {
+                if let Some(node) = self.state.nodes.get_mut(&node) {
+                    node.deaths.stint = stint;
+                }
+                Ok(())
+            }
             FromNode::Append(append) => self.append(&node, append),
             FromNode::Replay { lease, from } => self.replay(&node, lease, from),
             FromNode::Fetch(info) => self.fetch(connection, info),
@@ -44,6 +55,20 @@ impl Registry {
                 Ok(())
             }
         }
+    }
+
+    fn note_standing(&mut self, node: &str, lease: Lease, standing: Standing) {
+        if self.leased(node, lease).is_none() {
+            return;
+        }
+        let reported = &mut self.state.reported;
+        match standing {
+            Standing::Running => reported.remove(&lease.job),
+            Standing::Replaying { position } => {
+                reported.insert(lease.job, Holdup::Replaying { position })
+            }
+            Standing::Waiting(words) => reported.insert(lease.job, Holdup::Node(words)),
+        };
     }
 
     /// Notes a sign of life, and gives the name of the node that has been welcomed on this connection.
@@ -131,6 +156,7 @@ impl Registry {
             defaults: hello.defaults,
         };
 
+        self.judge_last_process(&name, record.session)?;
         self.save_capabilities(&name, hello.capabilities);
         let node = self.state.nodes.entry(name.clone()).or_default();
         let resumed = node.record.as_ref() == Some(&record);
@@ -144,7 +170,9 @@ impl Registry {
             excused_until: self.now,
             last_heartbeat: self.now,
             mark: 0,
+            encoder: hello.encoder,
         });
+        let probation = node.deaths.probation_left(self.now);
 
         // The node runs nothing until it has had as many assignments as the welcome says, so the jobs that are
         // withheld must be known first.
@@ -157,11 +185,38 @@ impl Registry {
             resumed,
             jobs: assignments.len() as u64,
             features: Features::current(),
-            probation: Duration::ZERO,
+            probation,
         };
         self.tell(connection, welcome);
         self.node_event(&name, EventKind::Joined(policy));
         self.outputs.extend(assignments);
+        Ok(())
+    }
+
+    /// If the node's last process has died, ends the job that is found to have killed it.
+    fn judge_last_process(&mut self, name: &str, session: u64) -> StoreResult<()> {
+        let node = self.state.nodes.entry(name.to_owned()).or_default();
+        let stint = node.deaths.stint.take();
+        if node
+            .record
+            .as_ref()
+            .is_some_and(|record| record.session == session)
+        {
+            return Ok(());
+        }
+        node.deaths.reborn(self.now);
+
+        if let Some(stint) = stint
+            && let Some(length) = self.leased(name, stint.lease).map(Job::journal_length)
+            && let Some(node) = self.state.nodes.get_mut(name)
+            && let Some(deaths) = node.deaths.strike(stint, length)
+        {
+            let message = format!(
+                "node {name} died {deaths} times in a row while it ran this job, each time at the same place; the \
+                 job may need more memory than the node has"
+            );
+            self.end(stint.lease.job, Outcome::RuntimeError(message))?;
+        }
         Ok(())
     }
 
@@ -214,12 +269,15 @@ impl Registry {
         node.connection = None;
         let rival = node.rival.take();
         let jobs = node.jobs.clone();
+        let mut live = jobs.iter().filter_map(|id| self.state.jobs.get(id));
+        node.deaths
+            .disconnected(self.now, live.any(|job| job.idle_wait().is_none()));
         self.node_event(&name, EventKind::Left(reason.to_string()));
 
         // All its jobs leave their lines before any offer is made, so that none goes to one of them.
         let mut channels = BTreeSet::new();
         for job in jobs {
-            channels.extend(self.stop_waiting(job));
+            channels.extend(self.lose_touch(job));
         }
         for channel in &channels {
             self.offer_from(channel)?;
@@ -235,9 +293,6 @@ impl Registry {
     pub(super) fn check_liveness(&mut self) -> StoreResult<()> {
         let now = self.now;
         let since_last_check = now.saturating_sub(self.last_liveness_check);
-        if since_last_check < LIVENESS_INTERVAL {
-            return Ok(());
-        }
         self.last_liveness_check = now;
 
         let mut silent = Vec::new();

@@ -7,7 +7,7 @@ use tenon_proto::PROTOCOL;
 use tenon_proto::model::JobId;
 use tenon_proto::requests::{Refusal, RefusalKind};
 
-use crate::store::StoreError;
+use crate::store::{Fault, StoreError};
 
 /// How many names are searched for one that is spelled nearly the same.
 const MAX_NAMES_SEARCHED: usize = 10_000;
@@ -29,6 +29,13 @@ pub(super) enum Refused {
     },
     #[error("there is no job with the id {}; it may have been pruned", .0.0)]
     UnknownJobId(JobId),
+    #[error("the journal of the job {0} has been pruned")]
+    JournalPruned(String),
+    #[error(
+        "a job called {0} has run and been pruned, and its program, which another release encoded, cannot be \
+         compared with this one; submit without --resume to run it"
+    )]
+    ProgramPruned(String),
     #[error("no component was sent with the id {0}")]
     UnknownSendId(String),
     #[error("the job {name} has ended already ({outcome})")]
@@ -66,6 +73,8 @@ pub(super) enum Refused {
     ShuttingDown,
     #[error("{0}; the request was not carried out")]
     RolledBack(StoreError),
+    #[error("{0}; what had been pruned until then stays so")]
+    PruneFailed(StoreError),
     #[error("the store {0} is not empty; an archive is only imported into a new one")]
     StoreNotEmpty(String),
     #[error("the archive is damaged: {0}")]
@@ -91,20 +100,30 @@ impl Refused {
         match self {
             Refused::Invalid(refusal) => refusal.kind,
             Refused::ArchiveDamaged(_) | Refused::ArchiveLacks(_) => RefusalKind::Invalid,
-            Refused::UnknownName { .. } | Refused::UnknownJobId(_) | Refused::UnknownSendId(_) => {
-                RefusalKind::NotFound
-            }
+            Refused::UnknownName { .. }
+            | Refused::UnknownJobId(_)
+            | Refused::JournalPruned(_)
+            | Refused::UnknownSendId(_) => RefusalKind::NotFound,
             Refused::JobEnded { .. }
             | Refused::JobNameTaken { .. }
             | Refused::OtherProgram { .. }
             | Refused::SendIdTaken { .. }
             | Refused::SendPruned { .. }
+            | Refused::ProgramPruned(_)
             | Refused::NodeTooOld(_)
             | Refused::StoreNotEmpty(_) => RefusalKind::Conflict,
             Refused::TooManyJobs(_) | Refused::QueueFull { .. } | Refused::TooManyPolls(_) => {
                 RefusalKind::OverLimit
             }
-            Refused::ShuttingDown | Refused::RolledBack(_) => RefusalKind::Unavailable,
+            // To try again, or elsewhere, would not help.
+            Refused::RolledBack(error) | Refused::PruneFailed(error)
+                if matches!(error.fault, Fault::Full(_)) =>
+            {
+                RefusalKind::OverLimit
+            }
+            Refused::ShuttingDown | Refused::RolledBack(_) | Refused::PruneFailed(_) => {
+                RefusalKind::Unavailable
+            }
         }
     }
 }

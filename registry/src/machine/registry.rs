@@ -3,13 +3,16 @@
 use tenon_lang::{Component, Digest};
 use tenon_proto::model::{Event, EventKind, JobId, Time};
 use tenon_proto::requests::Reply;
-use tenon_proto::stream::ToNode;
+use tenon_proto::stream::{Lease, ToNode};
 
 use super::events::Events;
 use super::limits::Limits;
 use super::messages::{CallId, ConnectionId, Output};
-use super::polls::{Polls, Topic};
+use super::polls::{Poll, Polls, Topic};
+use super::prune_plan::Pruning;
+use super::readers::{AT_LENGTH, Readers};
 use super::refusals::{RequestError, RequestResult};
+use super::shortage::Shortage;
 use super::state::State;
 use super::storage::{Storage, StoreResult};
 use crate::format::{Table, migrate};
@@ -28,6 +31,25 @@ pub struct Registry {
     pub(super) outputs: Vec<Output>,
     /// The first thing that went wrong since the last commit.
     pub(super) failure: Option<StoreError>,
+    /// The calls answered since the last commit that need not fail with it.
+    pub(super) repeatable: Vec<(CallId, Repeat)>,
+    /// The jobs whose journals have grown since the last commit.
+    pub(super) writers: Vec<JobId>,
+    pub(super) readers: Readers,
+    pub(super) pruning: Option<Pruning>,
+    pub(super) shortage: Shortage,
+}
+
+/// A request that is carried out again if its commit fails.
+pub(super) enum Repeat {
+    Poll(Poll),
+    Status {
+        limit: usize,
+    },
+    /// It is a step towards making room.
+    Cancel {
+        job: String,
+    },
 }
 
 impl Registry {
@@ -41,6 +63,12 @@ impl Registry {
 
         let mut storage = Storage::new(store);
         let state = State::load(&mut storage, now)?;
+
+        // Those who were reading when the last registry stopped will be back.
+        let mut readers = Readers::default();
+        for id in state.doomed.keys().filter(|id| state.jobs.contains_key(id)) {
+            readers.claim(*id, 0, now + AT_LENGTH);
+        }
         Ok(Registry {
             storage,
             limits,
@@ -51,6 +79,11 @@ impl Registry {
             events: Events::starting_at(now),
             outputs: Vec::new(),
             failure: None,
+            repeatable: Vec::new(),
+            writers: Vec::new(),
+            readers,
+            pruning: None,
+            shortage: Shortage::default(),
         })
     }
 
@@ -74,7 +107,7 @@ impl Registry {
 
     /// Whether the next commit will also remove a batch of records.
     pub fn is_pruning(&self) -> bool {
-        false
+        self.pruning.is_some()
     }
 
     /// For what concerns the store as a whole. Its records are the state machine's to write.
@@ -104,6 +137,15 @@ impl Registry {
 
     pub(super) fn tell(&mut self, connection: ConnectionId, message: ToNode) {
         self.outputs.push(Output::ToNode(connection, message));
+    }
+
+    /// Tells a job's node something about the job's present lease, if the node is connected.
+    pub(super) fn tell_of(&mut self, id: JobId, message: fn(Lease) -> ToNode) {
+        if let Some(job) = self.state.jobs.get(&id)
+            && let Some(connection) = self.state.connection_of(&job.record.node)
+        {
+            self.tell(connection, message(job.lease()));
+        }
     }
 
     pub(super) fn close_all_connections(&mut self) {

@@ -1,12 +1,14 @@
 //! What the registry tells of its jobs, nodes, queues and catalog.
 
-use tenon_proto::model::{Entry, JobId, JobState, JobStatus, NodeStatus, QueueStatus, Status};
-use tenon_proto::requests::Refusal;
+use tenon_proto::model::{
+    Entry, Holdup, JobId, JobState, JobStatus, NodeStatus, Prospect, QueueStatus, Sent, Status,
+};
+use tenon_proto::requests::{Refusal, Reply};
 
-use super::refusals::{Refused, RequestResult};
+use super::refusals::RequestResult;
 use super::registry::Registry;
 use super::state::{Job, Node};
-use crate::format::Options;
+use crate::format::{JobRecord, Options};
 
 const DEFAULT_ROWS: usize = 1_000;
 const MAX_ROWS: usize = 20_000;
@@ -14,10 +16,10 @@ const MAX_ROWS: usize = 20_000;
 /// How many of each thing there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Census {
-    /// Live, on a connected node, and not at an `rcv` that has nothing on offer.
+    /// Live, on a connected node, and waiting neither at an `rcv` nor for room on a queue.
     pub busy: u64,
     pub blocked: u64,
-    /// Live, on a node that is not connected or is too old for it.
+    /// Live, on a node that is not connected or is too old for it, or held up by a full store.
     pub stranded: u64,
     pub ended: u64,
     pub connected_nodes: u64,
@@ -59,16 +61,6 @@ impl Selection {
     }
 }
 
-fn job_state(job: &Job) -> JobState {
-    if let Some(outcome) = &job.record.ended {
-        JobState::Ended(outcome.clone())
-    } else if let Some(wait) = job.idle_wait() {
-        JobState::Blocked(wait.clone())
-    } else {
-        JobState::Running
-    }
-}
-
 fn node_status(name: &str, node: &Node) -> NodeStatus {
     let defaults = node
         .record
@@ -86,8 +78,12 @@ fn node_status(name: &str, node: &Node) -> NodeStatus {
 
 impl Registry {
     pub fn census(&self) -> Census {
+        let doomed = self.state.doomed.keys();
+        let lingering = doomed
+            .filter(|id| self.state.jobs.get(id).is_some_and(|job| !job.is_live()))
+            .count() as u64;
         let mut census = Census {
-            ended: self.state.jobs.len() as u64 - self.state.live_jobs,
+            ended: self.state.jobs.len() as u64 - self.state.live_jobs - lingering,
             ..Census::default()
         };
 
@@ -99,32 +95,31 @@ impl Registry {
             }
 
             for job in node.jobs.iter().filter_map(|id| self.state.jobs.get(id)) {
-                if job.idle_wait().is_some() {
+                let id = job.record.id;
+                if job.idle_wait().is_some() || self.state.backlogs.contains_key(&id) {
                     census.blocked += 1;
-                } else if node.is_connected() && job.withheld.is_none() {
+                } else if node.is_connected() && job.withheld.is_none() && !self.shortage.holds(id)
+                {
                     census.busy += 1;
                 } else {
-                    // It would run, but nothing happens until its node is back, or upgraded.
+                    // It would run, but nothing happens until its node is back or upgraded, or the store has room.
                     census.stranded += 1;
                 }
             }
         }
 
         for queue in self.state.queues.values() {
-            let length = queue.deliveries.len() as u64;
+            let length = queue.length();
             census.queued += length;
             census.longest_queue = census.longest_queue.max(length);
         }
         census
     }
 
-    /// With its outcome and its last rejection abridged.
-    fn job_status(&mut self, id: JobId) -> RequestResult<JobStatus> {
-        let needed_upgrade = self.needed_upgrade(id)?;
-        let job = self.state.jobs.get(&id).ok_or(Refused::UnknownJobId(id))?;
-        let record = &job.record;
-        let mut status = JobStatus {
-            id,
+    /// What its record tells, as for a job that runs and has done nothing.
+    fn bare_status(&self, record: &JobRecord) -> JobStatus {
+        JobStatus {
+            id: record.id,
             name: record.name.clone(),
             node: record.node.clone(),
             node_connected: self.state.connection_of(&record.node).is_some(),
@@ -133,20 +128,54 @@ impl Registry {
                 Options::Asked(settings) => settings.policy,
                 Options::Fixed(options) => Some(options.policy),
             },
-            state: job_state(job),
-            journal_length: job.journal_length(),
+            state: record
+                .ended
+                .clone()
+                .map_or(JobState::Running, JobState::Ended),
+            journal_length: 0,
             last_rejection: None,
             instances: record.instances.clone(),
-            needs_upgrade: needed_upgrade.map(|too_old| too_old.to_string()),
+            needs_upgrade: None,
             holdup: None,
-            queued: self
-                .state
-                .queues
-                .get(&record.name)
-                .map_or(0, |queue| queue.deliveries.len() as u64),
+            queued: self.state.queue_length(&record.name),
             resumed: false,
             pruned: false,
+        }
+    }
+
+    fn holdup(&self, job: &Job) -> Option<Holdup> {
+        let id = job.record.id;
+        if let Some(backlog) = self.state.backlogs.get(&id) {
+            let queue = backlog.queue.clone();
+            Some(Holdup::Room { queue })
+        } else if job.is_live() && self.shortage.holds(id) {
+            Some(Holdup::StoreFull)
+        } else {
+            self.state.reported.get(&id).cloned()
+        }
+    }
+
+    /// With its outcome and its last rejection abridged.
+    fn job_status(&mut self, id: JobId) -> RequestResult<JobStatus> {
+        let needed_upgrade = self.needed_upgrade(id)?;
+        let Some(job) = self.state.jobs.get(&id) else {
+            let pruned = self.pruned_job(id)?;
+            return Ok(JobStatus {
+                journal_length: pruned.journal_length,
+                pruned: true,
+                ..self.bare_status(&pruned.record)
+            });
         };
+
+        let mut status = JobStatus {
+            journal_length: job.journal_length(),
+            needs_upgrade: needed_upgrade.map(|too_old| too_old.to_string()),
+            holdup: self.holdup(job),
+            ..self.bare_status(&job.record)
+        };
+        if let Some(wait) = job.idle_wait() {
+            status.state = JobState::Blocked(wait.clone());
+        }
 
         if let Some(number) = job
             .progress
@@ -164,6 +193,7 @@ impl Registry {
         let mut status = self.job_status(id)?;
         let last = status.journal_length.saturating_sub(1);
         if status.has_ended()
+            && !status.pruned
             && let Entry::Ended(outcome) = self.read_entry(id, last)?.entry
         {
             status.state = JobState::Ended(outcome);
@@ -171,11 +201,49 @@ impl Registry {
         Ok(status)
     }
 
+    /// Why a component that is still queued has had no last verdict.
+    pub(super) fn prospect(&mut self, sent: Sent) -> RequestResult<Prospect> {
+        let state = &self.state;
+        let name = sent.queue;
+        let is_candidate = |id: &&JobId| state.passed_by(**id, &name) < sent.delivery;
+
+        let mut waiting = 0;
+        let mut receiver = state.names.get(&name).copied();
+        if let Some(queue) = state.queues.get(&name) {
+            // If they wait and nothing is on offer, their nodes are too old for it, which their status tells.
+            let mut candidates = queue.waiting.values().filter(is_candidate);
+            if queue.is_offering {
+                waiting = candidates.by_ref().count() as u64;
+            }
+            let mut others = candidates.chain(queue.expected.keys().filter(is_candidate));
+            receiver = others.next().copied().or(receiver);
+        }
+
+        let receiver = match receiver {
+            Some(id) if waiting == 0 => Some(self.job_status(id)?),
+            Some(_) | None => None,
+        };
+        Ok(Prospect {
+            length: self.state.queue_length(&name),
+            queue: name,
+            waiting,
+            receiver,
+        })
+    }
+
+    pub(super) fn status_reply(&mut self, limit: usize) -> RequestResult<Reply> {
+        let selection = Selection {
+            limit,
+            ..Selection::default()
+        };
+        self.status(&selection).map(Reply::Status)
+    }
+
     pub fn overview(&mut self, selection: &Selection) -> Result<Status, Refusal> {
         Ok(self.status(selection)?)
     }
 
-    pub(super) fn status(&mut self, selection: &Selection) -> RequestResult<Status> {
+    fn status(&mut self, selection: &Selection) -> RequestResult<Status> {
         let state = &self.state;
         let mut status = Status {
             live_jobs: state.live_jobs,
@@ -188,11 +256,14 @@ impl Registry {
             status.nodes.push(node_status(name, node));
         }
 
-        let queues = selection.matching(&state.queues);
+        // A queue may exist only because a job is expected back on it.
+        let queues = selection
+            .matching(&state.queues)
+            .filter(|(_, queue)| queue.length() > 0 || !queue.waiting.is_empty());
         for (name, queue) in selection.page(queues, &mut status.omitted) {
             status.queues.push(QueueStatus {
                 name: name.clone(),
-                length: queue.deliveries.len() as u64,
+                length: queue.length(),
                 waiting: queue.waiting.len() as u64,
             });
         }

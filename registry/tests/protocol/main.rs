@@ -2,7 +2,13 @@
 
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod deaths;
+mod full_queues;
+mod full_store;
 mod invariants;
 mod older_nodes;
+mod pruning;
+mod replays;
+mod shared_queues;
 mod unchanged_sources;
 mod world;

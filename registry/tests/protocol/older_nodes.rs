@@ -5,7 +5,7 @@
 
 use tenon_lang::Digest;
 use tenon_lang::channel::Channel;
-use tenon_lang::component::FORMAT;
+use tenon_lang::component::READABLE_FORMATS;
 use tenon_proto::requests::{RefusalKind, Request};
 use tenon_proto::stream::FromNode;
 use tenon_registry::store::{Batch, MemoryStore, Store};
@@ -14,7 +14,7 @@ use crate::world::{
     World, accept, append, append_and_wait, compile, hello, lease, queue, send, source, submit,
 };
 
-const OLD_FORMAT: u16 = FORMAT - 1;
+const OLD_FORMAT: u16 = READABLE_FORMATS[0] - 1;
 const OLD_PROGRAM: &str = "rcv int + 1";
 const ADVICE: &str = "upgrade that node";
 

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use tenon_lang::channel::Channel;
-use tenon_lang::verdict::Verdict;
+use tenon_lang::verdict::{OnReject, Verdict};
 use tenon_lang::{Component, Source};
 use tenon_proto::capabilities::Capabilities;
-use tenon_proto::model::{JobId, JobStatus, Settings, Wait};
-use tenon_proto::requests::{JobRef, Refusal, Reply, Request, Upload};
+use tenon_proto::model::{Entry, JobId, JobStatus, Settings, Wait};
+use tenon_proto::requests::{JobRef, Pruned, Refusal, Reply, Request, Upload};
 use tenon_proto::stream::{Append, Effect, FromNode, Hello, Lease, ToNode};
 use tenon_registry::gate::Gate;
 use tenon_registry::machine::{CallId, ConnectionId, Input, Limits, Output, Registry};
-use tenon_registry::store::MemoryStore;
+use tenon_registry::store::{MemoryStore, Store};
 
 pub struct World {
     pub registry: Registry,
@@ -28,7 +28,11 @@ impl World {
 
     /// A second world on the same store is the first after a crash.
     pub fn on(store: &MemoryStore) -> World {
-        let registry = Registry::open(Box::new(store.clone()), Limits::default(), Duration::ZERO);
+        World::with(Box::new(store.clone()), Limits::default())
+    }
+
+    pub fn with(store: Box<dyn Store>, limits: Limits) -> World {
+        let registry = Registry::open(store, limits, Duration::ZERO);
         World {
             registry: registry.unwrap(),
             gate: Gate::default(),
@@ -38,7 +42,7 @@ impl World {
     }
 
     /// Gives the last reply to a client, if there is one.
-    fn commit(&mut self) -> Option<Result<Reply, Refusal>> {
+    pub fn commit(&mut self) -> Option<Result<Reply, Refusal>> {
         let mut last_reply = None;
         for output in self.registry.commit().unwrap() {
             match output {
@@ -77,6 +81,77 @@ impl World {
         }
     }
 
+    pub fn prune(&mut self) -> Pruned {
+        self.ask(Request::Prune);
+        loop {
+            match self.commit() {
+                Some(Ok(Reply::Pruned(pruned))) => return pruned,
+                _ => assert!(self.registry.is_pruning()),
+            }
+        }
+    }
+
+    /// Lets time pass. It passes at once, so no node is taken for silent.
+    pub fn after(&mut self, seconds: u64) -> Vec<String> {
+        self.now += Duration::from_secs(seconds);
+        self.handle(Input::Tick);
+        self.said()
+    }
+
+    pub fn journal(&mut self, job: u64, from: u64) -> Result<Vec<Entry>, Refusal> {
+        let request = Request::ReadJournal {
+            job: JobId(job),
+            from,
+            wait: Duration::ZERO,
+        };
+        match self.call(request)? {
+            Reply::Journal(entries) => Ok(entries),
+            other => panic!("{other:?}"),
+        }
+    }
+
+    /// Sends `1` to [`queue`] with this id.
+    pub fn send_as(&mut self, id: &str) -> Reply {
+        let request = Request::Send {
+            queue: "q".into(),
+            component: source("1"),
+            id: id.into(),
+        };
+        self.call(request).unwrap()
+    }
+
+    /// The job that gave the last verdict on a send, and whether it accepted; or else why there is none.
+    pub fn fate(&mut self, id: &str) -> String {
+        let request = Request::GetVerdict {
+            id: id.into(),
+            wait: Duration::ZERO,
+        };
+        match self.call(request).unwrap() {
+            Reply::Verdict(settled) if settled.verdict.is_accepted() => {
+                format!("accepted by {}", settled.job)
+            }
+            Reply::Verdict(settled) => format!("rejected by {}", settled.job),
+            Reply::Unjudged(prospect) => prospect.to_string(),
+            other => panic!("{other:?}"),
+        }
+    }
+
+    /// Node `n` on connection `n`, with job `n`, which has done nothing yet.
+    pub fn running_job(&mut self, n: u64, on_reject: OnReject) {
+        let name = n.to_string();
+        self.ask(Request::Submit {
+            name: name.clone(),
+            node: name.clone(),
+            program: source("rcv int"),
+            settings: Settings {
+                on_reject: Some(on_reject),
+                ..Settings::default()
+            },
+            resume: false,
+        });
+        self.hello(n, &name, n);
+    }
+
     pub fn handle(&mut self, input: Input) {
         self.registry.handle(self.now, input);
     }
@@ -103,9 +178,7 @@ impl World {
 
     /// Node `n` on connection `n`, with job `n`, which waits on the queue.
     pub fn waiting_job(&mut self, n: u64) {
-        let name = n.to_string();
-        self.ask(submit(&name, &name, source("rcv int")));
-        self.hello(n, &name, n);
+        self.running_job(n, OnReject::Wait);
         self.hear(n, append_and_wait(lease(n, 1), 0, Vec::new(), queue()));
     }
 }
@@ -216,4 +289,33 @@ pub fn accept(number: u64) -> Vec<Effect> {
         verdict: Verdict::Accepted { hidden: Vec::new() },
         holds: Default::default(),
     }]
+}
+
+pub fn reject(number: u64) -> Vec<Effect> {
+    vec![Effect::Verdict {
+        number,
+        verdict: Verdict::Rejected {
+            problems: Vec::new(),
+        },
+        holds: Default::default(),
+    }]
+}
+
+pub fn prints(count: usize) -> Vec<Effect> {
+    vec![Effect::Print("a line".into()); count]
+}
+
+/// Sends to [`queue`].
+pub fn sends(count: usize) -> Vec<Effect> {
+    vec![
+        Effect::Send {
+            queue: "q".into(),
+            component: compile("1")
+        };
+        count
+    ]
+}
+
+pub fn cancel(job: &str) -> Request {
+    Request::Cancel { job: job.into() }
 }
