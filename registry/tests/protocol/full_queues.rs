@@ -36,7 +36,11 @@ fn it_goes_on_as_room_is_made() {
     let job = world.job("1");
     assert_eq!(job.journal_length, 1);
     assert_eq!(job.outcome().word(), "blocked");
-    assert!(job.outcome().text().contains("waits for room on queue q"));
+    assert!(
+        job.outcome()
+            .text()
+            .contains("waits for room on queue \"q\"")
+    );
 
     world.waiting_job(2);
     assert_eq!(take(&mut world, 1), ["2: offer 2"]);

@@ -33,7 +33,7 @@ fn rejected_once(store: &MemoryStore) -> World {
 fn its_sender_gets_the_acceptance_or_else_the_last_rejection() {
     for (verdict, fate) in [(accept(1), "accepted by 2"), (reject(1), "rejected by 2")] {
         let mut world = rejected_once(&MemoryStore::default());
-        assert_eq!(world.fate("a"), "it waits its turn on queue q");
+        assert_eq!(world.fate("a"), "it waits its turn on queue \"q\"");
 
         assert!(world.hear(2, append(lease(2, 1), 0, verdict)).is_empty());
         assert_eq!(world.fate("a"), fate);
