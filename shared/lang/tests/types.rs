@@ -167,6 +167,16 @@ fn constraints_under_result_are_found() {
     assert_eq!(found[0].lines, ["r1 lacks X, Y"]);
 }
 
+#[test]
+fn a_full_description_has_every_row() {
+    let program = format!("[; X = 1;]{}", " + rcv [;]".repeat(30));
+    let checked = check_file(&Source::new("x.tn", &program)).unwrap();
+
+    let rows = checked.term[checked.root].typing.rows().unwrap();
+    assert_eq!(rows.describe()[20], "and so on for 10 more rows");
+    assert_eq!(rows.describe_in_full()[29], "r30 lacks X");
+}
+
 /// As a tree, each of these is checked 2^17 times over, which is far beyond the budget.
 #[test]
 fn a_shared_type_is_checked_once() {
