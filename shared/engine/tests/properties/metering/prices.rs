@@ -81,12 +81,14 @@ fn a_text_costs_by_its_size_each_time_that_it_is_evaluated() {
 
 #[test]
 fn a_partial_application_pays_for_many_captures() {
-    let variables = repeated(300, " ", |n| format!("let v{n} = 0 in"));
+    let variables = repeated(300, ", ", |n| format!("v{n} = 0"));
     let uses = repeated(300, ", ", |n| format!("v{n}"));
-    let function = format!("{variables} let f = fun (a: int) -> fun (b: int) -> [{uses}] in");
-    assert_costs(&format!("{function} 0"), 19);
-    assert_costs(&format!("{function} let g = f 1 in 0"), 20);
-    assert_costs(&format!("{function} let xs = f 1 2 in 0"), 31);
+    let function = format!("let f = fun (a: int) -> fun (b: int) -> [{uses}] in");
+    let program = |rest: &str| format!("within {{{variables}}} do ({function} {rest})");
+
+    assert_costs(&program("0"), 29);
+    assert_costs(&program("let g = f 1 in 0"), 29 + 1);
+    assert_costs(&program("let xs = f 1 2 in 0"), 29 + 1 + 10);
 }
 
 #[test]

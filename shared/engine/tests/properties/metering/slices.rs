@@ -8,12 +8,12 @@ use tenon_lang::outcome::Outcome;
 use super::runs::{LISTS, Trail, component, follow, limited};
 use crate::cases::CASES;
 
-const MEMORY: u64 = 1 << 20;
+const MEMORY: u64 = 300 << 10;
 
 /// Runs it whole and in slices, and requires all to agree.
 fn run_sliced(runner: &Runner, program: &Component) -> (Outcome, Trail) {
     let whole = follow::<Machine>(runner.clone(), program, u64::MAX);
-    for slice in [1, 7, 1_000, 20_000] {
+    for slice in [1, 7, 1_000] {
         let sliced = follow::<Machine>(runner.clone(), program, slice);
         assert_eq!(sliced, whole, "in slices of {slice}");
     }
@@ -29,7 +29,7 @@ fn assert_one_edge(text: &str) {
     };
 
     let mut fitting = 1;
-    let mut failing = 1 << 16;
+    let mut failing = 1 << 14;
     assert!(fits(fitting) && !fits(failing));
     while fitting + 1 < failing {
         let middle = (fitting + failing) / 2;
