@@ -1,11 +1,10 @@
 //! Puts the items in order, as a chain of `let`s.
 
 use foldhash::{HashMap, HashSet};
-use petgraph::graph::NodeIndex;
 use tenon_lang::term::{Binding, BindingForm, Kind, Module, NodeId};
 use tenon_lang::types::Type;
 
-use super::reader::{ForcedUse, Reader, binding};
+use super::writer::{ItemId, Writer, binding};
 use crate::failure::Failure;
 
 /// The module that an item is a local of.
@@ -16,14 +15,14 @@ enum Owner {
     Knot(usize),
 }
 
-impl Reader<'_> {
+impl Writer<'_> {
     /// The `let`s for all items but those `inside` the module that is sent, each after those that it refers to.
     pub(super) fn chain(
         &mut self,
-        inside: &HashSet<NodeIndex>,
+        inside: &HashSet<ItemId>,
     ) -> Result<Vec<Binding<NodeId>>, Failure> {
         let mut owners: HashMap<_, _> = inside.iter().map(|index| (*index, Owner::Sent)).collect();
-        let mut chain = Vec::new();
+        let mut chain = std::mem::take(&mut self.prologue);
 
         // Kosaraju's algorithm does not recurse, and gives each group after those that it refers to.
         for group in petgraph::algo::kosaraju_scc(&self.items) {
@@ -42,18 +41,17 @@ impl Reader<'_> {
         }
 
         // A local of a module is evaluated by name as it is, and is no code to run.
-        for ForcedUse { node, user, item } in std::mem::take(&mut self.forced) {
-            if let Some(owner) = owners.get(&user)
-                && owners.get(&item) == Some(owner)
+        for usage in std::mem::take(&mut self.by_name_uses) {
+            if let Some(owner) = owners.get(&usage.user)
+                && owners.get(&usage.item) == Some(owner)
             {
-                self.term
-                    .replace(node, Kind::Variable(self.item_name(item)));
+                self.term.replace(usage.node, usage.among_locals);
             }
         }
         Ok(chain)
     }
 
-    fn plain_let(&mut self, index: NodeIndex) -> Result<Binding<NodeId>, Failure> {
+    fn plain_let(&mut self, index: ItemId) -> Result<Binding<NodeId>, Failure> {
         let mut definition = self.definition(index)?;
         if self.is_by_name(index) {
             definition.declared = definition.declared.map(Type::closed_code);
@@ -69,7 +67,7 @@ impl Reader<'_> {
     /// `let knot = result [;; a = .., b = .. | {a = <<| a>>, b = <<| b>>}] in let a = knot.a in let b = knot.b`.
     fn tie_knot(
         &mut self,
-        group: &[NodeIndex],
+        group: &[ItemId],
         chain: &mut Vec<Binding<NodeId>>,
     ) -> Result<(), Failure> {
         let mut locals = Vec::with_capacity(group.len());
