@@ -6,7 +6,7 @@ use tenon_lang::rows::Row;
 
 use super::machine::Machine;
 use super::module::DueSum;
-use super::object::Object;
+use super::object::{Object, Resolving};
 use super::operation::{ChannelKind, ReceiveSite, SendSite, Sort};
 use super::programs::Programs;
 use super::readback;
@@ -14,7 +14,6 @@ use super::resolve::Payload;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
-use crate::fuel;
 use crate::job::{Awaited, Event};
 
 /// How far a `send` has come.
@@ -85,20 +84,18 @@ impl Runtime {
             Sort::Configuration => Payload::Configuration(component),
         };
 
-        let mut pass = if let Some(Object::Resolving(pass)) = self.heap.get_mut(unfinished) {
-            std::mem::take(&mut **pass)
+        let mut pass = Resolving::default();
+        if let Some(Object::Resolving(interrupted)) = self.heap.get_mut(unfinished) {
+            std::mem::swap(&mut pass, interrupted);
         } else {
-            self.new_pass(&payload)?
-        };
+            self.start_pass(&payload, &mut pass, false)?;
+        }
         if let Some(sum) = self.resolve_payload(programs, &payload, &mut pass)? {
             operands[2] = self.heap.allocate(Object::Resolving(Box::new(pass)));
             return Ok(SendProgress::Waiting(sum));
         }
 
-        let component = readback::component(&self.heap, programs, &payload, &pass.shared, site)?;
-        self.meter
-            .charge(fuel::of_component(component.bytes().len()))?;
-        self.meter.hold(component.bytes().len())?;
+        let component = readback::component(self, programs, &payload, pass, site)?;
 
         // The result is `()`, and the other two registers must keep nothing alive.
         operands[..3].fill(Value::NONE);

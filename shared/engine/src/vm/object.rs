@@ -1,6 +1,6 @@
 //! The objects on a job's heap: what each refers to, and what it counts towards the memory limit.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 use tenon_lang::name::{NameArguments, Symbol};
 use tenon_lang::rows::Row;
@@ -9,7 +9,9 @@ use tenon_lang::types::Type;
 use super::code::FunctionId;
 use super::module::{Importer, Module, Variable};
 use super::operation::{Builtin, Selector};
+use super::readback::needs::{Needs, TextId};
 use super::value::Value;
+use crate::sending::Bill;
 
 pub(super) type Captures = SmallVec<[Value; 2]>;
 
@@ -87,8 +89,11 @@ pub(super) struct Resolving {
     pub seen: HashSet<Value>,
     /// What was reached more than once.
     pub shared: HashSet<Value>,
-    /// Whether an operator was performed, which may have changed what the pass had seen already.
-    pub performed: bool,
+    /// The texts of the closures that have been reached.
+    pub texts: HashMap<TextId, Needs>,
+    /// Whether it keeps to the order of the texts, and may therefore perform operators.
+    pub in_order: bool,
+    pub bill: Bill,
 }
 
 /// A value that a [`Resolving`] pass has come to.

@@ -1,15 +1,28 @@
 //! The first half of `send`: every module variable that the component reaches is given a definition.
+//!
+//! The order in which they are met can decide a lazy link. It is that of the texts after substitution, which
+//! for rebound code is dear to work out. So a pass takes any order until it meets a variable with no
+//! definition, and then starts again in the right one. The last pass meets none, and tells read-back what
+//! is shared.
 
+use foldhash::HashSet;
 use tenon_lang::name::Symbol;
-use tenon_lang::types::{Relations, Shape, Type};
+use tenon_lang::types::{Relations, Shape, Type, lookup};
 
 use super::function::Mode;
+use super::heap::Heap;
 use super::module::DueSum;
 use super::object::{Layer, Object, Piece, Reached, Resolving};
 use super::programs::Programs;
+use super::readback::needs::Needs;
+use super::readback::opened::Opened;
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
+use crate::meter::Meter;
+
+/// What each use of a variable counts against the job's memory, while its text is being sent.
+const USE_BYTES: usize = 16;
 
 /// What is being sent.
 pub(super) enum Payload {
@@ -21,7 +34,13 @@ pub(super) enum Payload {
 }
 
 impl Runtime {
-    pub(super) fn new_pass(&self, payload: &Payload) -> Result<Resolving, Failure> {
+    /// Sets `pass` at the start of the payload.
+    pub(super) fn start_pass(
+        &self,
+        payload: &Payload,
+        pass: &mut Resolving,
+        in_order: bool,
+    ) -> Result<(), Failure> {
         let unvisited = match payload {
             Payload::Value(value, ty) => vec![typed(*value, ty)],
             Payload::Configuration(closure) => vec![handle(*closure)],
@@ -33,10 +52,13 @@ impl Runtime {
                     .collect()
             }
         };
-        Ok(Resolving {
+        *pass = Resolving {
             unvisited,
+            in_order,
+            bill: std::mem::take(&mut pass.bill),
             ..Resolving::default()
-        })
+        };
+        Ok(())
     }
 
     /// Makes passes until one has had nothing to perform, or comes to a sum that must be performed.
@@ -48,14 +70,16 @@ impl Runtime {
     ) -> Result<Option<DueSum>, Failure> {
         loop {
             let sum = self.continue_pass(programs, payload, pass)?;
-            if sum.is_some() || !pass.performed {
+            if sum.is_some() || !pass.in_order {
                 return Ok(sum);
             }
-            *pass = self.new_pass(payload)?;
+
+            // An operator may have changed what the pass had seen already.
+            self.start_pass(payload, pass, false)?;
         }
     }
 
-    /// Goes on, depth first and in the order of the text, to the end or to a sum that must be performed.
+    /// Goes on, depth first, to the end or to a sum that must be performed.
     fn continue_pass(
         &mut self,
         programs: &Programs,
@@ -64,6 +88,8 @@ impl Runtime {
     ) -> Result<Option<DueSum>, Failure> {
         let mut relations = Relations::default();
         while let Some(Reached { value, ty }) = pass.unvisited.pop() {
+            pass.bill.advance(&mut self.meter, 1)?;
+
             // An integer may look like a handle, so the type has to rule it out.
             if let Some(ty) = &ty
                 && ty.is_scalar()
@@ -82,7 +108,10 @@ impl Runtime {
                 }
 
                 if variable.definition == Value::NONE {
-                    pass.performed = true;
+                    if !pass.in_order {
+                        self.start_pass(payload, pass, true)?;
+                        continue;
+                    }
                     pass.unvisited.push(handle(value));
                     if let Some(sum) = self.resolve(value)? {
                         return Ok(Some(sum));
@@ -91,84 +120,194 @@ impl Runtime {
                 }
             }
 
-            self.meter.charge(1)?;
             if !pass.seen.insert(value) {
                 pass.shared.insert(value);
                 continue;
             }
 
-            if let Some(object) = self.heap.get(value) {
-                let ty = ty.map(|ty| relations.unfold(&ty));
-                let first_part = pass.unvisited.len();
-                push_parts(programs, object, ty.as_ref(), &mut pass.unvisited)?;
-                pass.unvisited[first_part..].reverse();
-            }
+            let first_part = pass.unvisited.len();
+            let mut parts = Parts {
+                heap: &self.heap,
+                programs,
+                meter: &mut self.meter,
+                pass,
+            };
+            parts.push(value, ty.map(|ty| relations.unfold(&ty)))?;
+            pass.unvisited[first_part..].reverse();
         }
         Ok(None)
     }
 }
 
-/// Pushes what travels with an object, in the order of the text. `ty` is unfolded.
-fn push_parts(
-    programs: &Programs,
-    object: &Object,
-    ty: Option<&Type>,
-    parts: &mut Vec<Reached>,
-) -> Result<(), Failure> {
-    match object {
-        Object::Cons(head, tail) => {
-            if let Some(list) = ty
-                && let Shape::List(element) = list.shape()
-            {
-                parts.push(typed(*head, element));
-                parts.push(typed(*tail, list));
-            }
-        }
-        Object::Environment(fields) => {
-            for (name, value) in fields {
-                let ty = ty.and_then(|ty| ty.field_type(name));
-                parts.push(Reached { value: *value, ty });
-            }
-        }
-        Object::Closure(closure) => {
-            let function = programs.function(closure)?;
-            let values = closure.captures.iter().skip(function.first_capture());
-            for (capture, value) in function.captures.iter().zip(values) {
-                parts.push(match capture.mode {
-                    Mode::Value => typed(*value, &capture.ty),
-                    Mode::Function(_) | Mode::ByName | Mode::Def => handle(*value),
-                });
-            }
-        }
-        Object::Variable(variable) => parts.push(handle(variable.definition)),
-        Object::Code(code) => match &code.layer {
-            Layer::Text(piece) => parts.push(handle(piece.closure)),
-            Layer::Rebound { inner, definitions } => {
-                parts.push(handle(*inner));
-                parts.extend(closures_of(definitions));
-            }
-        },
-        Object::Rebinding(definitions) => parts.extend(closures_of(definitions)),
+/// Pushes what travels with a value, first things first.
+struct Parts<'a> {
+    heap: &'a Heap,
+    programs: &'a Programs,
+    meter: &'a mut Meter,
+    pass: &'a mut Resolving,
+}
 
-        // These have no parts.
-        Object::String(_) | Object::Builtin(_) | Object::Selector(_) => {}
-        // Read-back refuses it, so nothing is linked for the sake of its fields.
-        Object::Mutable(_) => {}
-        // These are the machine's own, and no variable of a program holds one.
-        Object::Free(_)
-        | Object::Ready(_)
-        | Object::Sender(..)
-        | Object::Module(_)
-        | Object::Names(_)
-        | Object::Row(_)
-        | Object::Hidden(_)
-        | Object::Resolving(_) => {}
+/// What is still to be met in rebound code.
+enum Due<'a> {
+    Capture(Reached),
+    /// A term, whose holes this many layers, counted from the outside, may fill.
+    Piece(&'a Piece, usize),
+    /// A hole of such a term, which is open under this name.
+    Hole(&'a Symbol, usize),
+}
+
+impl<'a> Parts<'a> {
+    /// `ty` is unfolded.
+    fn push(&mut self, value: Value, ty: Option<Type>) -> Result<(), Failure> {
+        let Some(object) = self.heap.get(value) else {
+            return Ok(());
+        };
+        let parts = &mut self.pass.unvisited;
+
+        match object {
+            Object::Cons(head, tail) => {
+                if let Some(list) = &ty
+                    && let Shape::List(element) = list.shape()
+                {
+                    parts.push(typed(*head, element));
+                    parts.push(typed(*tail, list));
+                }
+            }
+            Object::Environment(fields) => {
+                for (name, value) in fields {
+                    let ty = ty.as_ref().and_then(|ty| ty.field_type(name));
+                    parts.push(Reached { value: *value, ty });
+                }
+            }
+            Object::Closure(_) => self.closure(value)?,
+            Object::Variable(variable) => parts.push(handle(variable.definition)),
+            Object::Code(code) => match &code.layer {
+                Layer::Text(piece) => parts.push(handle(piece.closure)),
+                Layer::Rebound { .. } if self.pass.in_order => self.as_substituted(value)?,
+                Layer::Rebound { inner, definitions } => {
+                    parts.push(handle(*inner));
+                    parts.extend(closures_of(definitions));
+                }
+            },
+            Object::Rebinding(definitions) => parts.extend(closures_of(definitions)),
+
+            // These have no parts.
+            Object::String(_) | Object::Builtin(_) | Object::Selector(_) => {}
+            // Read-back refuses it, so nothing is linked for the sake of its fields.
+            Object::Mutable(_) => {}
+            // These are the machine's own, and no variable of a program holds one.
+            Object::Free(_)
+            | Object::Ready(_)
+            | Object::Sender(..)
+            | Object::Module(_)
+            | Object::Names(_)
+            | Object::Row(_)
+            | Object::Hidden(_)
+            | Object::Resolving(_) => {}
+        }
+        Ok(())
     }
-    Ok(())
+
+    /// Opens a closure, and sees to it that the needs of its text are known.
+    fn open(&mut self, closure: Value) -> Result<Opened<'a>, Failure> {
+        let closure = Opened::new(self.heap, self.programs, closure)?;
+        if !self.pass.texts.contains_key(&closure.id) {
+            let needs = Needs::of(closure.term, closure.text, closure.function);
+            self.pass.bill.advance(self.meter, needs.expressions)?;
+            self.meter.hold(needs.slot_at.len() * USE_BYTES)?;
+            self.pass.texts.insert(closure.id, needs);
+        }
+        Ok(closure)
+    }
+
+    fn closure(&mut self, closure: Value) -> Result<(), Failure> {
+        let closure = self.open(closure)?;
+        let needs = self.pass.texts.get_mut(&closure.id);
+        let needs = needs.ok_or(Failure::IllTyped)?;
+
+        needs.closures += 1;
+        for slot in &needs.slots {
+            self.pass.bill.advance(self.meter, slot.path.len())?;
+            if let Some(value) = closure.value_of(self.heap, slot)? {
+                let mode = closure.function.captures[slot.capture].mode;
+                self.pass.unvisited.push(captured(value, mode, &slot.ty));
+            }
+        }
+        Ok(())
+    }
+
+    /// The captures of all the terms of rebound code, in the order that substitution would put them in.
+    fn as_substituted(&mut self, mut code: Value) -> Result<(), Failure> {
+        let mut layers = Vec::new();
+        let innermost = loop {
+            self.pass.bill.advance(self.meter, 1)?;
+            match &self.heap.code(code)?.layer {
+                Layer::Text(piece) => break piece,
+                // Only ill-typed code can forge layers that go round in a circle.
+                Layer::Rebound { .. } if layers.len() > self.heap.len() => {
+                    return Err(Failure::IllTyped);
+                }
+                Layer::Rebound { inner, definitions } => {
+                    layers.push(&**definitions);
+                    code = *inner;
+                }
+            }
+        };
+
+        let mut met = HashSet::default();
+        let mut due = vec![Due::Piece(innermost, layers.len())];
+        while let Some(next) = due.pop() {
+            self.pass.bill.advance(self.meter, 1)?;
+            match next {
+                Due::Capture(reached) => self.pass.unvisited.push(reached),
+                Due::Piece(piece, outside) => self.slots_of(piece, outside, &mut due)?,
+                Due::Hole(_, 0) => {}
+                Due::Hole(name, outside) => {
+                    if met.insert((name, outside)) {
+                        due.push(match lookup(layers[outside - 1], name) {
+                            Some(piece) => Due::Piece(piece, outside - 1),
+                            None => Due::Hole(name, outside - 1),
+                        });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Pushes the captures and the holes of a term, last first.
+    fn slots_of(
+        &mut self,
+        piece: &'a Piece,
+        outside: usize,
+        due: &mut Vec<Due<'a>>,
+    ) -> Result<(), Failure> {
+        let closure = self.open(piece.closure)?;
+        let needs = self.pass.texts.get(&closure.id).ok_or(Failure::IllTyped)?;
+
+        for slot in needs.slots.iter().rev() {
+            if let Some(value) = closure.value_of(self.heap, slot)? {
+                let mode = closure.function.captures[slot.capture].mode;
+                due.push(Due::Capture(captured(value, mode, &slot.ty)));
+                continue;
+            }
+            let hole = slot.capture.checked_sub(closure.function.first_hole);
+            let name = hole.and_then(|hole| piece.names.get(hole));
+            due.push(Due::Hole(name.ok_or(Failure::IllTyped)?, outside));
+        }
+        Ok(())
+    }
 }
 
 fn closures_of(definitions: &[(Symbol, Piece)]) -> impl Iterator<Item = Reached> {
     definitions.iter().map(|(_, piece)| handle(piece.closure))
+}
+
+fn captured(value: Value, mode: Mode, ty: &Type) -> Reached {
+    match mode {
+        Mode::Value => typed(value, ty),
+        Mode::Function(_) | Mode::ByName | Mode::Def => handle(value),
+    }
 }
 
 fn handle(value: Value) -> Reached {

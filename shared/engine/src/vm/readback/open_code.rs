@@ -6,13 +6,14 @@ use tenon_lang::name::{Name, Symbol};
 use tenon_lang::term::{Binary, Kind, NodeId, Renaming};
 use tenon_lang::types::{Shape, Signature, Type, lookup, sort_keys};
 
-use super::closure::{PIECE_NAME, Role};
-use super::reader::{Reader, Source};
+use super::opened::{PIECE_NAME, Role};
+use super::reader::Reader;
 use crate::failure::Failure;
+use crate::sending::ReadBack;
 use crate::vm::object::{Layer, Piece};
 use crate::vm::value::Value;
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     /// `rebinding |> inner`.
     pub(super) fn rebound(
         &mut self,
@@ -34,9 +35,11 @@ impl Reader<'_> {
             given.push((Name::Constant(name.clone()), ty));
         }
 
-        let inner = self.value(*inner, &Type::new(Shape::Code(given, result.clone())), via)?;
+        let inner = self.value(inner, &Type::new(Shape::Code(given, result.clone())), via)?;
         let rebinding = self.rebinding(definitions, open, via)?;
-        Ok(self.add(Kind::Binary(Binary::Rebind, rebinding, inner)))
+        Ok(self
+            .writer
+            .add(Kind::Binary(Binary::Rebind, rebinding, inner)))
     }
 
     /// The definitions, joined by `<|` in a balanced tree so that checking it is not quadratic.
@@ -47,13 +50,13 @@ impl Reader<'_> {
         via: Option<&Symbol>,
     ) -> Result<NodeId, Failure> {
         match definitions {
-            [] => Ok(self.add(Kind::Rebinding(Vec::new(), Vec::new()))),
+            [] => Ok(self.writer.add(Kind::Rebinding(Vec::new(), Vec::new()))),
             [(name, piece)] => self.single_rebinding(name, piece, open, via),
             _ => {
                 let (left, right) = definitions.split_at(definitions.len() / 2);
                 let left = self.rebinding(left, open, via)?;
                 let right = self.rebinding(right, open, via)?;
-                Ok(self.add(Kind::Binary(Binary::Override, left, right)))
+                Ok(self.writer.add(Kind::Binary(Binary::Override, left, right)))
             }
         }
     }
@@ -67,7 +70,7 @@ impl Reader<'_> {
         open: &Signature,
         via: Option<&Symbol>,
     ) -> Result<NodeId, Failure> {
-        self.check_size()?;
+        self.writer.step()?;
 
         let closure = self.open(piece.closure)?;
         let mut inputs = Vec::new();
@@ -83,11 +86,11 @@ impl Reader<'_> {
             defined: vec![(PIECE_NAME, closure.ty(Role::ByName))],
             closed: true,
         });
-        let item = self.item(Source::Text(piece.closure, Role::Piece), via)?;
-        let literal = self.refer(item, &ty);
+        let item = self.closure_item(piece.closure, Role::Piece, via)?;
+        let literal = self.writer.refer(item, &ty);
 
         let outputs = vec![(Name::Constant(name.clone()), PIECE_NAME)];
-        Ok(self.add(Kind::Rename(
+        Ok(self.writer.add(Kind::Rename(
             Box::new(Renaming { inputs, outputs }),
             literal,
         )))

@@ -2,8 +2,9 @@
 
 use tenon_lang::name::{Name, NameArguments, Symbol};
 use tenon_lang::term::{NodeId, Term};
-use tenon_lang::types::{Shape, Signature, Type};
+use tenon_lang::types::{Shape, Signature, Type, lookup};
 
+use super::needs::{Slot, TextId};
 use crate::failure::Failure;
 use crate::vm::function::Function;
 use crate::vm::heap::Heap;
@@ -11,11 +12,11 @@ use crate::vm::programs::Programs;
 use crate::vm::value::Value;
 
 /// What a rebinding's term defines while it stands alone.
-pub(super) const PIECE_NAME: Name = Name::Constant(Symbol::new_inline("It"));
+pub(in crate::vm) const PIECE_NAME: Name = Name::Constant(Symbol::new_inline("It"));
 
 /// What a closure is the closure of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
+pub(in crate::vm) enum Role {
     Function,
     /// The definition of a module variable, or a term put for a variable of open code.
     ByName,
@@ -23,12 +24,12 @@ pub(super) enum Role {
     Code,
     /// One term of a rebinding.
     Piece,
-    Configuration,
 }
 
 /// A closure with all that is known about it.
 #[derive(Clone, Copy)]
-pub(super) struct Opened<'a> {
+pub(in crate::vm) struct Opened<'a> {
+    pub id: TextId,
     pub term: &'a Term,
     pub text: NodeId,
     pub function: &'a Function,
@@ -49,12 +50,24 @@ impl<'a> Opened<'a> {
             .ok_or(Failure::IllTyped)?;
 
         Ok(Opened {
+            id: (closure.program, closure.function.0),
             term,
             text,
             function,
             names: heap.names(names.first().copied().unwrap_or_default()),
             captured,
         })
+    }
+
+    /// What it holds for a slot of its text, unless that is a hole which has not been filled.
+    pub fn value_of(&self, heap: &Heap, slot: &Slot) -> Result<Option<Value>, Failure> {
+        let Some(mut value) = self.captured.get(slot.capture).copied() else {
+            return Ok(None);
+        };
+        for field in &slot.path {
+            value = *lookup(heap.environment(value)?, field).ok_or(Failure::IllTyped)?;
+        }
+        Ok(Some(value))
     }
 
     /// The type of the text as it is written, which may mention name variables.
@@ -76,7 +89,7 @@ impl<'a> Opened<'a> {
     pub fn ty(&self, role: Role) -> Type {
         let ty = self.written_type().filled(self.names);
         match role {
-            Role::Function | Role::ByName | Role::Configuration => ty,
+            Role::Function | Role::ByName => ty,
             Role::Frozen => {
                 let holes = self.function.holes().iter();
                 let variables =
