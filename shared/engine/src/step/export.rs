@@ -1,4 +1,4 @@
-//! From trees back to a flat term: to show it, to check it, or to send it.
+//! From trees back to a flat term: to show it, or to check it.
 
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, NameBinder, Symbol};

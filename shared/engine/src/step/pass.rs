@@ -3,54 +3,82 @@
 //! A variable that has no definition interrupts the walk for a step of reconfiguration, which may
 //! block at an `rcv`. So the walk keeps its stack as data.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
+use tenon_lang::limits::deep;
+use tenon_lang::name::Symbol;
+use tenon_lang::term::Kind;
+use tenon_lang::types::lookup;
 
 use super::classify::Constructor;
 use super::store::Store;
-use super::tree::{EntityId, Expr, ModuleId, Node, Tree};
+use super::tree::{EntityId, Expr, ModuleId, Tree};
+use crate::failure::Failure;
+use crate::meter::Meter;
+use crate::sending::{Bill, Selections, UseId};
+
+/// A tree that equals only those that share its node.
+#[derive(Clone)]
+pub(super) struct Shared(pub Tree);
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Shared) -> bool {
+        Rc::ptr_eq(&self.0.node, &other.0.node)
+    }
+}
+
+impl Eq for Shared {}
+
+impl Hash for Shared {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Rc::as_ptr(&self.0.node).hash(state);
+    }
+}
 
 /// One walk over what is being sent.
 #[derive(Default)]
 pub(super) struct Pass {
     /// What is still to be visited, the next one last.
     due: Vec<(Tree, Stage)>,
-    /// The trees keep their addresses from being used again.
-    seen: HashMap<*const Node, Tree>,
+    seen: HashSet<(Shared, Stage)>,
     /// What was reached more than once.
-    shared: HashSet<*const Node>,
-    /// The variables whose definitions were followed.
-    entities: HashSet<EntityId>,
+    shared: HashSet<Shared>,
+    /// The selections from variables that travel as the field alone, each with that field.
+    selected: HashMap<Shared, Tree>,
     was_interrupted: bool,
+    pub bill: Bill,
 }
 
 /// Decides the order in which the parts of a tree are met.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stage {
     /// It has been evaluated. Its fields and outputs are met in the order of their names.
     Value,
-    /// It is code that has yet to run. Its parts are met as they are written.
+    /// It is code that has yet to run. Its variables are met as they are written.
     Text,
 }
 
+/// Whether it is the value of a variable that stood in its place.
+pub(super) fn is_substituted_value(tree: &Tree) -> bool {
+    tree.via.is_some() && tree.node.is_value && tree.node.free.is_empty()
+}
+
 impl Pass {
-    pub fn over(component: &Tree, store: &Store) -> Pass {
+    /// `bill` is that of the passes before it.
+    pub fn over(component: &Tree, store: &Store, bill: Bill) -> Pass {
         let mut due = Vec::new();
         if let Expr::Module(id) = component.expr() {
             let outputs = store.modules[*id].outputs.iter();
             let outputs = by_name(outputs.map(|(name, definition)| (name, definition)));
-            due.extend(
-                outputs
-                    .into_iter()
-                    .rev()
-                    .map(|output| (output, Stage::Text)),
-            );
+            due.extend(outputs.into_iter().rev().map(written));
         } else {
             due.push((component.clone(), Stage::Value));
         }
         Pass {
             due,
+            bill,
             ..Pass::default()
         }
     }
@@ -60,10 +88,12 @@ impl Pass {
         &mut self,
         store: &Store,
         sent_module: Option<ModuleId>,
-    ) -> Option<EntityId> {
+        meter: &mut Meter,
+    ) -> Result<Option<EntityId>, Failure> {
         while let Some((tree, stage)) = self.due.pop() {
+            self.bill.advance(meter, 1)?;
             let Expr::Entity(id) = *tree.expr() else {
-                self.visit(tree, stage);
+                self.visit(tree, stage, meter)?;
                 continue;
             };
             let entity = &store.entities[id];
@@ -75,36 +105,56 @@ impl Pass {
                 // One step may not be enough, so the variable is looked at again.
                 self.due.push((tree, Stage::Text));
                 self.was_interrupted = true;
-                return Some(id);
+                return Ok(Some(id));
             };
-            if self.entities.insert(id) {
-                self.due.push((definition.clone(), Stage::Text));
+            if self.seen.insert((Shared(tree), Stage::Text)) {
+                self.due.push(written(definition.clone()));
             }
         }
-        None
+        Ok(None)
     }
 
-    fn visit(&mut self, tree: Tree, mut stage: Stage) {
-        let address = Rc::as_ptr(&tree.node);
-        if self.seen.insert(address, tree.clone()).is_some() {
-            self.shared.insert(address);
-            return;
-        }
-
-        // A value that was substituted into a text is a value still.
-        if tree.via.is_some() && tree.is_value() {
-            stage = Stage::Value;
+    fn visit(&mut self, tree: Tree, stage: Stage, meter: &mut Meter) -> Result<(), Failure> {
+        if !self.seen.insert((Shared(tree.clone()), stage)) {
+            self.shared.insert(Shared(tree));
+            return Ok(());
         }
 
         let constructor = tree.constructor().filter(|_| stage == Stage::Value);
-        let part_stage = match &constructor {
-            Some(constructor) if constructor.is_strict() => Stage::Value,
-            Some(_) | None => Stage::Text,
+        let parts = match constructor.and_then(|constructor| parts_of(&tree, constructor)) {
+            Some(parts) => parts,
+            None => self.needed_by(&tree, meter)?,
         };
-        let parts = constructor.and_then(named_parts);
-        let parts = parts.unwrap_or_else(|| tree.expr().children());
-        self.due
-            .extend(parts.into_iter().rev().map(|part| (part, part_stage)));
+        self.due.extend(parts.into_iter().rev());
+        Ok(())
+    }
+
+    /// What has been put for the variables of a text, or the fields of that which it selects.
+    fn needed_by(&mut self, text: &Tree, meter: &mut Meter) -> Result<Vec<(Tree, Stage)>, Failure> {
+        let mut scan = Scan::default();
+        scan.own_form(text);
+        self.bill.advance(meter, scan.expressions)?;
+
+        let mut parts = Vec::new();
+        for needed in scan.selections.needed() {
+            let mut value = scan.variables[needed.variable].clone();
+            if needed.path.is_empty() {
+                parts.push(written(value));
+                continue;
+            }
+
+            for field in &needed.path {
+                let fields = value.fields();
+                self.bill.advance(meter, fields.len())?;
+                value = lookup(&fields, field).ok_or(Failure::IllTyped)?.clone();
+            }
+            value.via.clone_from(&scan.variables[needed.variable].via);
+            for selection in needed.expressions {
+                self.selected.insert(Shared(selection), value.clone());
+            }
+            parts.push((value, Stage::Value));
+        }
+        Ok(parts)
     }
 
     /// Whether it has had to wait for reconfiguration.
@@ -112,34 +162,42 @@ impl Pass {
         self.was_interrupted
     }
 
-    pub fn reached(&self, entity: EntityId) -> bool {
-        self.entities.contains(&entity)
+    pub fn reached_twice(&self, tree: &Shared) -> bool {
+        self.shared.contains(tree)
     }
 
-    pub fn reached_twice(&self, tree: &Tree) -> bool {
-        self.shared.contains(&Rc::as_ptr(&tree.node))
+    /// The field that travels for `selection`, if the rest of its environment need not.
+    pub fn selected_by(&self, selection: &Tree) -> Option<&Tree> {
+        self.selected.get(&Shared(selection.clone()))
     }
 }
 
-/// The parts of a value in the order of their names, if they have names.
-fn named_parts(constructor: Constructor<'_, Tree>) -> Option<Vec<Tree>> {
+/// A part of a text. A value that was substituted there is a value still.
+fn written(tree: Tree) -> (Tree, Stage) {
+    if is_substituted_value(&tree) {
+        (tree, Stage::Value)
+    } else {
+        (tree, Stage::Text)
+    }
+}
+
+/// The parts of a value, by their names if they have any, unless it is one text.
+fn parts_of(value: &Tree, constructor: Constructor<'_, Tree>) -> Option<Vec<(Tree, Stage)>> {
+    let evaluated = |part| (part, Stage::Value);
     match constructor {
         Constructor::Environment(fields) => {
             let fields = fields.iter().map(|(field, value)| (&field.name, value));
-            Some(by_name(fields))
+            Some(by_name(fields).into_iter().map(evaluated).collect())
         }
         Constructor::Rebinding(outputs) => {
             let outputs = outputs.iter().map(|output| (&output.name, &output.value));
-            Some(by_name(outputs))
+            Some(by_name(outputs).into_iter().map(written).collect())
         }
-        Constructor::Int(_)
-        | Constructor::Bool(_)
-        | Constructor::String(_)
-        | Constructor::Unit
-        | Constructor::Function
-        | Constructor::Code
-        | Constructor::Frozen
-        | Constructor::List => None,
+        Constructor::List => Some(value.expr().children().into_iter().map(evaluated).collect()),
+        Constructor::Int(_) | Constructor::Bool(_) | Constructor::String(_) | Constructor::Unit => {
+            Some(Vec::new())
+        }
+        Constructor::Function | Constructor::Code | Constructor::Frozen => None,
     }
 }
 
@@ -147,4 +205,53 @@ fn by_name<'a, N: Ord>(parts: impl Iterator<Item = (N, &'a Tree)>) -> Vec<Tree> 
     let mut parts: Vec<_> = parts.collect();
     parts.sort_by(|a, b| a.0.cmp(&b.0));
     parts.into_iter().map(|(_, part)| part.clone()).collect()
+}
+
+/// Finds the places in one text where variables stood.
+#[derive(Default)]
+struct Scan {
+    /// What was put for each, in the order of their first uses.
+    variables: Vec<Tree>,
+    numbers: HashMap<(Option<Symbol>, Shared), usize>,
+    selections: Selections<Tree>,
+    expressions: usize,
+}
+
+impl Scan {
+    /// Gives the use that the expression is, if selecting from it would narrow what travels.
+    fn expression(&mut self, tree: &Tree) -> Option<UseId> {
+        if tree.via.is_none() && !matches!(tree.expr(), Expr::Entity(_)) {
+            return deep(|| self.own_form(tree));
+        }
+        let usage = self.variable(tree);
+        is_substituted_value(tree).then_some(usage)
+    }
+
+    fn variable(&mut self, tree: &Tree) -> UseId {
+        let key = (tree.via.clone(), Shared(tree.clone()));
+        let number = *self.numbers.entry(key).or_insert_with(|| {
+            self.variables.push(tree.clone());
+            self.variables.len() - 1
+        });
+        self.selections.use_variable(number, tree.clone())
+    }
+
+    fn own_form(&mut self, tree: &Tree) -> Option<UseId> {
+        self.expressions += 1;
+        if let Expr::Def(module) = tree.expr() {
+            self.variable(module);
+            return None;
+        }
+
+        let kind = tree.kind()?;
+        if let Kind::Select(environment, field) = kind {
+            let usage = self.expression(environment)?;
+            self.selections.select(usage, field, tree.clone());
+            return Some(usage);
+        }
+        kind.for_each_child(|part| {
+            self.expression(part);
+        });
+        None
+    }
 }

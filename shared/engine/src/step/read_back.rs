@@ -1,202 +1,368 @@
-//! From a value to a closed component.
+//! From a value to a closed component: the reducer's trees as [`crate::sending`] sees them.
 //!
-//! The variables of enclosing modules may refer to each other in cycles, and are evaluated at each
-//! use. Only the locals of a module behave so, and hence the component is written as
-//!
-//! ```text
-//! let outer = result [;; x: T = .., .. | {x = <<| x>>, ..}] in value
-//! ```
-//!
-//! where the value says `!outer.x` for `x`. Parts that the value shares become such locals too.
-
-use std::rc::Rc;
+//! Substitution has put values and terms for the variables of a text. Each comes out again as an item,
+//! so that it is built once and nothing nests more deeply than its source did.
 
 use foldhash::HashMap;
-use tenon_lang::limits::{self, deep};
-use tenon_lang::name::Symbol;
-use tenon_lang::term::{Binding, BindingForm, Definition, Kind, Module, NodeId, Unary};
+use tenon_lang::Component;
+use tenon_lang::limits::deep;
+use tenon_lang::name::{Name, Symbol};
+use tenon_lang::term::{Binary, Binding, BindingForm, Input, Kind, NodeId, Output};
 use tenon_lang::types::Type;
-use tenon_lang::{Component, Instances};
 
-use super::export::{Audience, Export, Exported, TermBuilder};
-use super::pass::Pass;
-use super::store::Store;
-use super::substitute::FreshNames;
-use super::tree::{EntityId, Expr, ModuleId, Node, Tree};
+use super::pass::{Pass, Shared, is_substituted_value};
+use super::store::{Role, Store};
+use super::tree::{EntityId, Expr, ModuleId, Tree};
 use crate::failure::Failure;
+use crate::meter::Meter;
+use crate::sending::{
+    ItemId, NamesApart, ReadBack, Source, Sources, Writer, binding, pin_operands, write_component,
+};
 
 /// `pass` has gone over all of `value`, and found a definition for each variable.
 pub(super) fn read_back(
     value: &Tree,
     store: &Store,
-    pass: &Pass,
-    fresh: &mut FreshNames,
+    mut pass: Pass,
+    meter: &mut Meter,
 ) -> Result<Component, Failure> {
-    let mut writer = ReadBack {
-        builder: TermBuilder::new(store, Audience::Checker),
-        outer: fresh.like("outer"),
-        fresh,
-        pass,
-        sent_module: value.module_id().ok(),
-        names: HashMap::default(),
-        hoisted: HashMap::default(),
-        unwritten: Vec::new(),
-        via: None,
-        is_writing_locals: false,
-    };
-    let root = writer.component(value)?;
-    Component::from_term(writer.builder.term, root, Instances::default())
-        .map_err(Failure::Unsendable)
+    let mut bill = std::mem::take(&mut pass.bill);
+    write_component(&value.node.place, meter, &mut bill, &mut |writer| {
+        let mut reader = Reader {
+            store,
+            pass: &pass,
+            writer,
+            sources: Sources::default(),
+            own_inputs: HashMap::default(),
+        };
+        reader.payload(value)
+    })
 }
 
-struct ReadBack<'a> {
-    builder: TermBuilder<'a>,
-    fresh: &'a mut FreshNames,
+/// What an item that is no plain data is made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Text {
+    /// A function, a frozen term, code or a rebinding.
+    Value(Shared),
+    /// A term that is evaluated at each use, as it is seen at a type.
+    ByName(Shared, Type),
+}
+
+struct Reader<'a, 'w> {
+    store: &'a Store,
     pass: &'a Pass,
-    sent_module: Option<ModuleId>,
-    /// The variable that holds the locals.
-    outer: Symbol,
-    names: HashMap<EntityId, Symbol>,
-    /// The shared parts that have become locals.
-    hoisted: HashMap<*const Node, Symbol>,
-    /// The locals that have been used, and whose definitions are still to be written.
-    unwritten: Vec<(Symbol, Tree)>,
-    /// The variable to blame if an object is met.
-    via: Option<Symbol>,
-    is_writing_locals: bool,
+    writer: &'a mut Writer<'w>,
+    sources: Sources<Shared, Text>,
+    /// The variables for the inputs of the module that is sent.
+    own_inputs: HashMap<EntityId, Symbol>,
 }
 
-impl ReadBack<'_> {
-    fn component(&mut self, value: &Tree) -> Exported {
-        let body = match self.sent_module {
-            Some(id) => self.literal(id, None)?,
-            None => self.tree(&value.clone().seen(value.core_type()))?,
-        };
-        if self.unwritten.is_empty() {
-            return Ok(body);
-        }
+/// The state of the copying of one text.
+#[derive(Default)]
+struct Surroundings {
+    apart: NamesApart,
+    /// The `def`s that it uses, which go before it.
+    defs: Vec<Binding<NodeId>>,
+    /// If it is open code, the open terms that have been put for its variables, as code before its body.
+    open_terms: Vec<Binding<NodeId>>,
+    /// What those bindings call each.
+    names: HashMap<Shared, Symbol>,
+}
 
-        let configuration = self.locals()?;
-        let definition = Definition {
-            variable: self.outer.clone().into(),
-            declared: None,
-            value: self.builder.add(Kind::Result(configuration)),
-        };
-        let binding = Binding {
-            form: BindingForm::Let,
-            definition,
-        };
-        let block = Kind::Block(vec![binding], body);
-        Ok(self.builder.term.add(block, &value.node.place))
+impl<'w> ReadBack<'w> for Reader<'_, 'w> {
+    type Value = Shared;
+    type Text = Text;
+
+    fn writer(&mut self) -> &mut Writer<'w> {
+        self.writer
     }
 
-    /// `[;; x: T = .., .. | {x = <<| x>>, ..}]`. Writing one local may bring up more.
-    fn locals(&mut self) -> Exported {
-        self.is_writing_locals = true;
-        let mut locals = Vec::new();
-        let mut fields = Vec::new();
-        while let Some((name, definition)) = self.unwritten.pop() {
-            self.via.clone_from(&definition.via);
+    fn sources(&mut self) -> &mut Sources<Shared, Text> {
+        &mut self.sources
+    }
 
-            // A shared part, which alone has no `seen_as`, must not be written as its own name.
-            let value = if definition.seen_as.is_some() {
-                self.tree(&definition)?
+    fn is_shared(&self, value: &Shared) -> bool {
+        self.pass.reached_twice(value)
+    }
+
+    fn int(&self, value: &Shared) -> Result<i64, Failure> {
+        value.0.int()
+    }
+
+    fn bool(&self, value: &Shared) -> Result<bool, Failure> {
+        value.0.bool()
+    }
+
+    fn string(&self, value: &Shared) -> Result<Symbol, Failure> {
+        value.0.string().cloned()
+    }
+
+    fn is_empty_list(&self, list: &Shared) -> bool {
+        matches!(list.0.kind(), Some(Kind::List(elements)) if elements.is_empty())
+    }
+
+    fn front(&self, list: &Shared, elements: &mut Vec<Shared>) -> Option<Shared> {
+        if let Some(Kind::Binary(Binary::Cons, head, tail)) = list.0.kind() {
+            elements.push(Shared(head.clone()));
+            return Some(Shared(tail.clone()));
+        }
+        elements.extend(list.0.elements().into_iter().map(Shared));
+        None
+    }
+
+    fn fields(&self, environment: &Shared) -> Result<Vec<(Symbol, Shared)>, Failure> {
+        let fields = environment.0.fields().into_iter();
+        Ok(fields.map(|(name, value)| (name, Shared(value))).collect())
+    }
+
+    fn behaviour(
+        &mut self,
+        value: &Shared,
+        ty: &Type,
+        via: Option<&Symbol>,
+    ) -> Result<NodeId, Failure> {
+        // `<<| x>>` is how a recursive definition arrives, which must not gain a layer when it is sent on.
+        if let Some(Kind::Code(open, body)) = value.0.kind()
+            && let Expr::Entity(entity) = body.expr()
+            && open.is_empty()
+        {
+            let item = self.entity_item(*entity, via)?;
+            return Ok(self.writer.refer_as_code(item, ty));
+        }
+
+        let own = value.0.node.typing.core().ok_or(Failure::IllTyped)?;
+        let item = self.item(Source::Text(Text::Value(value.clone())), own, false, via);
+        Ok(self.writer.refer(item, ty))
+    }
+
+    fn write_text(&mut self, text: &Text, _: Option<&Symbol>) -> Result<NodeId, Failure> {
+        match text {
+            Text::Value(value) => self.text(&value.0),
+            Text::ByName(term, _) => self.definition(&term.0),
+        }
+    }
+}
+
+/// The payload and its items.
+impl Reader<'_, '_> {
+    fn payload(&mut self, payload: &Tree) -> Result<NodeId, Failure> {
+        if let Expr::Module(id) = payload.expr() {
+            return self.module(*id);
+        }
+
+        let body = match payload.core_type() {
+            Some(ty) => self.data(&Shared(payload.clone()), &ty, payload.via.as_ref(), 0)?,
+            None => self.text(payload)?,
+        };
+        self.build_items()?;
+        self.writer.close(body)
+    }
+
+    /// Its locals travel as items, so one that no output reaches does not.
+    fn module(&mut self, id: ModuleId) -> Result<NodeId, Failure> {
+        let inputs = self.inputs(id)?;
+
+        let mut defined: Vec<_> = self.store.modules[id].outputs.iter().collect();
+        defined.sort_by_key(|(name, _)| name);
+        let mut outputs = Vec::new();
+        for (name, definition) in defined {
+            let ty = definition.ty();
+            let value = if self.pass.reached_twice(&Shared(definition.clone())) {
+                let item = self.by_name_item(definition, &ty, None);
+                self.writer.refer(item, &ty)
             } else {
-                deep(|| self.own_form(&definition))?
+                self.definition(definition)?
             };
-            locals.push(Definition {
-                variable: name.clone().into(),
-                declared: Some(definition.ty()),
+            outputs.push(Output {
+                name: Name::Constant(name.clone()),
+                at: Default::default(),
+                declared: Some(ty),
                 value,
             });
-
-            let usage = self.builder.add(Kind::Variable(name.clone()));
-            let code = self.builder.add(Kind::Code(Vec::new(), usage));
-            fields.push((name.into(), code));
         }
 
-        let module = Module {
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-            locals,
-            program: Some(self.builder.add(Kind::Environment(fields))),
-        };
-        Ok(self.builder.add(Kind::Module(Box::new(module))))
+        self.build_items()?;
+        self.writer.close_module(inputs, outputs)
     }
 
-    fn use_local(&mut self, name: Symbol) -> NodeId {
-        if self.is_writing_locals {
-            return self.builder.add(Kind::Variable(name));
+    fn inputs(&mut self, module: ModuleId) -> Result<Vec<Input>, Failure> {
+        let mut importers = Vec::new();
+        for id in &self.store.modules[module].variables {
+            self.writer.step()?;
+            if let Role::Input { name, external } = &self.store.entities[*id].role {
+                importers.push((name, *id, *external));
+            }
         }
-        let outer = self.builder.add(Kind::Variable(self.outer.clone()));
-        let code = self.builder.add(Kind::Select(outer, name));
-        self.builder.add(Kind::Unary(Unary::RunCode, code))
+        importers.sort();
+
+        let mut inputs = Vec::new();
+        for (name, id, external) in importers {
+            let called = self.writer.auxiliary_name();
+            self.own_inputs.insert(id, called.clone());
+            inputs.push(Input {
+                variable: called.into(),
+                ty: self.store.entities[id].ty.clone(),
+                name: Name::Constant(name.clone()),
+                external,
+            });
+        }
+        Ok(inputs)
     }
 
-    fn use_entity(&mut self, id: EntityId) -> NodeId {
-        let store = self.builder.store;
-        let entity = &store.entities[id];
-        let is_new = !self.names.contains_key(&id);
-        let name = self.variable(id);
-        if Some(entity.owner) == self.sent_module {
-            return self.builder.add(Kind::Variable(name));
-        }
-
-        if is_new && let Some(definition) = store.definition(id) {
-            let definition = definition.clone().seen(Some(entity.ty.clone()));
-            self.unwritten.push((name.clone(), definition));
-        }
-        self.use_local(name)
+    fn by_name_item(&mut self, term: &Tree, ty: &Type, via: Option<&Symbol>) -> ItemId {
+        let text = Text::ByName(Shared(term.clone()), ty.clone());
+        self.item(Source::Text(text), ty, true, via)
     }
 
-    fn use_shared(&mut self, tree: &Tree) -> NodeId {
-        let address = Rc::as_ptr(&tree.node);
-        if let Some(name) = self.hoisted.get(&address) {
-            return self.use_local(name.clone());
-        }
-
-        let name = self.fresh.like("shared");
-        self.hoisted.insert(address, name.clone());
-        self.unwritten.push((name.clone(), tree.clone().seen(None)));
-        self.use_local(name)
-    }
-
-    /// Whether it is a value that was substituted in more than one place, and can stand at the top.
-    fn is_worth_sharing(&self, tree: &Tree) -> bool {
-        let is_small = tree.ty().is_scalar() && tree.ty() != Type::STRING;
-        // A value is older than the module that is sent, so it has none of that module's variables.
-        let is_closed = tree.is_value() && tree.node.free.is_empty() && tree.kind().is_some();
-        is_closed && !is_small && tree.via.is_some() && self.pass.reached_twice(tree)
+    fn entity_item(&mut self, id: EntityId, via: Option<&Symbol>) -> Result<ItemId, Failure> {
+        let definition = self.store.definition(id).ok_or(Failure::IllTyped)?;
+        Ok(self.by_name_item(definition, &self.store.entities[id].ty, via))
     }
 }
 
-impl<'a> Export<'a> for ReadBack<'a> {
-    fn builder(&mut self) -> &mut TermBuilder<'a> {
-        &mut self.builder
+/// Copying texts. The type of a whole one is declared where it is bound, so it needs no ascription.
+impl Reader<'_, '_> {
+    /// A term that is evaluated at each use. It may be no more than a variable.
+    fn definition(&mut self, term: &Tree) -> Result<NodeId, Failure> {
+        match self.closed_stand_in(term)? {
+            Some(node) => Ok(node),
+            None => self.text(term),
+        }
     }
 
-    fn variable(&mut self, entity: EntityId) -> Symbol {
-        let written = &self.builder.store.entities[entity].written;
-        let name = self.names.entry(entity);
-        name.or_insert_with(|| self.fresh.like(written)).clone()
+    fn text(&mut self, text: &Tree) -> Result<NodeId, Failure> {
+        let mut around = Surroundings::default();
+        let literal = if let Some(Kind::Code(open, body)) = text.kind() {
+            let body = self.part(body, &mut around)?;
+            let body = self
+                .writer
+                .block(std::mem::take(&mut around.open_terms), body);
+            let code = Kind::Code(open.clone(), body);
+            self.writer.add_copy(code, &text.node.place)?
+        } else {
+            self.own_form(text, &mut around)?
+        };
+        Ok(self.writer.block(around.defs, literal))
     }
 
-    fn stand_in(&mut self, tree: &Tree) -> Result<Option<NodeId>, Failure> {
-        // Trees share more than is hoisted, so a small one can have a huge text.
-        if self.builder.len() > limits::TERM_NODES {
-            return Err(Failure::TooLargeToSend);
+    /// A part of a text, at exactly the type that it is seen as.
+    fn part(&mut self, tree: &Tree, around: &mut Surroundings) -> Result<NodeId, Failure> {
+        if let Some(node) = self.closed_stand_in(tree)? {
+            return Ok(node);
         }
 
-        match tree.expr() {
-            Expr::Object(_) => Err(Failure::LiveObject(tree.via.clone().or(self.via.clone()))),
-            Expr::Entity(id) => Ok(Some(self.use_entity(*id))),
-            Expr::Syntax(_) if self.is_worth_sharing(tree) => Ok(Some(self.use_shared(tree))),
-            Expr::Syntax(_) | Expr::Module(_) | Expr::Def(_) | Expr::Call(_) => {
-                if tree.via.is_some() && !tree.ty().is_scalar() {
-                    self.via.clone_from(&tree.via);
-                }
-                Ok(None)
+        let was_substituted = tree.via.is_some() && !matches!(tree.kind(), Some(Kind::Variable(_)));
+        let node = if !was_substituted {
+            deep(|| self.own_form(tree, around))?
+        } else if tree.node.free.is_empty() {
+            let item = self.by_name_item(tree, &tree.ty(), tree.via.as_ref());
+            return Ok(self.writer.refer(item, &tree.ty()));
+        } else {
+            deep(|| self.open_term(tree, around))?
+        };
+
+        // A rewritten term may have a sharper type than the one that it stands at.
+        let Some(ty) = &tree.seen_as else {
+            return Ok(node);
+        };
+        let ascribed = Kind::Ascribe(node, around.apart.ty(ty));
+        self.writer.add_copy(ascribed, &tree.node.place)
+    }
+
+    /// What stands for a value, a field that is selected from one, or a variable of a module.
+    fn closed_stand_in(&mut self, tree: &Tree) -> Result<Option<NodeId>, Failure> {
+        self.writer.step()?;
+
+        if let Expr::Entity(id) = tree.expr() {
+            let own = &self.store.entities[*id].ty;
+            if let Some(input) = self.own_inputs.get(id) {
+                let usage = self.writer.variable(input);
+                return Ok(Some(self.writer.at_type(usage, own, &tree.ty())));
             }
+            let item = self.entity_item(*id, tree.via.as_ref())?;
+            return Ok(Some(self.writer.refer(item, &tree.ty())));
         }
+
+        let value = if is_substituted_value(tree) {
+            tree
+        } else if let Some(field) = self.pass.selected_by(tree) {
+            field
+        } else {
+            return Ok(None);
+        };
+        self.value(&Shared(value.clone()), &tree.ty(), value.via.as_ref())
+            .map(Some)
+    }
+
+    /// `!code`, for a term that uses the variables of the code that it was substituted into.
+    fn open_term(&mut self, term: &Tree, around: &mut Surroundings) -> Result<NodeId, Failure> {
+        let key = Shared(term.clone());
+        let called = match around.names.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let body = self.own_form(term, around)?;
+                let code = self.writer.closed_code(body);
+                let called = self.writer.auxiliary_name();
+                let bound = binding(BindingForm::Let, called.clone(), None, code);
+                around.open_terms.push(bound);
+                around.names.insert(key, called.clone());
+                called
+            }
+        };
+        let code = self.writer.variable(&called);
+        Ok(self.writer.run_code(code))
+    }
+
+    fn def(&mut self, module: &Tree, around: &mut Surroundings) -> Result<NodeId, Failure> {
+        let key = Shared(module.clone());
+        if let Some(known) = around.names.get(&key) {
+            return Ok(self.writer.variable(known));
+        }
+
+        let copy = deep(|| self.own_form(module, around))?;
+        let called = self.writer.auxiliary_name();
+        let bound = binding(BindingForm::Def, called.clone(), None, copy);
+        around.defs.push(bound);
+        around.names.insert(key, called.clone());
+        Ok(self.writer.variable(&called))
+    }
+
+    /// A tree with neither a stand-in nor an ascription at its root.
+    fn own_form(&mut self, tree: &Tree, around: &mut Surroundings) -> Result<NodeId, Failure> {
+        let original = match tree.expr() {
+            Expr::Syntax(kind) => kind,
+            Expr::Def(module) => return self.def(module, around),
+            Expr::Entity(_) | Expr::Module(_) | Expr::Object(_) | Expr::Call(_) => {
+                return Err(Failure::IllTyped);
+            }
+        };
+
+        // A `let rec` needs to see its `fun`, which is its first part.
+        let is_recursive = |binding: &Binding<Tree>| binding.form == BindingForm::LetRec;
+        let mut must_be_bare =
+            matches!(original, Kind::Block(bindings, _) if bindings.iter().any(is_recursive));
+
+        around.apart.enter(original);
+        let copy_part = |part: &Tree| {
+            if std::mem::take(&mut must_be_bare) {
+                deep(|| self.own_form(part, around))
+            } else {
+                self.part(part, around)
+            }
+        };
+        let mut kind = original.try_map(copy_part, |ty| Ok(ty.clone()))?;
+
+        // Constants may have been put for name variables anywhere in it.
+        if let Some(ty) = tree.node.typing.core() {
+            let parts = tree.expr().children();
+            let type_of = |position: usize| parts[position].ty();
+            pin_operands(&mut kind, ty, &type_of, &mut |operand, wanted| {
+                let wanted = around.apart.ty(&wanted);
+                self.writer.add(Kind::Ascribe(operand, wanted))
+            });
+        }
+
+        let kind = around.apart.leave(kind);
+        self.writer.add_copy(kind, &tree.node.place)
     }
 }

@@ -6,6 +6,7 @@ use tenon_lang::name::Name;
 use tenon_lang::term::{Input, Kind, Output, Renaming};
 use tenon_lang::types::{Shape, Type, lookup};
 
+use super::classify::Constructor;
 use super::rule::Rule;
 use super::state::{Reducer, Stepped};
 use super::substitute::Substitution;
@@ -62,6 +63,19 @@ fn price_of<'a>(definitions: impl Iterator<Item = &'a Output<Tree>>) -> usize {
         .sum()
 }
 
+/// A term that will stand for a variable. One that looks like a value with parts is marked as the text that
+/// it is, since `send` treats the two differently.
+fn unevaluated(term: &Tree) -> Tree {
+    let has_parts = matches!(
+        term.constructor(),
+        Some(Constructor::Environment(_) | Constructor::List | Constructor::Rebinding(_))
+    );
+    if !has_parts || !term.node.is_value {
+        return term.clone();
+    }
+    term.becomes(Kind::Ascribe(term.clone(), term.ty()))
+}
+
 impl Reducer {
     /// A rebinding, α-renamed so that its variables meet no others.
     fn renamed_apart(&mut self, rebinding: &Tree) -> Result<Rebinding, Failure> {
@@ -111,7 +125,7 @@ impl Reducer {
         let mut terms = Substitution::default();
         for input in variables {
             if let Some(definition) = rebinding.definition(&input.name) {
-                terms.insert(input.variable.name.clone(), definition.value.clone());
+                terms.insert(input.variable.name.clone(), unevaluated(&definition.value));
             } else {
                 rebinding.open.push(input.clone());
             }

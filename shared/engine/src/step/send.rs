@@ -8,8 +8,8 @@ use super::receive::channel_name;
 use super::rule::Rule;
 use super::state::{Reducer, Stepped};
 use super::tree::Tree;
-use crate::fuel;
 use crate::job::Event;
+use crate::sending::Bill;
 
 impl Reducer {
     pub(super) fn send(&mut self, component: &Tree, queue: &Tree) -> Stepped {
@@ -20,30 +20,20 @@ impl Reducer {
         // made until one needs none.
         let mut pass = match self.pass.take() {
             Some(interrupted) => interrupted,
-            None => Pass::over(component, &self.store),
+            None => Pass::over(component, &self.store, Bill::default()),
         };
         loop {
-            if let Some(entity) = pass.next_unresolved(&self.store, sent_module) {
+            if let Some(entity) = pass.next_unresolved(&self.store, sent_module, &mut self.meter)? {
                 self.pass = Some(pass);
                 return self.reconfigure(entity);
             }
             if !pass.was_interrupted() {
                 break;
             }
-            pass = Pass::over(component, &self.store);
+            pass = Pass::over(component, &self.store, pass.bill);
         }
 
-        // A local that no output reaches does not travel.
-        if let Some(id) = sent_module {
-            let entities = &self.store.entities;
-            let variables = &mut self.store.modules[id].variables;
-            variables.retain(|entity| pass.reached(*entity) || entities[*entity].is_input());
-        }
-
-        let component = read_back(component, &self.store, &pass, &mut self.fresh)?;
-        self.meter
-            .charge(fuel::of_component(component.bytes().len()))?;
-        self.meter.hold(component.bytes().len())?;
+        let component = read_back(component, &self.store, pass, &mut self.meter)?;
         self.rewrite_to(Rule::Send, Kind::Unit)?;
         Ok(Some(Event::Send { queue, component }))
     }

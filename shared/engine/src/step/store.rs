@@ -46,8 +46,6 @@ pub(super) struct Waiting {
 
 /// A variable of a module.
 pub(super) struct Entity {
-    /// As it stands in the source.
-    pub written: Symbol,
     /// As a trace shows it, where no two may look alike.
     pub spelling: Symbol,
     pub ty: Type,
@@ -112,7 +110,6 @@ impl Store {
         *earlier += 1;
 
         self.entities.push(Entity {
-            written: written.clone(),
             spelling,
             ty,
             owner,
