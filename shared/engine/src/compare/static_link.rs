@@ -4,13 +4,15 @@ use tenon_lang::component::Body;
 use tenon_lang::instances::PerKind;
 use tenon_lang::limits::deep;
 use tenon_lang::outcome::Outcome;
-use tenon_lang::term::{Kind, NodeId, Term};
-use tenon_lang::types::Type;
+use tenon_lang::source::Place;
+use tenon_lang::term::{BindingForm, Kind, NodeId, Origin, Term};
+use tenon_lang::types::{ComponentType, Type};
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, InvalidComponent};
 
 use crate::job::{Engine, Job, room_under};
 use crate::local::{Observer, Offer, Runner};
+use crate::sending::{NamesApart, binding};
 use crate::vm::Machine;
 
 /// Writes each offer in the place of the `rcv` that the program then blocks at, or else of its
@@ -34,13 +36,22 @@ pub(super) fn link_statically(
         }
         instances.extend(&added);
 
-        let graft = Graft {
-            site,
-            offer: &offer.body()?,
+        let offer = offer.body()?;
+        let link = |at_required_type| {
+            let mut grafting = Grafting {
+                site,
+                offer: &offer,
+                at_required_type,
+                linked: Term::default(),
+                apart: NamesApart::default(),
+            };
+            let root = grafting.copy(&body.term, body.root, true);
+            Component::from_term(grafting.linked, root, instances.clone())
         };
-        let mut linked = Term::default();
-        let root = copy(&body.term, body.root, &mut linked, Some(&graft));
-        program = Component::from_term(linked, root, instances)?;
+
+        // A value keeps the type that its `rcv` had, since a sharper one can break the host's typing. One
+        // that does not fit that type may still fit its place.
+        program = link(true).or_else(|_| link(false))?;
     }
     Ok(program)
 }
@@ -62,22 +73,55 @@ fn next_site(program: &Component, term: &Term, runner: &Runner) -> Option<NodeId
     Some(first)
 }
 
-/// An offer, and the `rcv` that it replaces.
-struct Graft<'a> {
+/// A copy of the host, with an offer in the place of one `rcv`.
+struct Grafting<'a> {
     site: NodeId,
     offer: &'a Body,
+    at_required_type: bool,
+    linked: Term,
+    /// The offer may have a `fun 'a`, and land under one of the host's.
+    apart: NamesApart,
 }
 
-fn copy(from: &Term, id: NodeId, into: &mut Term, graft: Option<&Graft>) -> NodeId {
-    if let Some(Graft { site, offer }) = graft
-        && *site == id
-    {
-        return copy(&offer.term, offer.root, into, None);
+impl Grafting<'_> {
+    fn copy(&mut self, from: &Term, id: NodeId, is_host: bool) -> NodeId {
+        let node = &from[id];
+        if let Kind::Receive(required, origin) = &node.kind
+            && is_host
+            && id == self.site
+        {
+            return self.graft(from, required, origin, &node.place);
+        }
+
+        self.apart.enter(&node.kind);
+        let copy_child = |child: &NodeId| deep(|| self.copy(from, *child, is_host));
+        let kind = node.kind.map(copy_child, Type::clone);
+        self.linked.add(self.apart.leave(kind), &node.place)
     }
 
-    let copy_child = |child: &NodeId| deep(|| copy(from, *child, into, graft));
-    let kind = from[id].kind.map(copy_child, Type::clone);
-    into.add(kind, &from[id].place)
+    fn graft(
+        &mut self,
+        host: &Term,
+        required: &ComponentType,
+        origin: &Origin<NodeId>,
+        place: &Place,
+    ) -> NodeId {
+        let mut offer = self.copy(&self.offer.term, self.offer.root, false);
+        if let ComponentType::Core(ty) = required
+            && self.at_required_type
+        {
+            offer = self.linked.add(Kind::Ascribe(offer, ty.clone()), place);
+        }
+
+        // Working out the name of the queue may print, or fail. The offer is closed, and sees no variable.
+        let is_computed = |name: &&NodeId| !matches!(host[**name].kind, Kind::String(_));
+        let Some(name) = origin.operand().filter(is_computed) else {
+            return offer;
+        };
+        let name = self.copy(host, *name, true);
+        let evaluated = binding(BindingForm::Let, "_".into(), None, name);
+        self.linked.add(Kind::Block(vec![evaluated], offer), place)
+    }
 }
 
 /// The `rcv` that a run was at when it last came back.
