@@ -176,3 +176,133 @@ fn an_argument_is_evaluated_after_the_application_before_it() {
 fn the_least_integer_has_a_remainder_by_minus_one() {
     assert_eq!(result("[(-9223372036854775807 - 1) % -1]"), "[0]");
 }
+
+#[test]
+fn a_variable_that_is_only_selected_from_travels_as_those_fields() {
+    let state =
+        |big: &str| format!(r#"let state = {{k = 1, in_ = {{n = [2], big = "{big}"}}}} in"#);
+    let big = state(&"x".repeat(1 << 20));
+    let selecting = r#"send fun (x: int) -> x + state.k :: state.in_.n to "q""#;
+    let whole = r#"send fun (x: int) -> let _ = state.in_ in state.in_.n to "q""#;
+
+    for send in [sent::<Machine>, sent::<Reducer>] {
+        let beside_big = send(&format!("{big} {selecting}"));
+        let alone = send(&format!("{} {selecting}", state("")));
+        assert_eq!(beside_big.as_bytes(), alone.as_bytes());
+        assert!(send(&format!("{big} {whole}")).as_bytes().len() > 1 << 20);
+    }
+}
+
+#[test]
+fn a_field_that_is_not_selected_is_neither_linked_nor_refused() {
+    let sending = |function: &str| {
+        result(&format!(
+            r#"[a: int = A;; | let state = {{k = 1, o = new {{}}, f = fun (u: unit) -> a}} in
+               let _ = send {function} to "q" in (rcv (unit -> int) from "q") ()]"#
+        ))
+    };
+    assert_eq!(sending("fun (u: unit) -> state.k"), "1");
+    assert_eq!(
+        sending("fun (u: unit) -> let state = {k = state.k + 1} in state.k"),
+        "2"
+    );
+    assert!(sending("fun (u: unit) -> let _ = state.o in 1").contains("live object"));
+}
+
+/// Makes `closures`, a list of that many closures of one function of 2 KB.
+fn closures(count: usize) -> String {
+    format!(
+        "let make = fun (k: int) -> fun (x: int) -> x{} in
+         let rec all (n: int) (fs: list (int -> int)): list (int -> int) =
+           if n == 0 then fs else all (n - 1) (make n :: fs) in
+         let closures = all {count} [] in",
+        " + k".repeat(500)
+    )
+}
+
+#[test]
+fn the_text_of_many_closures_travels_once() {
+    let program = format!(r#"{} send closures to "q""#, closures(3000));
+    assert!(sent::<Machine>(&program).as_bytes().len() < 200_000);
+
+    let mut runner = runner();
+    runner.options_mut().memory = 1 << 20;
+    assert_eq!(runner.run(&compile(&program)).outcome.to_string(), "()");
+
+    let second = r#"let _ = send closures to "q" in
+        case rcv (list (int -> int)) from "q" of [] -> 0 | f :: fs ->
+        case fs of [] -> 0 | g :: gs -> f 1 + g 1"#;
+    assert_eq!(result(&format!("{} {second}", closures(3))), "1502");
+}
+
+#[test]
+fn a_send_stops_at_the_limits_of_its_job() {
+    // Each of the 300 closures has a text of its own, with all the later ones in it.
+    let nested = (0..300).fold(format!("[0{}]", ", 0".repeat(1000)), |inner, _| {
+        format!("fun (u: unit) -> {inner}")
+    });
+    let calls: String = (1..300)
+        .map(|n| format!("let f{n} = f{} () in ", n - 1))
+        .collect();
+    let fields: String = (0..300).map(|n| format!("f{n} = f{n}, ")).collect();
+    let made = format!("let f0 = {nested} in {calls}");
+
+    let memory = JobOptions {
+        memory: 4 << 20,
+        ..JobOptions::default()
+    };
+    let fuel = JobOptions {
+        fuel: Some(20_000),
+        ..JobOptions::default()
+    };
+    for (options, word) in [(memory, "memory"), (fuel, "fuel")] {
+        for (end, fails) in [
+            ("()".to_owned(), false),
+            (format!(r#"send {{{fields}}} to "q""#), true),
+        ] {
+            let program = compile(&format!("{made} {end}"));
+            let machine = Runner::new(options.clone()).run(&program);
+            let reducer = Runner::new(options.clone()).run_reducer(&program);
+            for report in [machine, reducer] {
+                assert_eq!(
+                    report.outcome.to_string().contains(word),
+                    fails,
+                    "{report:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn names_that_turn_out_equal_leave_a_text_well_typed() {
+    let prelude = "let l = <<| 'a = 1>> in let r = <<| 'b = true>> in";
+    for joined in [
+        "if true then l else r",
+        "[l, r]",
+        "l :: [r]",
+        "[l] ++ [r]",
+        "{f = l} with {f = r}",
+        "case [1] of [] -> l | h :: t -> r",
+        "defrost frozen() <<| 'a = 1>> in {} else r",
+    ] {
+        for sent in [
+            format!("[;; | {joined}]"),
+            format!("fun (u: unit) -> {joined}"),
+        ] {
+            let program = format!(r#"(fun 'a 'b -> {prelude} send {sent} to "q") X X"#);
+            assert_eq!(result(&program), "()", "{sent}");
+        }
+    }
+}
+
+#[test]
+fn code_that_was_rebound_more_often_than_forms_may_nest_travels() {
+    let program = r#"
+        let rec wrap (n: int) (c: <<X: int | int>>): <<X: int | int>> =
+          if n == 0 then c else wrap (n - 1) (<<x: int = X | X = TERM>> |> c) in
+        let _ = send wrap 11 <<x: int = X | x>> to "q" in
+        !(<<| X = 7>> |> rcv <<X: int | int>> from "q")"#;
+    let term = format!("{}x", "- ".repeat(200));
+    assert_eq!(result(&program.replace("TERM", &term)), "7");
+}

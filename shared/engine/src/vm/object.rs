@@ -173,8 +173,10 @@ impl Object {
             | Object::Cons(..)
             | Object::Builtin(_)
             | Object::Mutable(_)
-            | Object::Ready(_)
-            | Object::Resolving(_) => 0,
+            | Object::Ready(_) => 0,
+            Object::Resolving(pass) => {
+                size_of_val(pass.unvisited.as_slice()) + pass.seen.len() * size_of::<Value>()
+            }
             Object::String(text) => text.len(),
             Object::Sender(_, _, copied) => *copied,
             Object::Selector(selector) => size_of::<Selector>() + selector.copied,

@@ -9,5 +9,6 @@ mod coverage;
 mod encoding;
 mod engines;
 mod generator;
+mod journeys;
 mod metering;
 mod theorems;

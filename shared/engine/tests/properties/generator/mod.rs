@@ -9,7 +9,9 @@ mod modules;
 mod sample;
 mod sketch;
 mod state;
+mod travellers;
 mod types;
 
 pub use sample::{Sample, sample};
 pub use state::Offers;
+pub use travellers::{traveller, unlinked};
