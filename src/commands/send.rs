@@ -41,38 +41,42 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let queue = Channel::Queue(arguments.to.clone());
     let retry_flag = format!("--id {id}");
 
-    arguments.registry.call(async |client| {
-        let receipt = client
-            .send(&arguments.to, component, &id)
-            .await
-            .map_err(|error| with_retry_advice(error, "the component was queued", &retry_flag))?;
-        tracing::debug_span!("component", digest = %receipt.sent.component.digest)
-            .in_scope(|| tracing::debug!(delivery = receipt.sent.delivery, "sent"));
-        if !arguments.wait {
-            print_receipt(&receipt, &id, &queue, format);
-            return Ok(exit::SUCCESS);
-        }
+    arguments
+        .registry
+        .call_within(arguments.timeout, async |client| {
+            let receipt = client
+                .send(&arguments.to, component, &id)
+                .await
+                .map_err(|error| {
+                    with_retry_advice(error, "the component was queued", &retry_flag)
+                })?;
+            tracing::debug_span!("component", digest = %receipt.sent.component.digest)
+                .in_scope(|| tracing::debug!(delivery = receipt.sent.delivery, "sent"));
+            if !arguments.wait {
+                print_receipt(&receipt, &id, &queue, format);
+                return Ok(exit::SUCCESS);
+            }
 
-        let prospect = match wait_for_verdict(client, &id, &queue, arguments.timeout).await? {
-            Ok(settled) => return Ok(print_verdict(&settled, format)),
-            Err(prospect) => prospect,
-        };
-        match format {
-            Format::Text => {
-                if let Some(prospect) = prospect {
-                    output::note_escaped(&prospect.to_string());
+            let prospect = match wait_for_verdict(client, &id, &queue, arguments.timeout).await? {
+                Ok(settled) => return Ok(print_verdict(&settled, format)),
+                Err(prospect) => prospect,
+            };
+            match format {
+                Format::Text => {
+                    if let Some(prospect) = prospect {
+                        output::note_escaped(&prospect.to_string());
+                    }
+                    output::note_escaped(&format!(
+                        "no verdict yet; it stays queued, and `{retry_flag} --wait` goes on waiting"
+                    ));
                 }
-                output::note_escaped(&format!(
-                    "no verdict yet; it stays queued, and `{retry_flag} --wait` goes on waiting"
-                ));
+                Format::Json => {
+                    let prospect = json!({"prospect": prospect.as_ref().map(Prospect::to_json)});
+                    output::json(&merged(receipt_json(&receipt, &id), prospect));
+                }
             }
-            Format::Json => {
-                let prospect = json!({"prospect": prospect.as_ref().map(Prospect::to_json)});
-                output::json(&merged(receipt_json(&receipt, &id), prospect));
-            }
-        }
-        Ok(exit::UNFINISHED)
-    })
+            Ok(exit::UNFINISHED)
+        })
 }
 
 fn print_receipt(receipt: &Receipt, id: &str, queue: &Channel, format: Format) {

@@ -55,43 +55,45 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let name = arguments.job_name();
     let settings = arguments.job.settings();
 
-    arguments.registry.call(async |client| {
-        let job = client
-            .submit(&name, &arguments.node, program, settings, arguments.resume)
-            .await
-            .map_err(|error| with_retry_advice(error, "the job was started", "--resume"))?;
+    arguments
+        .registry
+        .call_within(arguments.timeout, async |client| {
+            let job = client
+                .submit(&name, &arguments.node, program, settings, arguments.resume)
+                .await
+                .map_err(|error| with_retry_advice(error, "the job was started", "--resume"))?;
 
-        if let Some(backlog) = backlog(&job) {
-            output::note_escaped(&backlog);
-        }
-        if arguments.wait {
-            if job.resumed {
-                output::note_escaped(&what_happened(&job));
+            if let Some(backlog) = backlog(&job) {
+                output::note_escaped(&backlog);
             }
-            let report = wait_for_report(client, job, arguments.timeout).await?;
-            return Ok(output::report(&report, format));
-        }
+            if arguments.wait {
+                if job.resumed {
+                    output::note_escaped(&what_happened(&job));
+                }
+                let report = wait_for_report(client, job, arguments.timeout).await?;
+                return Ok(output::report(&report, format));
+            }
 
-        // A job that was resumed may be on another node than the one that was asked for.
-        let node = &job.node;
-        if !job.node_connected && !job.has_ended() {
-            output::note_escaped(&format!(
-                "node {node} is not connected; the job waits for it"
-            ));
-        } else {
-            Progress::default().begin(&job);
-        }
-        match format {
-            Format::Text => output::say_escaped(&what_happened(&job)),
-            Format::Json => output::json(&job.to_json()),
-        }
+            // A job that was resumed may be on another node than the one that was asked for.
+            let node = &job.node;
+            if !job.node_connected && !job.has_ended() {
+                output::note_escaped(&format!(
+                    "node {node} is not connected; the job waits for it"
+                ));
+            } else {
+                Progress::default().begin(&job);
+            }
+            match format {
+                Format::Text => output::say_escaped(&what_happened(&job)),
+                Format::Json => output::json(&job.to_json()),
+            }
 
-        // To a script, success means that the job runs or has run well.
-        if job.has_ended() {
-            return Ok(exit::for_outcome(&job.outcome()));
-        }
-        Ok(exit::SUCCESS)
-    })
+            // To a script, success means that the job runs or has run well.
+            if job.has_ended() {
+                return Ok(exit::for_outcome(&job.outcome()));
+            }
+            Ok(exit::SUCCESS)
+        })
 }
 
 fn what_happened(job: &JobStatus) -> String {

@@ -21,9 +21,11 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let job = JobRef::Name(arguments.job);
-    let report = arguments.registry.call(async |client| {
-        let job = client.job(job, Duration::ZERO).await?;
-        wait_for_report(client, job, arguments.timeout).await
-    })?;
+    let report = arguments
+        .registry
+        .call_within(arguments.timeout, async |client| {
+            let job = client.job(job, Duration::ZERO).await?;
+            wait_for_report(client, job, arguments.timeout).await
+        })?;
     Ok(output::report(&report, format))
 }

@@ -1,11 +1,13 @@
 //! The flags that say where the registry is, and how to be let in.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use tenon_proto::DEFAULT_ADDRESS;
 use tenon_proto::client::{Client, Dialer};
 
-use crate::{files, process};
+use super::values;
+use crate::{files, output, process};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reaching the registry")]
@@ -20,6 +22,9 @@ pub struct RegistryFlags {
     /// Use TLS, and trust this PEM certificate
     #[arg(long, env = "TENON_TLS_CA", value_name = "FILE")]
     tls_ca: Option<PathBuf>,
+    /// How long to look for a registry that leads [default: the command's --timeout, or 30]
+    #[arg(long, env = "TENON_PATIENCE", value_name = "SECONDS", value_parser = values::seconds)]
+    patience: Option<Duration>,
 }
 
 /// The addresses are tried out here, so that a malformed one is a usage error.
@@ -52,7 +57,21 @@ impl RegistryFlags {
         &self,
         work: impl AsyncFnOnce(&mut Client) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        let dialer = self.dialer()?;
+        self.call_within(None, work)
+    }
+
+    /// The same for a command with a `--timeout`, which is then also how long it waits for a leader.
+    pub fn call_within<T>(
+        &self,
+        timeout: Option<Duration>,
+        work: impl AsyncFnOnce(&mut Client) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let mut dialer = self.dialer()?.on_wait(|reason| {
+            output::note_escaped(&format!("waiting for a registry that leads: {reason}"));
+        });
+        if let Some(patience) = self.patience.or(timeout) {
+            dialer = dialer.patient(patience);
+        }
         process::block_on(async {
             let mut client = Client::connect(&dialer).await?;
             work(&mut client).await

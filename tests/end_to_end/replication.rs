@@ -81,7 +81,7 @@ fn without_a_quorum_requests_fail_and_nothing_is_lost() {
     cluster
         .folder
         .tenon(&format!(
-            "send big.tn --to take --registry {}",
+            "send big.tn --to take --patience 0 --registry {}",
             cluster.addresses[0]
         ))
         .exits(1)

@@ -97,6 +97,7 @@ impl Folder {
         let mut command = Command::new(program);
         for setting in [
             "TENON_REGISTRY",
+            "TENON_PATIENCE",
             "TENON_TOKEN",
             "TENON_TOKENS",
             "TENON_TLS_CA",

@@ -140,8 +140,10 @@ impl Replicated {
 
     /// `status`, of one registry alone.
     pub fn ask(&self, index: usize) -> Ran {
-        self.folder
-            .tenon(&format!("status --registry {}", self.addresses[index]))
+        self.folder.tenon(&format!(
+            "status --patience 0 --registry {}",
+            self.addresses[index]
+        ))
     }
 
     pub fn leader(&self) -> usize {
