@@ -5,8 +5,10 @@
 mod access;
 mod architecture;
 mod archives;
+mod certificates;
 mod commands;
 mod compare;
+mod connections;
 mod diagnostics;
 mod docs;
 mod editor;
@@ -17,6 +19,7 @@ mod imports;
 mod jetstream;
 mod launcher;
 mod limits;
+mod links;
 mod output;
 mod recovery;
 mod repl;
@@ -24,6 +27,7 @@ mod replication;
 mod scenarios;
 mod simulator;
 mod sqlite_files;
+mod standby;
 mod store_contract;
 mod stores;
 #[allow(unused_imports, reason = "the conformance tests use the rest")]

@@ -213,3 +213,34 @@ impl Driver {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #![allow(clippy::unwrap_used)]
+
+    use tokio::sync::oneshot;
+
+    use super::*;
+    use crate::serve::budget::Room;
+    use crate::store::MemoryStore;
+
+    #[test]
+    fn a_wait_is_dropped_when_its_caller_has_gone() {
+        let store = Box::new(MemoryStore::default());
+        let mut driver = Driver::open(store, Limits::default(), Arc::new(Metrics::new())).unwrap();
+        let [gone, _waiting] = [(); 2].map(|()| {
+            let (responder, answer) = oneshot::channel();
+            let wait = Duration::from_secs(60);
+            let request = Box::new(Request::ReadEvents { from: 0, wait });
+            let call = Command::Call(request, Box::new(responder), Room::default());
+            assert!(driver.turn(vec![call]).unwrap().is_continue());
+            answer
+        });
+        assert_eq!(driver.unanswered.len(), 2);
+
+        drop(gone);
+        driver.last_sweep = Time::ZERO;
+        driver.sweep();
+        assert_eq!(driver.unanswered.len(), 1);
+    }
+}
