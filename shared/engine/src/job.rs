@@ -77,6 +77,11 @@ pub trait Engine {
     /// How many bytes it holds now, with what it has yet to collect.
     fn memory(&self) -> usize;
 
+    /// The part of [`Engine::memory`] that is decoded programs, which other jobs may share.
+    fn program_bytes(&self) -> usize {
+        0
+    }
+
     fn meter(&self) -> &Meter;
 
     fn meter_mut(&mut self) -> &mut Meter;
@@ -171,6 +176,11 @@ impl<E: Engine> Job<E> {
     /// How many bytes it holds now, with what it has yet to collect.
     pub fn memory(&self) -> usize {
         self.engine.memory()
+    }
+
+    /// The part of [`Job::memory`] that is decoded programs, which other jobs may share.
+    pub fn program_bytes(&self) -> usize {
+        self.engine.program_bytes()
     }
 
     /// The most [`Job::memory`] that the host can spare. A job ends before it would take more.

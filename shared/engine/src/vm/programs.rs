@@ -87,11 +87,15 @@ pub(super) struct Programs {
     loaded: Vec<Option<Unit>>,
     /// No slot before this one is empty.
     first_gap: usize,
+    /// The size of them all.
+    pub bytes: usize,
 }
 
 impl Programs {
     /// Gives the program's number.
     pub fn add(&mut self, unit: Unit) -> u32 {
+        self.bytes += unit.size();
+
         let mut number = self.first_gap;
         while let Some(Some(_)) = self.loaded.get(number) {
             number += 1;
@@ -149,6 +153,7 @@ impl Programs {
         }
         self.first_gap = 0;
 
-        self.loaded.iter().flatten().map(Unit::size).sum()
+        self.bytes = self.loaded.iter().flatten().map(Unit::size).sum();
+        self.bytes
     }
 }

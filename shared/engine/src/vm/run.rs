@@ -95,6 +95,10 @@ impl Engine for Machine {
         self.bytes_held()
     }
 
+    fn program_bytes(&self) -> usize {
+        self.programs.bytes
+    }
+
     fn meter(&self) -> &Meter {
         &self.runtime.meter
     }
