@@ -3,19 +3,35 @@
 //! Heartbeats serve both ends. Each carries the count of the bytes sent so far, and the registry sends that count
 //! back once it has stored all that came before it.
 
-use tenon_proto::model::Time;
-use tenon_proto::stream::{FromNode, HEARTBEAT, SILENCE};
+use std::collections::BTreeMap;
+
+use tenon_proto::model::{JobId, Time};
+use tenon_proto::stream::{FromNode, HEARTBEAT, SILENCE, Standing};
 
 use super::error::LinkError;
 use super::handshake::Handshake;
+use super::memory::MemoryLimit;
+use super::stints::Stints;
+use super::turn::OVERHEAD_BYTES;
 
-/// Jobs get no turns while this many bytes have been sent but are not yet stored.
-const WINDOW_BYTES: u64 = 8 << 20;
-/// A heartbeat goes out after this many bytes too, so that the window keeps moving.
-const HEARTBEAT_BYTES: u64 = 1 << 20;
+/// The window of a node that has memory to spare.
+const WINDOW_BYTES: usize = 8 << 20;
+/// A heartbeat goes out this often in a window too, so that the window keeps moving.
+const HEARTBEATS_PER_WINDOW: u64 = 8;
 
 pub(super) struct Link {
     pub handshake: Handshake,
+    /// Whether the registry's pages of a journal have its prints and sends.
+    pub tells_effects: bool,
+    /// Whether the registry knows reports and stints.
+    pub takes_reports: bool,
+    /// What it was last told of each job that may not simply be running.
+    pub reported: BTreeMap<JobId, Standing>,
+    pub stints: Stints,
+    /// Jobs get no turns while this many bytes have been sent but are not yet stored.
+    window: u64,
+    /// Nor until this many are stored.
+    held_until: u64,
     last_heard: Time,
     last_tick: Time,
     last_heartbeat: Time,
@@ -25,9 +41,15 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub fn new(now: Time) -> Link {
+    pub fn new(now: Time, limit: MemoryLimit) -> Link {
         Link {
             handshake: Handshake::AwaitingWelcome,
+            tells_effects: false,
+            takes_reports: false,
+            reported: BTreeMap::new(),
+            stints: Stints::default(),
+            window: limit.share().clamp(1, WINDOW_BYTES) as u64,
+            held_until: 0,
             last_heard: now,
             last_tick: now,
             last_heartbeat: now,
@@ -38,8 +60,20 @@ impl Link {
     }
 
     pub fn may_run_jobs(&self) -> bool {
-        let unstored = self.bytes_sent.saturating_sub(self.bytes_stored);
-        self.handshake.is_established() && unstored < WINDOW_BYTES
+        self.handshake.is_established()
+            && self.unstored() < self.window
+            && self.bytes_stored >= self.held_until
+    }
+
+    pub fn unstored(&self) -> u64 {
+        self.bytes_sent.saturating_sub(self.bytes_stored)
+    }
+
+    /// Stops the jobs until the heartbeat that it gives has come back.
+    pub fn hold_until_stored(&mut self) -> FromNode {
+        self.bytes_sent += OVERHEAD_BYTES as u64;
+        self.held_until = self.bytes_sent;
+        self.heartbeat()
     }
 
     pub fn heard(&mut self, now: Time) {
@@ -48,13 +82,15 @@ impl Link {
 
     /// The registry has sent back the count of a heartbeat.
     pub fn stored(&mut self, bytes: u64) {
-        self.bytes_stored = bytes;
+        // The heartbeats that go out during a long step count no bytes.
+        self.bytes_stored = self.bytes_stored.max(bytes);
     }
 
     /// Counts an append, and gives the heartbeat to send after it, if one is due.
     pub fn sent(&mut self, bytes: u64) -> Option<FromNode> {
         self.bytes_sent += bytes;
-        let is_due = self.bytes_sent - self.bytes_at_heartbeat >= HEARTBEAT_BYTES;
+        let is_due =
+            self.bytes_sent - self.bytes_at_heartbeat >= self.window / HEARTBEATS_PER_WINDOW;
         is_due.then(|| self.heartbeat())
     }
 
@@ -65,6 +101,7 @@ impl Link {
             self.last_heard = now;
         }
         self.last_tick = now;
+        self.stints.tick(now);
 
         let allowed_silence = match self.handshake {
             // The registry may be waiting to see whether another node of this name is dead.

@@ -1,41 +1,47 @@
-//! The node's inputs and outputs: what it does with each message, tick and turn.
+//! The node's inputs and outputs: what it does with each message and tick.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
+use tenon_engine::sending;
 use tenon_lang::Component;
 use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_proto::PROTOCOL;
-use tenon_proto::capabilities::Capabilities;
+use tenon_proto::capabilities::{Capabilities, REPLAY_CHECK, REPORTS};
 use tenon_proto::model::{ComponentInfo, JobId, Time};
-use tenon_proto::stream::{FromNode, Hello, ToNode};
+use tenon_proto::stream::{Assign, FromNode, Hello, ToNode};
 
 use super::error::LinkError;
 use super::handshake::{Reconciliation, Welcome};
 use super::job::NodeJob;
 use super::link::Link;
+use super::memory::{Footprint, MemoryLimit};
+use super::pages::PageRequests;
 use super::programs::{ProgramKey, Programs};
-use super::quota::Quota;
+use super::replay::Page;
 use super::scheduler::Scheduler;
-use super::turn::Turn;
+use super::stints::Announced;
 
-/// The fuel of one turn: a fraction of a millisecond.
-const SLICE: u64 = 20_000;
-/// The fuel with which a job runs on from a message. It is small, since the next message is waiting.
-const SLICE_AFTER_MESSAGE: u64 = SLICE / 20;
 const BASE_BACKOFF: Duration = Duration::from_millis(20);
 const MAX_BACKOFF: Duration = Duration::from_secs(1);
 
 pub struct Node {
     hello: Hello,
     /// `None` between connections, when the jobs stay in memory but stand still.
-    link: Option<Link>,
+    pub(super) link: Option<Link>,
     /// The connections that have failed since one last worked.
     failed_attempts: u32,
-    scheduler: Scheduler,
-    programs: Programs,
-    outbox: Vec<FromNode>,
+    pub(super) scheduler: Scheduler,
+    pub(super) programs: Programs,
+    pub(super) pages: PageRequests,
+    pub(super) memory_limit: MemoryLimit,
+    /// The sum of what each job has to itself.
+    pub(super) jobs_bytes: usize,
+    /// The jobs whose replays wait for memory.
+    pub(super) set_aside: BTreeSet<JobId>,
+    pub(super) outbox: Vec<FromNode>,
 }
 
 impl Node {
@@ -49,13 +55,24 @@ impl Node {
                 session,
                 defaults,
                 capabilities: Capabilities::current(),
-                encoder: 0,
+                encoder: sending::REVISION,
             },
             link: None,
             failed_attempts: 0,
-            programs: Programs::default(),
+            programs: Programs::new(MemoryLimit::NONE),
+            pages: PageRequests::default(),
+            memory_limit: MemoryLimit::NONE,
+            jobs_bytes: 0,
+            set_aside: BTreeSet::new(),
             outbox: Vec::new(),
         }
+    }
+
+    /// Bounds the memory of all the jobs of a new node together.
+    pub fn with_memory_limit(mut self, bytes: u64) -> Node {
+        self.memory_limit = MemoryLimit(usize::try_from(bytes).unwrap_or(usize::MAX));
+        self.programs = Programs::new(self.memory_limit);
+        self
     }
 
     /// What to send, in order.
@@ -79,18 +96,9 @@ impl Node {
             .is_some_and(|link| link.handshake.is_established())
     }
 
-    /// Whether [`Node::take_turn`] has anything to do.
-    pub fn has_work(&self) -> bool {
-        self.scheduler.has_runnable() && self.may_run_jobs()
-    }
-
-    fn may_run_jobs(&self) -> bool {
-        self.link.as_ref().is_some_and(Link::may_run_jobs)
-    }
-
     /// A new connection is open.
     pub fn connected(&mut self, now: Time) {
-        self.link = Some(Link::new(now));
+        self.link = Some(Link::new(now, self.memory_limit));
         self.outbox = vec![FromNode::Hello(self.hello.clone())];
     }
 
@@ -99,6 +107,7 @@ impl Node {
         self.link = None;
         self.outbox.clear();
         self.programs.forget_fetches();
+        self.pages = PageRequests::default();
 
         self.failed_attempts = self.failed_attempts.saturating_add(1);
         let backoff = (BASE_BACKOFF * (1 << self.failed_attempts.min(8))).min(MAX_BACKOFF);
@@ -107,12 +116,26 @@ impl Node {
         backoff / 2 + jitter
     }
 
+    /// The process is about to end by its own will, for which no job is to blame.
+    pub fn stopping(&mut self) {
+        self.announce(Announced::Nobody, None);
+    }
+
+    /// Part of a message has come, which shows that the registry is alive as well as a whole one does.
+    pub fn heard(&mut self, now: Time) {
+        if let Some(link) = &mut self.link {
+            link.heard(now);
+        }
+    }
+
     /// To be called about once a [`HEARTBEAT`](tenon_proto::stream::HEARTBEAT), or more often.
     pub fn tick(&mut self, now: Time) -> Result<(), LinkError> {
         if let Some(link) = &mut self.link
             && let Some(heartbeat) = link.tick(now)?
         {
             self.outbox.push(heartbeat);
+            self.take_up_a_replay();
+            self.report_progress();
         }
         Ok(())
     }
@@ -130,7 +153,18 @@ impl Node {
                 // Only a connection that has lasted shows that the trouble is over.
                 self.failed_attempts = 0;
             }
-            ToNode::Welcome { resumed, jobs, .. } => {
+            ToNode::Welcome {
+                resumed,
+                jobs,
+                features,
+                probation,
+            } => {
+                link.tells_effects = features.has(REPLAY_CHECK);
+                link.takes_reports = features.has(REPORTS);
+                if link.takes_reports && !probation.is_zero() {
+                    link.stints.begin_probation(now.saturating_add(probation));
+                }
+
                 let welcome = Welcome {
                     resumed,
                     assigns: jobs,
@@ -138,113 +172,111 @@ impl Node {
                 let reconciliation = link.handshake.on_welcome(welcome, self.scheduler.job_ids());
                 self.reconcile(reconciliation);
             }
-            ToNode::Assign(assign) => {
-                let id = assign.lease.job;
-                let placement = self.scheduler.assign(*assign);
-                let reconciliation = link.handshake.on_assign(id, placement);
-                self.reconcile(reconciliation);
-            }
-            ToNode::Pause(_) | ToNode::Resume(_) => {}
+            ToNode::Assign(assign) => self.on_assign(*assign),
             ToNode::Body { info, component } => self.on_body(&info, &component),
 
             // It was on its way when the job ended, or was assigned anew.
             ToNode::Revoke(lease)
+            | ToNode::Pause(lease)
+            | ToNode::Resume(lease)
             | ToNode::Offer { lease, .. }
             | ToNode::Recorded { lease, .. }
                 if !self.scheduler.holds_lease(lease) => {}
-            ToNode::Revoke(lease) => self.drop_job(lease.job),
+            ToNode::Revoke(lease) => {
+                self.drop_job(lease.job);
+                self.send_requests();
+            }
+            ToNode::Pause(lease) => self.set_paused(lease.job, true),
+            ToNode::Resume(lease) => self.set_paused(lease.job, false),
             ToNode::Offer {
                 lease,
                 number,
                 parcel,
             } => {
-                self.deliver(lease.job, |job, turn, quota| {
-                    job.on_offer(turn, quota, number, parcel)
+                // A job that must wait for its turn would hold the body until then.
+                let must_wait = self.scheduler.has_runnable() || !link.may_run_jobs();
+                let forgets_body = must_wait && self.is_short_of_memory();
+                self.deliver(lease.job, |job, means| {
+                    job.on_offer(means.turn, means.quota, number, parcel);
+                    if forgets_body {
+                        job.forget_body();
+                    }
                 });
             }
             ToNode::Recorded {
                 lease,
                 acceptances,
+                effects,
                 until,
-                ..
             } => {
-                self.deliver(lease.job, |job, _, _| job.on_recorded(acceptances, until));
+                let page = Page::new(acceptances, link.tells_effects.then_some(effects), until);
+                self.pages.finish(lease.job);
+                self.deliver(lease.job, |job, _| job.on_recorded(page));
             }
         }
         Ok(())
     }
 
-    /// Runs the next job for one slice, and gives the fuel that it used.
-    pub fn take_turn(&mut self) -> u64 {
-        if !self.may_run_jobs() {
-            return 0;
-        }
-        let Some(job) = self.scheduler.next() else {
-            return 0;
-        };
+    fn on_assign(&mut self, assign: Assign) {
+        let id = assign.lease.job;
+        let before = self.footprint(id);
+        let placement = self.scheduler.assign(assign);
+        self.pages.finish(id);
 
-        let mut turn = job.begin_turn();
-        job.run(&mut turn, &mut self.programs, SLICE);
-        let fuel = turn.fuel;
-        self.finish_turn(turn);
-        fuel
-    }
-
-    /// Hands a message to a job. If no other is runnable, it runs on at once, so that a verdict and what follows
-    /// from it travel, and are committed, together.
-    fn deliver(&mut self, id: JobId, handle: impl FnOnce(&mut NodeJob, &mut Turn, &mut Quota)) {
-        let may_run_on = !self.scheduler.has_runnable() && self.may_run_jobs();
-        let Some((job, quota)) = self.scheduler.job_and_quota(id) else {
-            return;
-        };
-
-        let mut turn = job.begin_turn();
-        handle(job, &mut turn, quota);
-        if may_run_on {
-            job.run(&mut turn, &mut self.programs, SLICE_AFTER_MESSAGE);
-        } else {
-            turn.wants_more = job.can_use_a_turn();
-        }
-        self.finish_turn(turn);
-    }
-
-    /// Sends what a turn has to say, and drops its job or puts it back in the run queue.
-    fn finish_turn(&mut self, turn: Turn) {
-        let lease = turn.append.lease;
-        if turn.has_news()
-            && let Some(link) = &mut self.link
+        if self.is_short_of_memory()
+            && let Some((job, _)) = self.scheduler.job_and_quota(id)
         {
-            let heartbeat = link.sent(turn.append_bytes());
-            self.outbox.push(FromNode::Append(turn.append));
-            self.outbox.extend(heartbeat);
+            job.forget_body();
         }
-        if let Some(from) = turn.replay_from {
-            self.outbox.push(FromNode::Replay { lease, from });
-        }
-        self.request_bodies();
+        self.recount(before, self.footprint(id));
 
-        if turn.has_ended {
-            self.drop_job(lease.job);
-        } else if turn.wants_more {
-            self.scheduler.wake(lease.job);
+        if let Some(link) = &mut self.link {
+            let reconciliation = link.handshake.on_assign(id, placement);
+            self.reconcile(reconciliation);
         }
+        self.follow(id);
     }
 
-    fn request_bodies(&mut self) {
-        while let Some(info) = self.programs.next_fetch() {
-            self.outbox.push(FromNode::Fetch(info));
-        }
+    fn set_paused(&mut self, id: JobId, is_paused: bool) {
+        self.turn(id, |job, means| {
+            job.is_paused = is_paused;
+            means.turn.wants_more = job.can_use_a_turn();
+        });
+    }
+
+    fn footprint(&self, id: JobId) -> Footprint {
+        let job = self.scheduler.job(id);
+        job.map(NodeJob::footprint).unwrap_or_default()
     }
 
     fn on_body(&mut self, info: &ComponentInfo, component: &Component) {
         let key = ProgramKey::of(info);
-        let waiting = self.programs.finish_fetch(key);
-        let program = self.programs.decode(key, component);
-        for id in waiting {
-            self.deliver(id, |job, turn, _| job.on_body(turn, key, program.clone()));
+        let link = self.link.as_ref();
+        let is_on_probation = link.is_some_and(|link| link.stints.is_on_probation());
+
+        // A job may have been taken away and given back since it asked, and must be admitted anew.
+        let mut waiting = self.programs.finish_fetch(key);
+        waiting.retain(|id| self.scheduler.is_admitted(*id));
+
+        // The first job decodes it. This keeps it for the others, even if that job ends at once.
+        let mut program = None;
+        for (index, id) in waiting.into_iter().enumerate() {
+            self.deliver(id, |job, means| {
+                if !is_on_probation {
+                    job.on_body(key, component);
+                    program = job.load(means.turn, means.programs).or(program.take());
+                } else if index == 0 {
+                    // To decode it may be what kills the node, so that waits for the job's announced turn.
+                    job.on_body(key, component);
+                }
+            });
+        }
+
+        if let Some(size) = program.map(|program| program.size()) {
+            self.programs.released(size);
         }
         // One fetch fewer is on its way, even if no job was left to take a turn.
-        self.request_bodies();
+        self.send_requests();
     }
 
     /// The order is that of the claims on the quota: jobs that have run before come ahead of new ones.
@@ -265,18 +297,19 @@ impl Node {
     }
 
     fn admit_or_reject(&mut self, id: JobId) {
-        if let Err(shortage) = self.scheduler.admit(id)
-            && let Some((job, _)) = self.scheduler.job_and_quota(id)
-        {
+        if let Err(shortage) = self.scheduler.admit(id) {
             let outcome = Outcome::Rejected(format!("the job is over a limit: {shortage}"));
-            let mut turn = job.begin_turn();
-            job.end(&mut turn, outcome);
-            self.finish_turn(turn);
+            self.turn(id, |_, means| means.turn.end(outcome));
         }
     }
 
-    fn drop_job(&mut self, id: JobId) {
+    pub(super) fn drop_job(&mut self, id: JobId) {
+        let before = self.footprint(id);
         let has_made_room = self.scheduler.remove(id);
+        self.recount(before, Footprint::default());
+        self.pages.finish(id);
+        self.set_aside.remove(&id);
+
         if has_made_room {
             self.admit_waiting();
         }

@@ -62,6 +62,22 @@ impl Scheduler {
         slot.is_some_and(|slot| slot.job.lease() == lease)
     }
 
+    pub fn job(&self, id: JobId) -> Option<&NodeJob> {
+        Some(&self.jobs.get(&id)?.job)
+    }
+
+    pub fn is_admitted(&self, id: JobId) -> bool {
+        let slot = self.jobs.get(&id);
+        slot.is_some_and(|slot| slot.state != State::Unadmitted)
+    }
+
+    /// Of the jobs that have begun to run, the one that takes most memory. Of equals it is the newest.
+    pub fn largest(&self) -> Option<JobId> {
+        let running = self.jobs.iter().filter(|(_, slot)| slot.job.memory() > 0);
+        let (id, _) = running.max_by_key(|(_, slot)| slot.job.footprint().total())?;
+        Some(*id)
+    }
+
     /// A job, with the quota that its share grows under when it accepts a component.
     pub fn job_and_quota(&mut self, id: JobId) -> Option<(&mut NodeJob, &mut Quota)> {
         let slot = self.jobs.get_mut(&id)?;
@@ -157,13 +173,13 @@ impl Scheduler {
     }
 
     /// Takes the head of the run queue. It gives `None` also for an entry that is out of date.
-    pub fn next(&mut self) -> Option<&mut NodeJob> {
+    pub fn next(&mut self) -> Option<JobId> {
         let id = self.run_queue.pop_front()?;
         let slot = self.jobs.get_mut(&id)?;
         if slot.state != State::Runnable {
             return None;
         }
         slot.state = State::Idle;
-        Some(&mut slot.job)
+        Some(id)
     }
 }
