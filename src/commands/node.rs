@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tenon_lang::text::one_line;
-use tenon_node::connection;
+use tenon_node::connection::{self, NodeConfig};
 use tenon_proto::client::ClientError;
 use tokio::sync::Notify;
 
@@ -19,6 +19,9 @@ pub struct Arguments {
     name: String,
     /// A program to run as the job NAME. If that job has this very program, it is resumed
     file: Option<PathBuf>,
+    /// The most memory for all its jobs together [default: half of what the process may use]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    total_memory: Option<u64>,
     /// For the launcher
     #[arg(long, hide = true)]
     exit_with_stdin: bool,
@@ -42,6 +45,11 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     }
 
     let policy = options.policy;
+    let config = NodeConfig {
+        name: name.clone(),
+        defaults: options,
+        total_memory: arguments.total_memory,
+    };
     let welcome = Notify::new();
     let on_welcome = |address: &str| {
         let name = one_line(name);
@@ -62,7 +70,7 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     process::block_on(async {
         let stop = process::stop_signal()?;
         tokio::select! {
-            ended = connection::run(&dialer, name.clone(), options, on_welcome, stop) => ended?,
+            ended = connection::serve(&dialer, config, on_welcome, stop) => ended?,
             failed = own_job => failed?,
         }
         Ok(exit::SUCCESS)
