@@ -20,6 +20,7 @@ mod jetstream;
 mod launcher;
 mod limits;
 mod links;
+mod node_memory;
 mod output;
 mod recovery;
 mod repl;

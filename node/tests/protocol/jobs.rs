@@ -1,126 +1,15 @@
-//! The node's side of the protocol, as transcripts: what the registry says, and what the node answers.
-
-#![allow(clippy::unwrap_used)]
+//! Running jobs, judging offers, and coming back after a broken connection.
 
 use std::time::Duration;
 
+use tenon_lang::Component;
 use tenon_lang::instances::PerKind;
 use tenon_lang::options::JobOptions;
-use tenon_lang::{Component, Digest, Source};
 use tenon_node::machine::{LinkError, Node};
-use tenon_proto::model::{ComponentInfo, JobId};
-use tenon_proto::stream::{Acceptance, Assign, Content, Effect, FromNode, Lease, Parcel, ToNode};
+use tenon_proto::model::JobId;
+use tenon_proto::stream::{Acceptance, Assign, Content, Lease, Parcel, ToNode};
 
-const LEASE: Lease = Lease {
-    job: JobId(1),
-    epoch: 1,
-};
-
-fn compile(text: &str) -> Component {
-    Component::compile(&Source::new("x.tn", text)).unwrap()
-}
-
-fn info(component: &Component) -> ComponentInfo {
-    ComponentInfo {
-        digest: component.digest(),
-        places: Digest::of(&[]),
-        label: "x.tn".into(),
-        ty: String::new(),
-        size: 0,
-    }
-}
-
-fn whole(text: &str) -> Parcel {
-    Parcel {
-        info: info(&compile(text)),
-        content: Content::Whole(compile(text)),
-    }
-}
-
-fn header_only(text: &str) -> Parcel {
-    Parcel {
-        content: Content::Header(compile(text).header_bytes().unwrap()),
-        ..whole(text)
-    }
-}
-
-fn assignment(program: &str, journal_length: u64) -> Assign {
-    Assign {
-        lease: LEASE,
-        name: "job".into(),
-        program: whole(program),
-        options: JobOptions::default(),
-        journal_length,
-        holds: PerKind::new(),
-        started: false,
-    }
-}
-
-fn assign(program: &str, journal_length: u64) -> ToNode {
-    ToNode::Assign(Box::new(assignment(program, journal_length)))
-}
-
-fn welcome(resumed: bool, jobs: u64) -> ToNode {
-    let features = Default::default();
-    ToNode::Welcome {
-        resumed,
-        jobs,
-        features,
-        probation: Default::default(),
-    }
-}
-
-/// A message as a line of a transcript. An append starts with the number of its first entry.
-fn brief(message: FromNode) -> String {
-    let effect = |effect: &Effect| match effect {
-        Effect::Print(line) => format!("print {line}"),
-        Effect::Send { queue, .. } => format!("send to {queue}"),
-        Effect::Verdict { verdict, .. } => verdict.to_string(),
-        Effect::End(outcome) => format!("end {outcome}"),
-    };
-    match message {
-        FromNode::Append(append) => {
-            let mut parts: Vec<_> = append.effects.iter().map(effect).collect();
-            if let Some(wait) = append.wait {
-                parts.push(format!("wait {}", wait.required));
-            }
-            format!("{}: {}", append.first, parts.join(", "))
-        }
-        FromNode::Hello(_) => "hello".into(),
-        FromNode::Fetch(_) => "fetch".into(),
-        FromNode::Replay { from, .. } => format!("replay from {from}"),
-        FromNode::Heartbeat(_) => "heartbeat".into(),
-        FromNode::Report { .. } | FromNode::Stint(_) => "report".into(),
-    }
-}
-
-/// What the node says to a message, once its jobs have got as far as they can.
-fn answer(node: &mut Node, message: ToNode) -> Vec<String> {
-    node.receive(Duration::ZERO, message).unwrap();
-    for _ in 0..10_000 {
-        node.take_turn();
-    }
-    node.take_outbox().into_iter().map(brief).collect()
-}
-
-fn connect(node: &mut Node, resumed: bool) {
-    node.connected(Duration::ZERO);
-    assert_eq!(answer(node, welcome(resumed, 1)), ["hello"]);
-}
-
-fn welcomed() -> Node {
-    let mut node = Node::new("n".into(), 1, JobOptions::default());
-    connect(&mut node, false);
-    node
-}
-
-fn offer(parcel: Parcel) -> ToNode {
-    ToNode::Offer {
-        lease: LEASE,
-        number: 1,
-        parcel,
-    }
-}
+use crate::transcript::*;
 
 #[test]
 fn a_rejected_components_body_is_never_fetched_or_decoded() {
@@ -163,7 +52,7 @@ const TWO_RCVS: &str = "let _ = print \"a\" in let x = rcv int in let _ = send x
 fn a_replay_feeds_in_the_acceptances_and_repeats_no_effect() {
     // The journal: the print, a rejection, an acceptance, the send.
     let mut node = welcomed();
-    assert_eq!(answer(&mut node, assign(TWO_RCVS, 4)), ["replay from 1"]);
+    assert_eq!(answer(&mut node, assign(TWO_RCVS, 4)), ["replay from 0"]);
     let acceptances = vec![Acceptance {
         entry: 2,
         parcel: whole("40"),
@@ -204,7 +93,14 @@ fn after_a_broken_connection_a_job_is_kept_only_if_nothing_was_lost() {
     // Only the first was, so it starts again.
     node.disconnected();
     connect(&mut node, true);
-    assert_eq!(answer(&mut node, assign(TWO_RCVS, 1)), ["1: wait int"]);
+    assert_eq!(answer(&mut node, assign(TWO_RCVS, 1)), ["replay from 0"]);
+    let page = ToNode::Recorded {
+        lease: LEASE,
+        acceptances: Vec::new(),
+        effects: Vec::new(),
+        until: 1,
+    };
+    assert_eq!(answer(&mut node, page), ["1: wait int"]);
 }
 
 #[test]
@@ -325,4 +221,27 @@ fn a_job_that_the_list_leaves_out_gives_up_its_share() {
         ["0: print 2, wait int"]
     );
     assert!(answer(&mut node, offer(whole("1"))).is_empty());
+}
+
+#[test]
+fn a_paused_job_stands_still_and_the_others_go_on() {
+    let mut node = welcomed();
+    answer(&mut node, assign("rcv int", 0));
+    assert!(answer(&mut node, ToNode::Pause(LEASE)).is_empty());
+    assert_eq!(answer(&mut node, offer(whole("1"))), ["0: accepted"]);
+
+    assert_eq!(answer(&mut node, assign_as(2, "2", 0)), ["0: end 2"]);
+    assert_eq!(answer(&mut node, ToNode::Resume(LEASE)), ["1: end 1"]);
+}
+
+#[test]
+fn a_message_that_is_still_arriving_counts_as_life() {
+    let mut node = welcomed();
+    for seconds in 1..=60 {
+        let now = Duration::from_secs(seconds);
+        if seconds % 5 == 0 {
+            node.heard(now);
+        }
+        assert_eq!(node.tick(now), Ok(()));
+    }
 }
