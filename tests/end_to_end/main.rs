@@ -22,6 +22,7 @@ mod limits;
 mod links;
 mod node_memory;
 mod output;
+mod queues;
 mod recovery;
 mod repl;
 mod replication;
