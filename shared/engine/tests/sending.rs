@@ -237,22 +237,22 @@ fn the_text_of_many_closures_travels_once() {
 
 #[test]
 fn a_send_stops_at_the_limits_of_its_job() {
-    // Each of the 300 closures has a text of its own, with all the later ones in it.
-    let nested = (0..300).fold(format!("[0{}]", ", 0".repeat(1000)), |inner, _| {
+    // Each of the 60 closures has a text of its own, with all the later ones in it.
+    let nested = (0..60).fold(format!("[0{}]", ", 0".repeat(1000)), |inner, _| {
         format!("fun (u: unit) -> {inner}")
     });
-    let calls: String = (1..300)
+    let calls: String = (1..60)
         .map(|n| format!("let f{n} = f{} () in ", n - 1))
         .collect();
-    let fields: String = (0..300).map(|n| format!("f{n} = f{n}, ")).collect();
+    let fields: String = (0..60).map(|n| format!("f{n} = f{n}, ")).collect();
     let made = format!("let f0 = {nested} in {calls}");
 
     let memory = JobOptions {
-        memory: 4 << 20,
+        memory: 1 << 20,
         ..JobOptions::default()
     };
     let fuel = JobOptions {
-        fuel: Some(20_000),
+        fuel: Some(10_000),
         ..JobOptions::default()
     };
     for (options, word) in [(memory, "memory"), (fuel, "fuel")] {
