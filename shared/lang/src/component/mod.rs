@@ -22,4 +22,4 @@ pub use digest::Digest;
 pub use encoded::Component;
 pub use encoding::format_of;
 pub use error::InvalidComponent;
-pub use version::{FORMAT, READABLE_FORMATS};
+pub use version::READABLE_FORMATS;

@@ -37,6 +37,3 @@ pub const READABLE_FORMATS: &[u16] = &{
     }
     numbers
 };
-
-// TRANSITIONAL
-pub const FORMAT: u16 = Format::NEWEST.number();
