@@ -2,29 +2,34 @@
 
 use serde_json::{Value, json};
 use tenon_lang::check::inner_constraints;
+use tenon_lang::component::Header;
+use tenon_lang::term::{NodeId, Term};
 use tenon_lang::text::{abridged, one_line};
 use tenon_lang::{Component, InvalidComponent, limits};
 
 pub fn lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidComponent> {
     let header = component.header()?;
+    let body = component.body()?;
     let ty = abridged(&header, limits::SIZE);
 
     let mut lines = vec![format!("{}: {}", one_line(file), one_line(&ty))];
-    lines.extend(labelled("where", &constraints(component)?));
+    lines.extend(labelled(
+        "where",
+        &constraints(&header, &body.term, body.root),
+    ));
     if !header.instances.is_empty() {
         lines.extend(labelled("instances", &header.instances.describe()));
     }
     Ok(lines)
 }
 
-/// Those of the component's own type, and then, each with its place, those of the module expressions inside it.
-fn constraints(component: &Component) -> Result<Vec<String>, InvalidComponent> {
-    let mut constraints = component.header()?.constraints();
-    let body = component.body()?;
-    for inner in inner_constraints(&body.term, body.root) {
+/// Those of a term's own type, and then, each with its place, those of the module expressions inside it.
+pub(crate) fn constraints(header: &Header, term: &Term, root: NodeId) -> Vec<String> {
+    let mut constraints = header.constraints();
+    for inner in inner_constraints(term, root) {
         constraints.extend(inner.lines.iter().map(|line| inner.place.prefix(line)));
     }
-    Ok(constraints)
+    constraints
 }
 
 /// The items one below the other, with `label` before the first.
@@ -40,10 +45,11 @@ fn labelled(label: &str, items: &[String]) -> Vec<String> {
 
 pub fn to_json(file: &str, component: &Component) -> Result<Value, InvalidComponent> {
     let header = component.header()?;
+    let body = component.body()?;
     Ok(json!({
         "file": file,
         "type": abridged(&header, limits::SIZE),
-        "constraints": constraints(component)?,
+        "constraints": constraints(&header, &body.term, body.root),
         "instances": header.instances.to_json(),
         "limits": header.instances.limits,
         "digest": component.digest().to_string(),

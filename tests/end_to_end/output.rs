@@ -47,6 +47,9 @@ fn check_searches_folders_and_shows_constraints_under_result() {
             .contains("r1 lacks Y")
     );
     folder.tenon("check none").exits(1).says("no .tn file");
+
+    let entry = format!(":type {}\n", folder.read("all/deeper/b.tn"));
+    folder.tenon_reading("repl", &entry).says("r1 lacks Y");
 }
 
 #[test]

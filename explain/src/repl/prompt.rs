@@ -11,6 +11,7 @@ use tenon_lang::{Component, Source};
 
 use super::command::{Command, HELP};
 use super::interrupt::Interruptible;
+use crate::check::constraints;
 use crate::errors::StaticErrors;
 use crate::narrator::Narrator;
 use crate::terminal::Console;
@@ -93,9 +94,9 @@ impl<'a> Prompt<'a> {
     }
 
     fn show_type(&self, expression: &str) -> Result<(), StaticErrors> {
-        let header = self.repl.check(&source(expression))?.header;
-        self.say(&abridged(&header, TYPE_LENGTH));
-        for constraint in header.constraints() {
+        let entry = self.repl.check(&source(expression))?;
+        self.say(&abridged(&entry.header, TYPE_LENGTH));
+        for constraint in constraints(&entry.header, &entry.term, entry.root) {
             self.say(&format!("  where {constraint}"));
         }
         Ok(())
