@@ -120,6 +120,10 @@ impl Observer<Reducer> for JsonTracer<'_> {
         self.report.printed.push(line);
     }
 
+    fn keeps_lines(&self) -> bool {
+        true
+    }
+
     fn judged(&mut self, job: &Job<Reducer>, offer: &Offer, verdict: Verdict) {
         if let Some(step) = self.last_step() {
             step["constraints_before"] = json!(constraints_before(job));
