@@ -109,3 +109,13 @@ fn the_events_in_json_are_whole() {
         assert!(events.contains(&format!("{long}{end}")), "{end}");
     }
 }
+
+#[test]
+fn a_job_at_a_full_queue_is_left_waiting() {
+    let sender = "let _ = send 1 to \"q\" in let _ = send 2 to \"q\" in rcv int";
+    let folder = scenario(&[(sender, "[registry]\nmax_queue = 1")]);
+    folder
+        .tenon("sim .")
+        .exits(5)
+        .says("waits for room on queue");
+}
