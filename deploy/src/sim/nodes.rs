@@ -16,7 +16,12 @@ impl World<'_> {
     pub(super) fn start_node(&mut self, index: usize) {
         let spec = &self.scenario.nodes[index];
         let session = self.network.random.random();
-        self.hosts[index].node = Some(Node::new(spec.name.clone(), session, spec.options.clone()));
+        let mut node = Node::new(spec.name.clone(), session, spec.options.clone());
+        if let Some(bytes) = spec.total_memory {
+            node = node.with_memory_limit(bytes);
+        }
+
+        self.hosts[index].node = Some(node);
         self.dial(index);
     }
 
