@@ -25,7 +25,10 @@ pub fn lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidCo
 
 /// Those of a term's own type, and then, each with its place, those of the module expressions inside it.
 pub(crate) fn constraints(header: &Header, term: &Term, root: NodeId) -> Vec<String> {
-    let mut constraints = header.constraints();
+    let mut constraints = match &header.rows {
+        Some(rows) => rows.describe_in_full(),
+        None => Vec::new(),
+    };
     for inner in inner_constraints(term, root) {
         constraints.extend(inner.lines.iter().map(|line| inner.place.prefix(line)));
     }
