@@ -59,11 +59,6 @@ impl Knob {
         }
     }
 
-    // TRANSITIONAL
-    pub fn words(self) -> (&'static str, &'static str) {
-        (self.flag(), self.description())
-    }
-
     pub fn get(self, knobs: Knobs) -> f64 {
         match self {
             Knob::Names => knobs.names as f64,
