@@ -171,6 +171,47 @@ fn the_files_agree_across_checkpoints_and_shrink_when_records_go() {
     assert_a_copy_has(1);
 }
 
+#[test]
+#[ignore = "needs root, to mount a small disk"]
+fn a_store_that_has_filled_its_disk_is_pruned_and_shrinks() {
+    let folder = Folder::new();
+    // The disk exists only for the registry, and goes with it.
+    let script = format!(
+        "mkdir disk && mount -t tmpfs -o size=12m none disk && exec tenon {REGISTRY} --store disk/tenon.db"
+    );
+    let mut registry =
+        Daemon::start(&mut folder.shell(&format!("exec unshare --mount sh -c '{script}'")));
+    let address = registry.after("listening on ");
+    let tenon = |arguments: &str| run(folder.command(arguments).env("TENON_REGISTRY", &address));
+
+    // Each job keeps a program of its own, until less and less fits.
+    let mut jobs = 0;
+    for size in [400_000, 20_000] {
+        loop {
+            folder.write("big.tn", format!("\"{jobs}{}\"", "x".repeat(size)));
+            let submitted = tenon(&format!(
+                "submit big.tn --node away --name j{jobs} --patience 0"
+            ));
+            if submitted.status != 0 {
+                submitted.says("for lack of room").says("tenon prune");
+                break;
+            }
+            jobs += 1;
+            assert!(jobs < 200, "the disk never fills");
+        }
+    }
+    let file = format!("/proc/{}/cwd/disk/tenon.db", registry.id());
+    let size = || std::fs::metadata(&file).unwrap().len();
+    assert!(size() > 7 << 20);
+
+    for job in 0..jobs {
+        tenon(&format!("cancel j{job}")).exits(0);
+    }
+    tenon("prune").exits(0);
+    assert!(size() < 1 << 20);
+    tenon("send big.tn --to q").exits(0);
+}
+
 /// Makes a sync fail while the file `fail-always` exists, or once for each time that `fail-once` is made.
 const FAILING_SYNC: &str = r#"
 #include <errno.h>
@@ -201,7 +242,10 @@ fn after_a_failed_sync_a_request_is_refused_only_if_it_cannot_survive() {
 
     let (mut registry, address) = start();
     folder.write("fail-once", "");
-    let refused = folder.tenon(&format!("send 1.tn --to q --registry {address}"));
+    // With any patience the client would try again, and succeed.
+    let refused = folder.tenon(&format!(
+        "send 1.tn --to q --patience 0 --registry {address}"
+    ));
     refused.exits(1).says("the request was not carried out");
     registry.kill();
 
@@ -211,7 +255,9 @@ fn after_a_failed_sync_a_request_is_refused_only_if_it_cannot_survive() {
         .json();
     assert_eq!(status["queues"], serde_json::json!([]));
     folder.write("fail-always", "");
-    let in_doubt = folder.tenon(&format!("send 1.tn --to q --registry {address}"));
+    let in_doubt = folder.tenon(&format!(
+        "send 1.tn --to q --patience 0 --registry {address}"
+    ));
     in_doubt.exits(1).says("unknown");
     registry.finish().exits(1).says("could not sync a write");
 }
