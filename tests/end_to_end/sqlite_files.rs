@@ -212,6 +212,23 @@ fn a_store_that_has_filled_its_disk_is_pruned_and_shrinks() {
     tenon("send big.tn --to q").exits(0);
 }
 
+#[test]
+#[ignore = "needs root, to mount a read-only disk"]
+fn a_store_on_a_read_only_disk_is_exported_but_not_served() {
+    for signal in ["TERM", "KILL"] {
+        let folder = queue_one(Folder::new(), signal);
+        let read_only = |command: &str| {
+            let mount = "mkdir -p disk && mount --bind -o ro . disk";
+            let script = format!("{mount} && exec tenon {command} --store disk/tenon.db");
+            run(&mut folder.shell(&format!("exec unshare --mount sh -c '{script}'")))
+        };
+        read_only(REGISTRY).exits(1).says("it is read-only");
+        read_only("export out.tna").exits(0);
+        folder.tenon("import out.tna --store copy.db").exits(0);
+        assert_eq!(queued(folder, "--store copy.db"), 1);
+    }
+}
+
 /// Makes a sync fail while the file `fail-always` exists, or once for each time that `fail-once` is made.
 const FAILING_SYNC: &str = r#"
 #include <errno.h>

@@ -53,6 +53,10 @@ pub(super) fn to_write(path: &Path) -> Result<(Connection, Stamp), Fault> {
 
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
     let connection = connect(path, "", flags)?;
+    if connection.is_readonly(rusqlite::MAIN_DB)? {
+        let cause = "it is read-only; `tenon export --store` can still read it";
+        return Err(Fault::Unopenable(cause.to_owned()));
+    }
     let found = examine(&connection, path, MissingLog::Refuse)?;
     if found.format == 0 {
         // This comes before there is a log, so that the file alone always says what it is.
