@@ -50,7 +50,7 @@ pub fn exit_with_stdin(store_folder: Option<PathBuf>) {
 /// Only the store's own files are removed, so that a wrong folder loses nothing else. No one is left to hear of
 /// a failure.
 fn remove_store(folder: &Path) {
-    for file in ["tenon.db", "tenon.db-wal"] {
+    for file in ["tenon.db", "tenon.db-wal", "tenon.db-reserve"] {
         let _ = std::fs::remove_file(folder.join(file));
     }
     let _ = std::fs::remove_dir(folder);
