@@ -16,13 +16,24 @@ fn memory_for_jobs_in(read: Read<'_>) -> Option<u64> {
     let resident = physical_memory(read).into_iter().chain(group_limits(read));
     let resident = resident.map(|bytes| bytes / 2);
 
-    // These limits also count what has been reserved and never touched.
-    let mapped = ["Max address space", "Max data size"]
-        .into_iter()
-        .filter_map(|name| number_after(name, &read(Path::new("/proc/self/limits"))?))
-        .map(|bytes| bytes / 4);
+    // These limits also count what has been reserved and never touched, and threads have reserved much already.
+    let mapped = [
+        ("Max address space", "VmSize:"),
+        ("Max data size", "VmData:"),
+    ]
+    .into_iter()
+    .filter_map(|(limit, used)| left_to_map(read, limit, used))
+    .map(|bytes| bytes / 4);
 
     resident.chain(mapped).min()
+}
+
+/// What a limit of the process leaves, beyond the figure of its status that counts against it.
+fn left_to_map(read: Read<'_>, limit: &str, used: &str) -> Option<u64> {
+    let limit = number_after(limit, &read(Path::new("/proc/self/limits"))?)?;
+    let status = read(Path::new("/proc/self/status")).unwrap_or_default();
+    let used_kibibytes = number_after(used, &status).unwrap_or(0);
+    Some(limit.saturating_sub(used_kibibytes.saturating_mul(1024)))
 }
 
 fn physical_memory(read: Read<'_>) -> Option<u64> {
@@ -117,5 +128,17 @@ mod tests {
         assert_eq!(with("unlimited", "unlimited"), Some(4_096_000));
         assert_eq!(with("400", "unlimited"), Some(100));
         assert_eq!(with("400", "200"), Some(50));
+    }
+
+    #[test]
+    fn what_is_mapped_already_is_not_for_jobs() {
+        let files = [
+            (
+                "/proc/self/limits",
+                "Max address space  5096  unlimited  bytes\n",
+            ),
+            ("/proc/self/status", "VmSize:\t  4 kB\n"),
+        ];
+        assert_eq!(default_with(&files), Some(250));
     }
 }

@@ -177,9 +177,10 @@ impl Meter {
 
         // A symbol is a copy, and making one cannot fail, so its memory is tried for first.
         if length >= LARGE {
+            // With its two counts: the allocator may be unable to reuse a block that is any smaller.
             let mut trial = Vec::<u8>::new();
             trial
-                .try_reserve_exact(length)
+                .try_reserve_exact(length + 2 * size_of::<usize>())
                 .map_err(|_| self.refused())?;
             std::hint::black_box(&trial);
         }
