@@ -129,7 +129,7 @@ mod tests {
         let long = format!("{:?}", "x".repeat(SMALL_BYTES));
 
         assert_eq!(
-            is_quick(Source::new("a.tn", "[; X = 1; Y = 2;]")),
+            is_quick(Source::new("a.tn", "[; X = 1, Y = 2;]")),
             [true; 2]
         );
         assert_eq!(is_quick(Source::new("a.tn", &long)), [false; 2]);
