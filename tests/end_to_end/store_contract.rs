@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use tenon_nats::{NatsOptions, NatsStore};
 use tenon_registry::store::{Batch, Fault, MemoryStore, SqliteStore, Store};
 
-use crate::support::{Folder, Nats, eventually};
+use crate::support::{Folder, Nats, eventually_ok};
 
 type Records = BTreeMap<Vec<u8>, Vec<u8>>;
 
@@ -60,7 +60,7 @@ fn contract(open: impl Fn() -> Box<dyn Store>) {
     let (mut random, mut model) = (ChaCha8Rng::seed_from_u64(10), Records::new());
     for _ in 0..4 {
         let mut store = open();
-        eventually("the store lets us lead", || store.take_lead().ok());
+        eventually_ok("the store lets us lead", || store.take_lead());
         assert_holds(store.as_mut(), &model);
         for _ in 0..25 {
             let mut batch = Batch::new();
@@ -117,7 +117,7 @@ fn on(nats: &Nats, namespace: &str) -> NatsStore {
 
 fn leading(nats: &Nats, namespace: &str) -> NatsStore {
     let mut store = on(nats, namespace);
-    eventually("the store lets us lead", || store.take_lead().ok());
+    eventually_ok("the store lets us lead", || store.take_lead());
     store
 }
 
@@ -156,7 +156,7 @@ fn nats_has_one_leader_for_each_namespace() {
     ));
 
     first.give_up_lead();
-    eventually("the other takes over", || second.take_lead().ok());
+    eventually_ok("the other takes over", || second.take_lead());
     assert!(matches!(
         first.commit(&put(3, 1)).unwrap_err().fault,
         Fault::Deposed(_)

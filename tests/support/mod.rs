@@ -14,4 +14,4 @@ pub use folder::{Folder, listing, project, run_program};
 pub use nats::{Nats, Replicated};
 pub use ports::free_ports;
 pub use process::{Daemon, Ran, run};
-pub use wait::{LONGEST_WAIT, block_on, eventually};
+pub use wait::{LONGEST_WAIT, block_on, eventually, eventually_ok};

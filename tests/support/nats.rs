@@ -99,6 +99,16 @@ impl Nats {
     }
 }
 
+impl Drop for Nats {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            for server in &self.servers {
+                eprintln!("{}", server.err());
+            }
+        }
+    }
+}
+
 /// Two registries on one cluster, and the folder that their commands run in.
 pub struct Replicated {
     pub registries: Vec<Daemon>,

@@ -4,7 +4,7 @@ use async_nats::jetstream::{self, stream};
 use tenon_nats::{NatsOptions, NatsStore};
 use tenon_registry::store::{Batch, Store};
 
-use crate::support::{Daemon, Folder, block_on, eventually};
+use crate::support::{Daemon, Folder, block_on, eventually_ok};
 
 pub const STREAM: &str = "tenon-default";
 
@@ -54,7 +54,7 @@ impl Server {
 
     pub fn leader(&self) -> NatsStore {
         let mut store = self.store();
-        eventually("the store lets us lead", || store.take_lead().ok());
+        eventually_ok("the store lets us lead", || store.take_lead());
         store
     }
 
