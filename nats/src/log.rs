@@ -20,6 +20,8 @@ use crate::refusal::{self, unreachable};
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long a message is offered again and again. It outlasts an election in JetStream.
 const APPEND_TIMEOUT: Duration = Duration::from_secs(12);
+/// Making a stream takes an election among its replicas, and is not asked for again while that may be under way.
+const CREATE_TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
 /// What to do if the namespace has no stream.
@@ -224,24 +226,27 @@ pub(crate) async fn find_stream(
     config: stream::Config,
     absent: Absent,
 ) -> Result<Stream, Fault> {
-    match absent {
-        Absent::Create => {
-            context
-                .get_or_create_stream(config)
-                .await
-                .map_err(|error| match error.kind() {
-                    CreateStreamErrorKind::JetStream(answer) => refusal::of_stream(&answer),
-                    _ => unreachable(error),
-                })
-        }
-        Absent::Refuse => {
-            context
-                .get_stream(config.name)
-                .await
-                .map_err(|error| match error.kind() {
-                    GetStreamErrorKind::JetStream(answer) => refusal::of_stream(&answer),
-                    _ => unreachable(error),
-                })
-        }
+    let error = match context.get_stream(&config.name).await {
+        Ok(stream) => return Ok(stream),
+        Err(error) => error,
+    };
+    let GetStreamErrorKind::JetStream(answer) = error.kind() else {
+        return Err(unreachable(error));
+    };
+    if absent == Absent::Refuse || answer.error_code() != jetstream::ErrorCode::STREAM_NOT_FOUND {
+        return Err(refusal::of_stream(&answer));
     }
+
+    let mut patient = context.clone();
+    patient.set_timeout(CREATE_TIMEOUT);
+    patient
+        .create_stream(&config)
+        .await
+        .map_err(|error| match error.kind() {
+            CreateStreamErrorKind::JetStream(answer) => refusal::of_stream(&answer),
+            _ => unreachable(error),
+        })?;
+
+    // A stream keeps the timeout of the context that it came from.
+    context.get_stream(&config.name).await.map_err(unreachable)
 }
