@@ -105,7 +105,6 @@ fn without_a_quorum_requests_fail_and_nothing_is_lost() {
 fn a_registry_moves_to_nats_and_back() {
     let (nats, folder) = (Nats::start(), fixture());
     let store = format!("--store {} --namespace moved", nats.url());
-    nats.until_ready();
     folder.tenon(&format!("import store.tna {store}")).exits(0);
     folder.tenon(&format!("export again.tna {store}")).exits(0);
     folder

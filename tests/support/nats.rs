@@ -1,11 +1,12 @@
 //! A NATS cluster of the configuration in deploy/, and registries on it. It needs nats-server on the PATH.
 
 use std::process::Command;
+use std::time::Duration;
 
 use super::folder::{Folder, project};
 use super::ports::free_ports;
 use super::process::{Daemon, Ran, run};
-use super::wait::{block_on, eventually};
+use super::wait::{block_on, eventually, eventually_ok};
 
 pub struct Nats {
     pub servers: Vec<Daemon>,
@@ -21,6 +22,7 @@ impl Nats {
             folder: Folder::on_disk(),
         };
         nats.servers = (0..3).map(|index| nats.server(index)).collect();
+        nats.until_ready();
         nats
     }
 
@@ -57,11 +59,24 @@ impl Nats {
         format!("nats://{}", self.addresses().join(","))
     }
 
-    pub fn until_ready(&self) {
-        eventually("JetStream has a leader", || {
-            self.servers
-                .iter()
-                .find(|it| it.err().contains("metadata leader"))
+    /// Until all three servers can hold a stream. One that is asked for earlier may be refused, or be slow to elect.
+    fn until_ready(&self) {
+        let mut attempts = 0;
+        eventually_ok("the cluster holds a stream", || {
+            attempts += 1;
+            block_on(async {
+                let client = async_nats::connect(self.addresses()).await?;
+                let mut context = async_nats::jetstream::new(client);
+                context.set_timeout(Duration::from_secs(2));
+                let config = async_nats::jetstream::stream::Config {
+                    name: format!("probe-{attempts}"),
+                    num_replicas: 3,
+                    ..Default::default()
+                };
+                context.create_stream(&config).await?;
+                context.delete_stream(&config.name).await?;
+                Ok::<(), async_nats::Error>(())
+            })
         });
     }
 
@@ -83,7 +98,7 @@ impl Nats {
         let look = || async {
             let mut context =
                 async_nats::jetstream::new(async_nats::connect(self.addresses()).await.ok()?);
-            context.set_timeout(std::time::Duration::from_secs(1));
+            context.set_timeout(Duration::from_secs(1));
             let info = context
                 .get_stream(format!("tenon-{namespace}"))
                 .await
