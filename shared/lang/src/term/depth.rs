@@ -51,6 +51,7 @@ fn continues_chain(parent: &Kind<NodeId>, child: NodeId) -> bool {
         | Kind::Delete(..)
         | Kind::Select(..)
         | Kind::NameApply(..)
+        | Kind::TypeApply(..)
         | Kind::Ascribe(..) => true,
         Kind::Apply(next, _)
         | Kind::If(_, _, next)
@@ -62,9 +63,14 @@ fn continues_chain(parent: &Kind<NodeId>, child: NodeId) -> bool {
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
+        | Kind::Standard(_)
         | Kind::Function(..)
+        | Kind::TypeFunction(..)
         | Kind::List(_)
+        | Kind::Tuple(_)
+        | Kind::Tag(..)
         | Kind::Case(_)
+        | Kind::Match(..)
         | Kind::Unary(..)
         | Kind::Module(_)
         | Kind::Link(..)

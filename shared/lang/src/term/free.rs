@@ -41,6 +41,7 @@ impl Term {
         let mark = bound.mark();
         kind.visit(|part| match part {
             Part::Binds(variable) => bound.bind(variable, ()),
+            Part::Unbinds => bound.leave(mark),
             Part::Child(child) => deep(|| self.free_uses(*child, bound, meet)),
             Part::Sandboxed(_) => {}
         });

@@ -2,26 +2,11 @@
 //! term's table and the reducer's trees.
 
 use super::operators::{Binary, Prelude, Unary};
+use super::pattern::{Binder, Pattern};
 use crate::forms::forms;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::source::Span;
 use crate::types::{ComponentType, Type};
-
-/// A variable or a field where it is introduced.
-#[derive(Clone, Debug)]
-pub struct Binder {
-    pub name: Symbol,
-    pub at: Span,
-}
-
-impl From<Symbol> for Binder {
-    fn from(name: Symbol) -> Self {
-        Binder {
-            name,
-            at: Span::default(),
-        }
-    }
-}
 
 /// The outermost form of an expression.
 #[derive(Clone, Debug)]
@@ -33,13 +18,28 @@ pub enum Kind<E, T = Type> {
     Variable(Symbol),
     /// A variable that the checker found to mean a function of the prelude.
     Prelude(Prelude),
-    /// A run of `let`, `let rec` and `def`, and their body, which is no block itself.
+    /// A function of the standard library, by its whole name: `List.map`. The checker also puts
+    /// one in the place of a variable that means `fail` or `try`.
+    Standard(Symbol),
+    /// A run of `let`, `let rec`, `def` and `a;`, and their body, which is no block itself.
     Block(Vec<Binding<E, T>>, E),
+    /// A parameter that is a pattern is a variable here, which a `let` in the body takes apart.
     Function(Binder, T, E),
     Apply(E, E),
+    /// `fun <a> ..`. No such binder shadows another.
+    TypeFunction(Symbol, E),
+    /// `f @T`. A checked term has one for every type argument.
+    TypeApply(E, T),
     If(E, E, E),
     List(Vec<E>),
+    /// Two or more parts.
+    Tuple(Vec<E>),
+    /// `#A e`. `#A` alone is `#A ()`.
+    Tag(Symbol, E),
+    /// A `case` that is written exactly `[] -> .. | x :: y -> ..`.
     Case(Box<Case<E>>),
+    /// Any other `case`. It has at least one arm.
+    Match(E, Vec<(Pattern, E)>),
     Ascribe(E, T),
     Unary(Unary, E),
     Binary(Binary, E, E),
@@ -53,6 +53,7 @@ pub enum Kind<E, T = Type> {
     /// On a module, a configuration or a rebinding.
     Rename(Box<Renaming>, E),
     Run(Symbol, E),
+    /// Of a configuration, or of a module.
     Result(E),
     Receive(Box<ComponentType<T>>, Origin<E>),
     /// `send component to queue`.
@@ -88,12 +89,18 @@ forms! {
         Unit,
         Variable,
         Prelude,
+        Standard,
         Block,
         Function,
         Apply,
+        TypeFunction,
+        TypeApply,
         If,
         List,
+        Tuple,
+        Tag,
         Case,
+        Match,
         Ascribe,
         Unary,
         Binary,
@@ -120,20 +127,51 @@ forms! {
     }
 }
 
-/// `let`, `let rec` or `def`.
+/// One declaration of a block.
 #[derive(Clone, Debug)]
-pub struct Binding<E, T = Type> {
-    pub form: BindingForm,
-    pub definition: Definition<E, T>,
+pub enum Binding<E, T = Type> {
+    Let(Definition<E, T>),
+    /// `let rec f .. and g ..`: one or more, each in scope in all. Each value is a function, of a
+    /// value, a type or a name, and is declared with its whole type.
+    LetRec(Vec<Definition<E, T>>),
+    Def(Definition<E, T>),
+    /// `let pattern [: T] = e`. The sequence `a; b` is `let () = a in b`.
+    Pattern {
+        pattern: Pattern,
+        declared: Option<T>,
+        value: E,
+    },
 }
 
-/// The keyword of a [`Binding`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BindingForm {
-    Let,
-    /// Its value is a function, and it is declared with that function's whole type.
-    LetRec,
-    Def,
+impl<E, T> Binding<E, T> {
+    /// Its definitions of single variables. A pattern has none.
+    pub fn definitions(&self) -> &[Definition<E, T>] {
+        match self {
+            Binding::Let(only) | Binding::Def(only) => std::slice::from_ref(only),
+            Binding::LetRec(group) => group,
+            Binding::Pattern { .. } => &[],
+        }
+    }
+
+    /// Meets each variable that it binds, left to right.
+    pub fn for_each_variable<'a>(&'a self, mut meet: impl FnMut(&'a Binder)) {
+        for definition in self.definitions() {
+            meet(&definition.variable);
+        }
+        if let Binding::Pattern { pattern, .. } = self {
+            pattern.for_each_variable(&mut meet);
+        }
+    }
+
+    /// Meets each of its expressions, left to right.
+    pub fn for_each_value<'a>(&'a self, mut meet: impl FnMut(&'a E)) {
+        for definition in self.definitions() {
+            meet(&definition.value);
+        }
+        if let Binding::Pattern { value, .. } = self {
+            meet(value);
+        }
+    }
 }
 
 /// `x [: T] = e`.

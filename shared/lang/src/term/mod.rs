@@ -4,18 +4,17 @@ mod depth;
 mod free;
 mod kind;
 mod operators;
+mod pattern;
 mod print;
 mod table;
 mod typing;
 mod walk;
 
 pub(crate) use depth::{too_deep, too_many_nodes};
-pub use kind::{
-    Binder, Binding, BindingForm, Case, Definition, Form, Input, Kind, Module, Origin, Output,
-    Renaming,
-};
+pub use kind::{Binding, Case, Definition, Form, Input, Kind, Module, Origin, Output, Renaming};
 pub use operators::{Associativity, Binary, Prelude, Unary};
+pub use pattern::{Binder, Pattern, PatternKind};
 pub use print::MARK;
-pub use table::{Node, NodeId, Term};
+pub use table::{Node, NodeId, Term, TypeArgument};
 pub use typing::Typing;
 pub use walk::Part;

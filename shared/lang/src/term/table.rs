@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use foldhash::HashMap;
+
 use super::kind::Kind;
 use super::typing::Typing;
 use crate::source::{Place, Span};
@@ -33,6 +35,17 @@ pub struct Node {
     /// Its text, while the source is at hand.
     pub at: Span,
     pub place: Place,
+    /// Whether the source left out the type that this form holds: a function's parameter type,
+    /// which is unknown until the term is checked, or a type argument, with its whole form. It
+    /// makes no difference to what a checked term means.
+    pub inferred: bool,
+}
+
+/// A type argument that the checker has inferred.
+pub struct TypeArgument {
+    pub argument: Type,
+    /// The type of the function once it has this argument.
+    pub result: Type,
 }
 
 impl Node {
@@ -69,6 +82,11 @@ impl Term {
             self.nodes[emptied.index()].kind = Kind::Unit;
         }
 
+        self.append(node)
+    }
+
+    /// Adds an expression just as it is.
+    pub(crate) fn append(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
     }
@@ -80,12 +98,45 @@ impl Term {
             typing: Typing::Unchecked,
             at: Span::default(),
             place: place.clone(),
+            inferred: false,
         })
     }
 
     /// Puts another form in the place of an expression. Its parts must be earlier than that.
     pub fn replace(&mut self, id: NodeId, kind: Kind<NodeId>) {
         self.nodes[id.index()].kind = kind;
+    }
+
+    /// Applies each expression to the type arguments that are given for it, first one first. That
+    /// renumbers the expressions, unless none is given; the result is the new number of `root`.
+    pub fn insert_type_arguments(
+        &mut self,
+        root: NodeId,
+        mut arguments: HashMap<NodeId, Vec<TypeArgument>>,
+    ) -> NodeId {
+        if arguments.is_empty() {
+            return root;
+        }
+
+        let old = std::mem::take(&mut self.nodes);
+        let mut moved: Vec<NodeId> = Vec::with_capacity(old.len());
+        for (index, mut node) in old.into_iter().enumerate() {
+            node.kind = node.kind.map(|part| moved[part.index()], Type::clone);
+            let mut id = self.append(node);
+
+            let given = arguments.remove(&NodeId(index as u32));
+            for TypeArgument { argument, result } in given.unwrap_or_default() {
+                id = self.append(Node {
+                    kind: Kind::TypeApply(id, argument),
+                    typing: Typing::Core(result),
+                    at: self[id].at,
+                    place: self[id].place.clone(),
+                    inferred: true,
+                });
+            }
+            moved.push(id);
+        }
+        moved[root.index()]
     }
 
     /// Every expression, parts before wholes.

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::kind::{Binding, BindingForm, Case, Definition, Input, Kind, Module, Origin, Output};
+use super::kind::{Binding, Case, Definition, Input, Kind, Module, Origin, Output};
 use crate::name::{Name, Symbol};
 use crate::types::try_map_values;
 
@@ -10,6 +10,8 @@ use crate::types::try_map_values;
 pub enum Part<'a, E> {
     /// A variable that is bound over all the subexpressions still to come.
     Binds(&'a Symbol),
+    /// The variables that this form has bound so far go out of scope: an arm has ended.
+    Unbinds,
     Child(&'a E),
     /// The body of `within` or `frozen`, which sees no outer variable.
     Sandboxed(&'a E),
@@ -30,6 +32,7 @@ impl<E, T> Kind<E, T> {
             Kind::Unit => Kind::Unit,
             Kind::Variable(variable) => Kind::Variable(variable.clone()),
             Kind::Prelude(function) => Kind::Prelude(*function),
+            Kind::Standard(name) => Kind::Standard(name.clone()),
             Kind::Block(bindings, body) => Kind::Block(
                 try_map_all(bindings, |binding| binding.try_map(&mut e, &mut t))?,
                 e(body)?,
@@ -38,10 +41,15 @@ impl<E, T> Kind<E, T> {
                 Kind::Function(parameter.clone(), t(ty)?, e(body)?)
             }
             Kind::Apply(function, argument) => Kind::Apply(e(function)?, e(argument)?),
+            Kind::TypeFunction(variable, body) => Kind::TypeFunction(variable.clone(), e(body)?),
+            Kind::TypeApply(function, ty) => Kind::TypeApply(e(function)?, t(ty)?),
             Kind::If(condition, then, otherwise) => {
                 Kind::If(e(condition)?, e(then)?, e(otherwise)?)
             }
             Kind::List(elements) => Kind::List(try_map_all(elements, e)?),
+            Kind::Tuple(parts) => Kind::Tuple(try_map_all(parts, e)?),
+            Kind::Tag(tag, payload) => Kind::Tag(tag.clone(), e(payload)?),
+            Kind::Match(value, arms) => Kind::Match(e(value)?, try_map_values(arms, e)?),
             Kind::Case(case) => Kind::Case(Box::new(Case {
                 list: e(&case.list)?,
                 empty: e(&case.empty)?,
@@ -105,22 +113,13 @@ impl<E, T> Kind<E, T> {
 
     /// Meets each subexpression, and before it the variables that this form binds over it.
     pub fn visit<'a>(&'a self, mut meet: impl FnMut(Part<'a, E>)) {
-        use Part::{Binds, Child, Sandboxed};
+        use Part::{Binds, Child, Sandboxed, Unbinds};
         match self {
             Kind::Int(_) | Kind::Bool(_) | Kind::String(_) | Kind::Unit => {}
-            Kind::Variable(_) | Kind::Prelude(_) | Kind::Invalid => {}
+            Kind::Variable(_) | Kind::Prelude(_) | Kind::Standard(_) | Kind::Invalid => {}
             Kind::Block(bindings, body) => {
-                for Binding { form, definition } in bindings {
-                    match form {
-                        BindingForm::LetRec => {
-                            meet(Binds(&definition.variable.name));
-                            meet(Child(&definition.value));
-                        }
-                        BindingForm::Let | BindingForm::Def => {
-                            meet(Child(&definition.value));
-                            meet(Binds(&definition.variable.name));
-                        }
-                    }
+                for binding in bindings {
+                    binding.visit(&mut meet);
                 }
                 meet(Child(body));
             }
@@ -128,7 +127,7 @@ impl<E, T> Kind<E, T> {
                 meet(Binds(&parameter.name));
                 meet(Child(body));
             }
-            Kind::List(elements) => {
+            Kind::List(elements) | Kind::Tuple(elements) => {
                 for element in elements {
                     meet(Child(element));
                 }
@@ -139,6 +138,14 @@ impl<E, T> Kind<E, T> {
                 meet(Binds(&case.head.name));
                 meet(Binds(&case.tail.name));
                 meet(Child(&case.otherwise));
+            }
+            Kind::Match(value, arms) => {
+                meet(Child(value));
+                for (pattern, body) in arms {
+                    pattern.for_each_variable(&mut |variable| meet(Binds(&variable.name)));
+                    meet(Child(body));
+                    meet(Unbinds);
+                }
             }
             Kind::Module(module) => module.visit(meet),
             Kind::Code(inputs, body) => {
@@ -171,6 +178,9 @@ impl<E, T> Kind<E, T> {
             }
             Kind::Frozen(_, body) => meet(Sandboxed(body)),
             Kind::Ascribe(only, _)
+            | Kind::TypeFunction(_, only)
+            | Kind::TypeApply(only, _)
+            | Kind::Tag(_, only)
             | Kind::Unary(_, only)
             | Kind::Delete(only, _)
             | Kind::Link(_, only)
@@ -200,7 +210,7 @@ impl<E, T> Kind<E, T> {
     pub fn for_each_child<'a>(&'a self, mut meet: impl FnMut(&'a E)) {
         self.visit(|part| match part {
             Part::Child(child) | Part::Sandboxed(child) => meet(child),
-            Part::Binds(_) => {}
+            Part::Binds(_) | Part::Unbinds => {}
         });
     }
 
@@ -254,12 +264,18 @@ impl<E, T> Kind<E, T> {
             | Kind::Unit
             | Kind::Variable(_)
             | Kind::Prelude(_)
+            | Kind::Standard(_)
             | Kind::Block(..)
             | Kind::Function(..)
             | Kind::Apply(..)
             | Kind::If(..)
             | Kind::List(_)
+            | Kind::TypeFunction(..)
+            | Kind::TypeApply(..)
+            | Kind::Tuple(_)
+            | Kind::Tag(..)
             | Kind::Case(_)
+            | Kind::Match(..)
             | Kind::Ascribe(..)
             | Kind::Unary(..)
             | Kind::Binary(..)
@@ -309,15 +325,39 @@ fn try_map_all<A, B, X>(items: &[A], mut f: impl FnMut(&A) -> Result<B, X>) -> R
 }
 
 impl<E, T> Binding<E, T> {
-    fn try_map<F, U, X>(
+    /// The same binding over other expressions and types.
+    pub fn try_map<F, U, X>(
         &self,
-        e: impl FnOnce(&E) -> Result<F, X>,
-        t: impl FnOnce(&T) -> Result<U, X>,
+        mut e: impl FnMut(&E) -> Result<F, X>,
+        mut t: impl FnMut(&T) -> Result<U, X>,
     ) -> Result<Binding<F, U>, X> {
-        Ok(Binding {
-            form: self.form,
-            definition: self.definition.try_map(e, t)?,
+        Ok(match self {
+            Binding::Let(definition) => Binding::Let(definition.try_map(e, t)?),
+            Binding::LetRec(group) => {
+                Binding::LetRec(try_map_all(group, |one| one.try_map(&mut e, &mut t))?)
+            }
+            Binding::Def(definition) => Binding::Def(definition.try_map(e, t)?),
+            Binding::Pattern {
+                pattern,
+                declared,
+                value,
+            } => Binding::Pattern {
+                pattern: pattern.clone(),
+                declared: declared.as_ref().map(t).transpose()?,
+                value: e(value)?,
+            },
         })
+    }
+
+    /// Meets its expressions and its variables, which only a `let rec` binds first.
+    pub fn visit<'a>(&'a self, mut meet: impl FnMut(Part<'a, E>)) {
+        if let Binding::LetRec(_) = self {
+            self.for_each_variable(|variable| meet(Part::Binds(&variable.name)));
+            self.for_each_value(|value| meet(Part::Child(value)));
+        } else {
+            self.for_each_value(|value| meet(Part::Child(value)));
+            self.for_each_variable(|variable| meet(Part::Binds(&variable.name)));
+        }
     }
 }
 
