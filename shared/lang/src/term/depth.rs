@@ -63,7 +63,7 @@ fn continues_chain(parent: &Kind<NodeId>, child: NodeId) -> bool {
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
-        | Kind::Standard(_)
+        | Kind::Library(_)
         | Kind::Function(..)
         | Kind::TypeFunction(..)
         | Kind::List(_)

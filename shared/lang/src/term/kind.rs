@@ -4,6 +4,7 @@
 use super::operators::{Binary, Prelude, Unary};
 use super::pattern::{Binder, Pattern};
 use crate::forms::forms;
+use crate::library;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::source::Span;
 use crate::types::{ComponentType, Type};
@@ -18,16 +19,15 @@ pub enum Kind<E, T = Type> {
     Variable(Symbol),
     /// A variable that the checker found to mean a function of the prelude.
     Prelude(Prelude),
-    /// A function of the standard library, by its whole name: `List.map`. The checker also puts
-    /// one in the place of a variable that means `fail` or `try`.
-    Standard(Symbol),
+    /// A function of the standard library: `List.map`.
+    Library(library::Function),
     /// A run of `let`, `let rec`, `def` and `a;`, and their body, which is no block itself.
     Block(Vec<Binding<E, T>>, E),
     /// A parameter that is a pattern is a variable here, which a `let` in the body takes apart.
     Function(Binder, T, E),
     Apply(E, E),
     /// `fun <a> ..`. No such binder shadows another.
-    TypeFunction(Symbol, E),
+    TypeFunction(Binder, E),
     /// `f @T`. A checked term has one for every type argument.
     TypeApply(E, T),
     If(E, E, E),
@@ -89,7 +89,7 @@ forms! {
         Unit,
         Variable,
         Prelude,
-        Standard,
+        Library,
         Block,
         Function,
         Apply,

@@ -1,5 +1,6 @@
 //! The operators and the functions of the prelude.
 
+use crate::library;
 use crate::types::Type;
 
 /// A function that is in scope everywhere, unless a variable shadows it.
@@ -8,16 +9,26 @@ pub enum Prelude {
     Print,
     Show,
     Length,
+    Fail,
+    Try,
 }
 
 impl Prelude {
-    pub const ALL: [Prelude; 3] = [Prelude::Print, Prelude::Show, Prelude::Length];
+    pub const ALL: [Prelude; 5] = [
+        Prelude::Print,
+        Prelude::Show,
+        Prelude::Length,
+        Prelude::Fail,
+        Prelude::Try,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Prelude::Print => "print",
             Prelude::Show => "show",
             Prelude::Length => "length",
+            Prelude::Fail => "fail",
+            Prelude::Try => "try",
         }
     }
 
@@ -26,6 +37,8 @@ impl Prelude {
             Prelude::Print => Type::function(Type::STRING, Type::UNIT),
             Prelude::Show => Type::function(Type::INT, Type::STRING),
             Prelude::Length => Type::function(Type::STRING, Type::INT),
+            Prelude::Fail => library::fail_type(),
+            Prelude::Try => library::try_type(),
         }
     }
 }

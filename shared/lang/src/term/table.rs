@@ -35,8 +35,8 @@ pub struct Node {
     /// Its text, while the source is at hand.
     pub at: Span,
     pub place: Place,
-    /// Whether the source left out the type that this form holds: a function's parameter type,
-    /// which is unknown until the term is checked, or a type argument, with its whole form. It
+    /// Whether the checker supplies the type that this form holds: a function's parameter type,
+    /// which is unknown until then, or a type argument or an ascription, with its whole form. It
     /// makes no difference to what a checked term means.
     pub inferred: bool,
 }

@@ -32,7 +32,7 @@ impl<E, T> Kind<E, T> {
             Kind::Unit => Kind::Unit,
             Kind::Variable(variable) => Kind::Variable(variable.clone()),
             Kind::Prelude(function) => Kind::Prelude(*function),
-            Kind::Standard(name) => Kind::Standard(name.clone()),
+            Kind::Library(function) => Kind::Library(*function),
             Kind::Block(bindings, body) => Kind::Block(
                 try_map_all(bindings, |binding| binding.try_map(&mut e, &mut t))?,
                 e(body)?,
@@ -116,7 +116,7 @@ impl<E, T> Kind<E, T> {
         use Part::{Binds, Child, Sandboxed, Unbinds};
         match self {
             Kind::Int(_) | Kind::Bool(_) | Kind::String(_) | Kind::Unit => {}
-            Kind::Variable(_) | Kind::Prelude(_) | Kind::Standard(_) | Kind::Invalid => {}
+            Kind::Variable(_) | Kind::Prelude(_) | Kind::Library(_) | Kind::Invalid => {}
             Kind::Block(bindings, body) => {
                 for binding in bindings {
                     binding.visit(&mut meet);
@@ -264,7 +264,7 @@ impl<E, T> Kind<E, T> {
             | Kind::Unit
             | Kind::Variable(_)
             | Kind::Prelude(_)
-            | Kind::Standard(_)
+            | Kind::Library(_)
             | Kind::Block(..)
             | Kind::Function(..)
             | Kind::Apply(..)
