@@ -18,6 +18,12 @@ pub const TYPE_STEPS: u64 = 4_000_000;
 pub const ROWS: u32 = 1_000_000;
 /// Steps spent counting the instances of one header.
 pub const INSTANCE_STEPS: u64 = 10_000_000;
+/// Files that one program imports, directly or not.
+pub const LIBRARIES: usize = 1_000;
+/// Bytes in all of those together.
+pub const LIBRARY_BYTES: usize = 16 << 20;
+/// Declarations that the imports of one program bring into scope, counted at each import.
+pub const IMPORTED_NAMES: usize = 1_000_000;
 /// Errors reported for one file.
 pub const ERRORS: usize = 50;
 

@@ -82,6 +82,11 @@ impl<V> Scope<V> {
         (index >= self.visible_from).then(|| &self.entries[index].meaning)
     }
 
+    /// How many bindings there are, hidden ones included.
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Whether `variable` is bound, if only outside the sandbox.
     pub fn is_bound_anywhere(&self, variable: &str) -> bool {
         self.innermost.contains_key(variable)

@@ -26,6 +26,16 @@ pub struct Diagnostic {
     pub hint: Option<String>,
     /// Whether the text ends where more was expected, so that more text might mend it.
     pub ends_early: bool,
+    /// The library that its places are in, unless they are in the file that was checked.
+    pub library: Option<Box<InLibrary>>,
+}
+
+/// The library that an error is in.
+#[derive(Clone, Debug)]
+pub struct InLibrary {
+    pub source: Source,
+    /// The path, in the file that was checked, of the `import` that first leads there.
+    pub imported_at: Span,
 }
 
 impl Diagnostic {
@@ -46,6 +56,7 @@ impl Diagnostic {
             related: None,
             hint: None,
             ends_early: false,
+            library: None,
         }
     }
 
@@ -113,7 +124,7 @@ where
     errors
 }
 
-/// The syntax, type and instance errors of one file. It displays them with the source marked.
+/// The syntax, type and instance errors of one program. It displays them with the source marked.
 #[derive(Clone, Debug)]
 pub struct StaticError {
     source: Source,
@@ -121,10 +132,14 @@ pub struct StaticError {
 }
 
 impl StaticError {
-    /// Keeps the first errors, in the order of the text.
+    /// Keeps the first errors, in the order of the text. Those of libraries come first.
     #[doc(hidden)]
     pub fn new(source: Source, mut diagnostics: Vec<Diagnostic>) -> Self {
-        diagnostics.sort_by_key(|diagnostic| diagnostic.at.map(|at| at.start));
+        diagnostics.sort_by_cached_key(|diagnostic| {
+            let library = diagnostic.library.as_ref();
+            let file = library.map(|library| library.source.name().to_owned());
+            (file.is_none(), file, diagnostic.at.map(|at| at.start))
+        });
         diagnostics.truncate(limits::ERRORS);
         Self {
             source,
@@ -137,9 +152,18 @@ impl StaticError {
         &self.diagnostics
     }
 
-    /// The source that the errors are in.
+    /// The source that was checked.
     #[doc(hidden)]
     pub fn file(&self) -> &Source {
         &self.source
+    }
+
+    /// The source that one of its errors is in.
+    #[doc(hidden)]
+    pub fn file_of<'a>(&'a self, error: &'a Diagnostic) -> &'a Source {
+        match &error.library {
+            Some(library) => &library.source,
+            None => &self.source,
+        }
     }
 }

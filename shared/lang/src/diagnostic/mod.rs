@@ -4,4 +4,4 @@ mod errors;
 mod render;
 
 pub(crate) use errors::given_twice;
-pub use errors::{Diagnostic, StaticError};
+pub use errors::{Diagnostic, InLibrary, StaticError};

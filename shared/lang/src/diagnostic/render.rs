@@ -27,12 +27,12 @@ impl StaticError {
     }
 
     fn render_one(&self, error: &Diagnostic, renderer: &Renderer) -> String {
-        let path = one_line(self.file().name());
+        let path = one_line(self.file_of(error).name());
         let title = match error.at {
             Some(_) => error.message.clone(),
             None => format!("{path}: {}", error.summary()),
         };
-        let excerpt = error.at.map(|at| Excerpt::around(self.file(), at));
+        let excerpt = error.at.map(|at| Excerpt::around(self.file_of(error), at));
 
         let mut group = Group::with_title(Level::ERROR.primary_title(one_line(&title)));
         if let Some(excerpt) = &excerpt {
@@ -47,10 +47,12 @@ impl StaticError {
     /// The errors as data: `file`, `line`, `column`, `message` and `hint` for each.
     pub fn to_json(&self) -> Value {
         let describe = |error: &Diagnostic| {
-            let position = error.at.map(|at| self.file().line_and_column(at.start));
+            let position = error
+                .at
+                .map(|at| self.file_of(error).line_and_column(at.start));
             let (line, column) = position.unzip();
             json!({
-                "file": self.file().name(),
+                "file": self.file_of(error).name(),
                 "line": line,
                 "column": column,
                 "message": error.summary(),

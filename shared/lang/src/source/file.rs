@@ -46,10 +46,11 @@ impl Source {
         (line, column)
     }
 
-    pub(crate) fn place(&self, line: u32) -> Place {
+    pub(crate) fn place(&self, line: u32, column: u32) -> Place {
         Place {
             file: Some(self.name.clone()),
             line,
+            column,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Positions in a source: exact while its text is at hand, and by line after that.
+//! Positions in a source: exact while its text is at hand, and by line and column after that.
 
 use std::fmt;
 use std::ops::Range;
@@ -22,6 +22,11 @@ impl Span {
         }
     }
 
+    /// Whether the byte at `offset` is in it.
+    pub fn covers(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
     /// The range, to index a text with.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -37,13 +42,15 @@ impl From<Range<usize>> for Span {
     }
 }
 
-/// A file and a line: what is left of a position once code has travelled.
+/// A file, a line and a column: what is left of a position once code has travelled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     /// The file's name, unless the code came without positions.
     pub file: Option<Arc<String>>,
     /// The line, counted from 1.
     pub line: u32,
+    /// The column, counted from 1 in code points, or 0 if the first release compiled the code.
+    pub column: u32,
 }
 
 impl Place {
@@ -54,9 +61,18 @@ impl Place {
             .map(|file| format!("{file}:{}", self.line))
     }
 
-    /// `message`, after `file:line: ` if that is known.
+    /// `file:line:column`, or as much of it as is known.
+    pub fn describe_exactly(&self) -> Option<String> {
+        let line = self.describe()?;
+        Some(match self.column {
+            0 => line,
+            column => format!("{line}:{column}"),
+        })
+    }
+
+    /// `message`, after `file:line:column: ` if that is known.
     pub fn prefix(&self, message: impl fmt::Display) -> String {
-        match self.describe() {
+        match self.describe_exactly() {
             Some(place) => format!("{place}: {message}"),
             None => message.to_string(),
         }
