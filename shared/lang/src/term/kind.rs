@@ -2,7 +2,7 @@
 //! term's table and the reducer's trees.
 
 use super::operators::{Binary, Prelude, Unary};
-use super::pattern::{Binder, Pattern};
+use super::pattern::{Binder, Pattern, PatternKind};
 use crate::forms::forms;
 use crate::library;
 use crate::name::{Name, NameBinder, Symbol};
@@ -153,6 +153,19 @@ impl<E, T> Binding<E, T> {
         }
     }
 
+    /// The `a` of `a;`, if it is that.
+    pub fn statement(&self) -> Option<&E> {
+        let Binding::Pattern {
+            pattern,
+            declared: None,
+            value,
+        } = self
+        else {
+            return None;
+        };
+        matches!(pattern.kind(), PatternKind::Unit).then_some(value)
+    }
+
     /// Meets each variable that it binds, left to right.
     pub fn for_each_variable<'a>(&'a self, mut meet: impl FnMut(&'a Binder)) {
         for definition in self.definitions() {
@@ -160,6 +173,21 @@ impl<E, T> Binding<E, T> {
         }
         if let Binding::Pattern { pattern, .. } = self {
             pattern.for_each_variable(&mut meet);
+        }
+    }
+
+    /// Gives it the variables that `rename` gives, left to right. Their uses stay as they are.
+    pub fn rename_variables(&mut self, rename: &mut dyn FnMut(&Symbol) -> Symbol) {
+        let definitions = match self {
+            Binding::Let(only) | Binding::Def(only) => std::slice::from_mut(only),
+            Binding::LetRec(group) => group,
+            Binding::Pattern { pattern, .. } => {
+                *pattern = pattern.with_variables(rename);
+                return;
+            }
+        };
+        for Definition { variable, .. } in definitions {
+            variable.name = rename(&variable.name);
         }
     }
 

@@ -15,6 +15,6 @@ pub use kind::{Binding, Case, Definition, Form, Input, Kind, Module, Origin, Out
 pub use operators::{Associativity, Binary, Prelude, Unary};
 pub use pattern::{Binder, Pattern, PatternKind};
 pub use print::MARK;
-pub use table::{Node, NodeId, Term, TypeArgument};
+pub use table::{Node, NodeId, Term};
 pub use typing::Typing;
 pub use walk::Part;

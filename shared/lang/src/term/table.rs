@@ -2,9 +2,7 @@
 
 use std::ops::Index;
 
-use foldhash::HashMap;
-
-use super::kind::Kind;
+use super::kind::{Binding, Kind};
 use super::typing::Typing;
 use crate::source::{Place, Span};
 use crate::types::Type;
@@ -39,13 +37,6 @@ pub struct Node {
     /// which is unknown until then, or a type argument or an ascription, with its whole form. It
     /// makes no difference to what a checked term means.
     pub inferred: bool,
-}
-
-/// A type argument that the checker has inferred.
-pub struct TypeArgument {
-    pub argument: Type,
-    /// The type of the function once it has this argument.
-    pub result: Type,
 }
 
 impl Node {
@@ -107,36 +98,33 @@ impl Term {
         self.nodes[id.index()].kind = kind;
     }
 
-    /// Applies each expression to the type arguments that are given for it, first one first. That
-    /// renumbers the expressions, unless none is given; the result is the new number of `root`.
-    pub fn insert_type_arguments(
+    /// The bindings of a block; none for any other form.
+    pub(crate) fn bindings_mut(&mut self, id: NodeId) -> &mut [Binding<NodeId>] {
+        if let Kind::Block(bindings, _) = &mut self.nodes[id.index()].kind {
+            bindings
+        } else {
+            &mut []
+        }
+    }
+
+    /// Drops bindings from a block. If none is left, its body takes its place, and its rows.
+    pub(crate) fn retain_bindings(
         &mut self,
-        root: NodeId,
-        mut arguments: HashMap<NodeId, Vec<TypeArgument>>,
-    ) -> NodeId {
-        if arguments.is_empty() {
-            return root;
+        id: NodeId,
+        keep: impl FnMut(&Binding<NodeId>) -> bool,
+    ) {
+        let Kind::Block(bindings, body) = &mut self.nodes[id.index()].kind else {
+            return;
+        };
+        bindings.retain(keep);
+        if !bindings.is_empty() {
+            return;
         }
 
-        let old = std::mem::take(&mut self.nodes);
-        let mut moved: Vec<NodeId> = Vec::with_capacity(old.len());
-        for (index, mut node) in old.into_iter().enumerate() {
-            node.kind = node.kind.map(|part| moved[part.index()], Type::clone);
-            let mut id = self.append(node);
-
-            let given = arguments.remove(&NodeId(index as u32));
-            for TypeArgument { argument, result } in given.unwrap_or_default() {
-                id = self.append(Node {
-                    kind: Kind::TypeApply(id, argument),
-                    typing: Typing::Core(result),
-                    at: self[id].at,
-                    place: self[id].place.clone(),
-                    inferred: true,
-                });
-            }
-            moved.push(id);
-        }
-        moved[root.index()]
+        let body = body.index();
+        self.nodes.swap(id.index(), body);
+        self.nodes[body].kind = Kind::Unit;
+        self.nodes[id.index()].typing = self.nodes[body].typing.clone();
     }
 
     /// Every expression, parts before wholes.

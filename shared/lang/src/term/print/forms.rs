@@ -1,12 +1,12 @@
 //! The layout of each form of expression.
 
+use super::functions::typed;
 use super::printer::{APPLICATION, Doc, POSTFIX, Printer, SELECTION, type_text};
-use crate::name::NameBinder;
-use crate::term::kind::{Binder, Binding, BindingForm, Case, Kind};
+use crate::term::kind::{Case, Form, Kind};
 use crate::term::operators::{Associativity, Binary, Unary};
+use crate::term::pattern::Pattern;
 use crate::term::table::NodeId;
 use crate::text::{Quoted, commas};
-use crate::types::{Shape, Type};
 
 impl<'a> Printer<'a> {
     pub(super) fn form(&self, id: NodeId) -> Doc<'a> {
@@ -19,21 +19,34 @@ impl<'a> Printer<'a> {
             Kind::Unit => self.text("()"),
             Kind::Variable(variable) => self.text(variable),
             Kind::Prelude(function) => self.text(function.name()),
+            Kind::Library(function) => {
+                self.text(format_args!("{}.{}", function.module(), function.name()))
+            }
             Kind::Block(bindings, body) => {
                 let bindings = bindings.iter().map(|binding| self.binding(binding));
                 self.lines(bindings.chain([self.expression(*body)]))
             }
-            Kind::Function(..) | Kind::NameFunction(..) => self.function(id),
-            Kind::Apply(function, argument) => {
-                let argument = self.spaced(self.operand(*argument, SELECTION));
-                self.operand(*function, APPLICATION)
-                    .append(argument.nest(2).group())
+            Kind::Function(..) | Kind::TypeFunction(..) | Kind::NameFunction(..) => {
+                self.function(id)
             }
+            Kind::Apply(function, argument) => self.applied(self.callee(*function), *argument),
+            Kind::TypeApply(function, ty) => self
+                .callee(*function)
+                .append(format!(" @{}", type_text(ty.as_atom()))),
             Kind::If(condition, then, otherwise) => self.conditional(*condition, *then, *otherwise),
             Kind::List(elements) => {
                 let elements = elements.iter().map(|element| self.expression(*element));
-                self.items(elements).nest(1).brackets()
+                let inside = self.inside_brackets(true, || self.items(elements));
+                inside.nest(1).brackets()
             }
+            Kind::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.expression(*part));
+                let inside = self.inside_brackets(false, || self.items(parts));
+                inside.nest(1).parens()
+            }
+            Kind::Tag(tag, _) if self.is_bare_tag(id) => self.text(format_args!("#{tag}")),
+            Kind::Tag(tag, payload) => self.applied(self.text(format_args!("#{tag}")), *payload),
+            Kind::Match(value, arms) => self.matching(*value, arms),
             Kind::Case(case) => self.case(case),
             Kind::Ascribe(value, ty) => {
                 let ty = self.text(format_args!(": {}", type_text(ty)));
@@ -42,7 +55,7 @@ impl<'a> Printer<'a> {
             Kind::Unary(operator, operand) => self.unary(*operator, *operand),
             Kind::Binary(operator, left, right) => self.binary(*operator, *left, *right),
 
-            Kind::Module(module) => self.module(module),
+            Kind::Module(module) => self.inside_brackets(true, || self.module(module)),
             Kind::Delete(module, name) => {
                 self.operand(*module, POSTFIX).append(format!(" \\ {name}"))
             }
@@ -54,7 +67,7 @@ impl<'a> Printer<'a> {
             Kind::Receive(required, origin) => self.receive(required, origin),
             Kind::Send(component, queue) => self.lines([
                 self.hang(self.text("send"), *component),
-                self.text("to ").append(self.expression(*queue)),
+                self.text("to ").append(self.stopping(*queue)),
             ]),
 
             Kind::Code(inputs, body) => self.open_code(inputs, Some(self.expression(*body))),
@@ -74,17 +87,17 @@ impl<'a> Printer<'a> {
                 .append(format!(".{field}")),
             Kind::Within(environment, body) => {
                 let head = self.expression(*environment).enclose("within ", " do");
-                self.hang(head, *body)
+                self.hang_doc(head, self.stopping(*body))
             }
             Kind::Frozen(variables, body) => {
                 let variables = variables.iter().map(|(variable, ty)| typed(variable, ty));
                 let head = self.text(format_args!("frozen({})", commas(variables)));
-                self.hang(head, *body)
+                self.hang_doc(head, self.stopping(*body))
             }
             Kind::Defrost(frozen, environment, otherwise) => self.lines([
                 self.hang(self.text("defrost"), *frozen),
                 self.hang(self.text("in"), *environment),
-                self.hang(self.text("else"), *otherwise),
+                self.hang_doc(self.text("else"), self.stopping(*otherwise)),
             ]),
             Kind::Message(object, method, argument) => self
                 .operand(*object, SELECTION)
@@ -94,48 +107,17 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn binding(&self, binding: &Binding<NodeId>) -> Doc<'a> {
-        let keyword = match binding.form {
-            BindingForm::Let => "let",
-            BindingForm::LetRec => "let rec",
-            BindingForm::Def => "def",
-        };
-        let mut head = format!("{keyword} {}", binding.definition.variable.name);
-        let mut declared = binding.definition.declared.as_ref();
-        let mut value = binding.definition.value;
-
-        // `let rec` is written with its parameters before the `=`, and the type of its result.
-        while binding.form == BindingForm::LetRec
-            && let Kind::Function(parameter, ty, body) = &self.term[value].kind
-            && let Some(Shape::Function(argument, result)) = declared.map(Type::shape)
-            && ty == argument
-        {
-            head.push_str(&format!(" ({})", typed(parameter, ty)));
-            declared = Some(result);
-            value = *body;
+    /// What is applied. A tag there would take the argument as its payload.
+    fn callee(&self, id: NodeId) -> Doc<'a> {
+        if self.is_bare_tag(id) {
+            return self.expression(id).parens();
         }
-        self.definition(head, declared, value).append(" in")
+        self.operand(id, APPLICATION)
     }
 
-    /// Functions directly inside one another share one `fun`.
-    fn function(&self, mut id: NodeId) -> Doc<'a> {
-        let mut head = self.text("fun");
-        while let Some((parameter, body)) = self.parameter_and_body(id) {
-            head = head.append(self.spaced(self.text(parameter)).nest(4).group());
-            id = body;
-        }
-        self.hang(head.append(" ->"), id)
-    }
-
-    fn parameter_and_body(&self, id: NodeId) -> Option<(String, NodeId)> {
-        let kind = &self.term[id].kind;
-        if let Kind::Function(parameter, ty, body) = kind {
-            Some((format!("({})", typed(parameter, ty)), *body))
-        } else if let Kind::NameFunction(binder, body) = kind {
-            Some((name_parameter(binder), *body))
-        } else {
-            None
-        }
+    fn applied(&self, head: Doc<'a>, argument: NodeId) -> Doc<'a> {
+        let argument = self.spaced(self.operand(argument, SELECTION));
+        head.append(argument.nest(2).group())
     }
 
     fn conditional(&self, condition: NodeId, then: NodeId, otherwise: NodeId) -> Doc<'a> {
@@ -145,7 +127,7 @@ impl<'a> Printer<'a> {
         let otherwise = if let Kind::If(..) = self.term[otherwise].kind {
             self.text("else ").append(self.expression(otherwise))
         } else {
-            self.hang(self.text("else"), otherwise)
+            self.hang_doc(self.text("else"), self.stopping(otherwise))
         };
         self.lines([self.hang(test, then), otherwise])
     }
@@ -154,9 +136,28 @@ impl<'a> Printer<'a> {
         let pattern = format!("| {} :: {} ->", case.head.name, case.tail.name);
         self.lines([
             self.expression(case.list).nest(5).enclose("case ", " of"),
-            self.hang(self.text("[] ->"), case.empty),
+            self.hang_doc(self.text("[] ->"), self.inner_arm(case.empty)),
             self.hang(self.text(pattern), case.otherwise),
         ])
+    }
+
+    /// The first arm has a bar too, so that this is never read as the `case` of two arms.
+    fn matching(&self, value: NodeId, arms: &[(Pattern, NodeId)]) -> Doc<'a> {
+        let mut lines = vec![self.expression(value).nest(5).enclose("case ", " of")];
+        for (index, (pattern, body)) in arms.iter().enumerate() {
+            let body = if index + 1 < arms.len() {
+                self.inner_arm(*body)
+            } else {
+                self.expression(*body)
+            };
+            lines.push(self.hang_doc(self.text(format_args!("| {pattern} ->")), body));
+        }
+        self.lines(lines)
+    }
+
+    /// The body of an arm that another follows.
+    fn inner_arm(&self, body: NodeId) -> Doc<'a> {
+        self.bracketed_if(self.ends_in(body, |form| form == Form::Match), body)
     }
 
     fn unary(&self, operator: Unary, operand: NodeId) -> Doc<'a> {
@@ -197,20 +198,4 @@ impl<'a> Printer<'a> {
         };
         self.text(syntax.symbol).append(" ").append(operand)
     }
-}
-
-/// `x: T`.
-fn typed(variable: &Binder, ty: &Type) -> String {
-    format!("{}: {}", variable.name, type_text(ty))
-}
-
-fn name_parameter(binder: &NameBinder) -> String {
-    let NameBinder { variable, distinct } = binder;
-    if distinct.is_empty() {
-        return format!("'{variable}");
-    }
-    let constraints = distinct
-        .iter()
-        .map(|other| format!("'{variable} != {other}"));
-    format!("('{variable} where {})", commas(constraints))
 }

@@ -1,11 +1,12 @@
 //! The printer's state, where it puts brackets, and the layouts that the forms share.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::limits::deep;
-use crate::term::kind::Kind;
+use crate::term::kind::{Form, Kind};
 use crate::term::table::{NodeId, Term};
 use crate::text::abridged;
 use crate::types::Type;
@@ -31,6 +32,8 @@ pub(super) struct Printer<'a> {
     pub docs: &'a Arena<'a>,
     pub term: &'a Term,
     pub marked: Option<NodeId>,
+    /// Whether the innermost bracket may be square, so that a sequence needs one of its own.
+    pub in_square_brackets: Cell<bool>,
 }
 
 impl Term {
@@ -42,6 +45,7 @@ impl Term {
             docs: &docs,
             term: self,
             marked,
+            in_square_brackets: Cell::new(false),
         };
         let text = printer.expression(root).pretty(width).to_string();
 
@@ -54,9 +58,11 @@ fn precedence(kind: &Kind<NodeId>) -> u8 {
     match kind {
         Kind::Block(..)
         | Kind::Function(..)
+        | Kind::TypeFunction(..)
         | Kind::NameFunction(..)
         | Kind::If(..)
         | Kind::Case(_)
+        | Kind::Match(..)
         | Kind::Send(..)
         | Kind::Within(..)
         | Kind::Frozen(..)
@@ -71,7 +77,7 @@ fn precedence(kind: &Kind<NodeId>) -> u8 {
         | Kind::Run(..)
         | Kind::Result(_)
         | Kind::Receive(..) => PREFIX,
-        Kind::Apply(..) | Kind::NameApply(..) => APPLICATION,
+        Kind::Apply(..) | Kind::TypeApply(..) | Kind::NameApply(..) | Kind::Tag(..) => APPLICATION,
         Kind::Select(..) | Kind::Message(..) => SELECTION,
         Kind::Int(0..)
         | Kind::Bool(_)
@@ -79,7 +85,9 @@ fn precedence(kind: &Kind<NodeId>) -> u8 {
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
+        | Kind::Library(_)
         | Kind::List(_)
+        | Kind::Tuple(_)
         | Kind::Ascribe(..)
         | Kind::Module(_)
         | Kind::Code(..)
@@ -100,14 +108,82 @@ impl<'a> Printer<'a> {
 
     /// An expression, in brackets unless it binds at least as tightly as `wanted`.
     pub fn operand(&self, id: NodeId, wanted: u8) -> Doc<'a> {
-        let mut doc = deep(|| self.form(id));
-        if precedence(&self.term[id].kind) < wanted {
-            doc = doc.nest(1).parens();
-        }
-        if self.marked == Some(id) {
-            doc = doc.nest(1).enclose(MARK[0], MARK[1]);
+        let shown = self.shown(id);
+        let is_bare_sequence = self.in_square_brackets.get() && self.has_sequence(shown);
+        let is_loose = precedence(&self.term[shown].kind) < wanted && !self.is_bare_tag(shown);
+
+        let doc = if is_loose || is_bare_sequence {
+            let inner = self.inside_brackets(false, || deep(|| self.form(shown)));
+            inner.nest(1).parens()
+        } else {
+            deep(|| self.form(shown))
+        };
+
+        let mut hidden = std::iter::successors(Some(id), |id| self.under_inferred(*id));
+        if hidden.any(|id| self.marked == Some(id)) {
+            return doc.nest(1).enclose(MARK[0], MARK[1]);
         }
         doc
+    }
+
+    /// What the checker has put around an expression is left out, as it was in the source.
+    pub fn shown(&self, mut id: NodeId) -> NodeId {
+        while let Some(inner) = self.under_inferred(id) {
+            id = inner;
+        }
+        id
+    }
+
+    fn under_inferred(&self, id: NodeId) -> Option<NodeId> {
+        let node = &self.term[id];
+        if let Kind::TypeApply(inner, _) | Kind::Ascribe(inner, _) = node.kind {
+            return node.inferred.then_some(inner);
+        }
+        None
+    }
+
+    /// Whether it is `#A ()`, which is written as an atom.
+    pub fn is_bare_tag(&self, id: NodeId) -> bool {
+        matches!(self.term[id].kind, Kind::Tag(_, payload)
+            if matches!(self.term[payload].kind, Kind::Unit) && self.marked != Some(payload))
+    }
+
+    fn has_sequence(&self, id: NodeId) -> bool {
+        matches!(&self.term[id].kind, Kind::Block(bindings, _)
+            if bindings.iter().any(|binding| binding.statement().is_some()))
+    }
+
+    /// Lays out what some brackets hold.
+    pub fn inside_brackets(&self, are_square: bool, layout: impl FnOnce() -> Doc<'a>) -> Doc<'a> {
+        let outer = self.in_square_brackets.replace(are_square);
+        let doc = layout();
+        self.in_square_brackets.set(outer);
+        doc
+    }
+
+    /// An expression in brackets if `is_needed`, which only an open-ended one can be.
+    pub fn bracketed_if(&self, is_needed: bool, id: NodeId) -> Doc<'a> {
+        self.operand(id, OPEN_ENDED + u8::from(is_needed))
+    }
+
+    /// The last part of a form that stops at `;`.
+    pub fn stopping(&self, id: NodeId) -> Doc<'a> {
+        let starts_with_statement = matches!(&self.term[self.shown(id)].kind, Kind::Block(bindings, _)
+            if bindings.first().is_some_and(|first| first.statement().is_some()));
+        self.bracketed_if(starts_with_statement, id)
+    }
+
+    /// Whether the text of an expression ends inside a form that `is_greedy`, which would take what
+    /// follows the expression as its own.
+    pub fn ends_in(&self, id: NodeId, is_greedy: fn(Form) -> bool) -> bool {
+        let kinds = std::iter::successors(Some(&self.term[self.shown(id)].kind), |kind| {
+            let mut last = None;
+            if precedence(kind) == OPEN_ENDED {
+                kind.for_each_child(|child| last = Some(*child));
+            }
+            Some(&self.term[self.shown(last?)].kind)
+        });
+        kinds.map(Kind::form).any(is_greedy)
     }
 
     /// An expression where any form may stand.
@@ -126,8 +202,11 @@ impl<'a> Printer<'a> {
 
     /// `head`, and `body` after it or indented under it.
     pub fn hang(&self, head: Doc<'a>, body: NodeId) -> Doc<'a> {
-        let body = self.spaced(self.expression(body)).nest(2);
-        head.append(body).group()
+        self.hang_doc(head, self.expression(body))
+    }
+
+    pub fn hang_doc(&self, head: Doc<'a>, body: Doc<'a>) -> Doc<'a> {
+        head.append(self.spaced(body).nest(2)).group()
     }
 
     /// `head [: T] = e`.
