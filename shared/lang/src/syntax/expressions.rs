@@ -1,15 +1,10 @@
 //! The forms that start with a word and reach as far right as they can.
 
-use super::parser::{Parse, Parser, Unit};
+use super::parser::{Parse, Parser};
 use super::token::Token;
-use crate::term::{Binder, Binding, BindingForm, Case, Definition, Kind, NodeId};
-use crate::types::Type;
+use crate::term::{Case, Kind, NodeId, Pattern};
 
 impl Parser<'_> {
-    pub(super) fn expression(&mut self) -> Parse<NodeId> {
-        self.nested(Self::operators)
-    }
-
     /// One of those forms, if one starts here.
     #[expect(
         clippy::wildcard_enum_match_arm,
@@ -18,7 +13,7 @@ impl Parser<'_> {
     pub(super) fn open_ended(&mut self) -> Option<Parse<NodeId>> {
         let first = self.ahead(0);
         let form = match first.token {
-            Token::Let | Token::Def | Token::Type => return Some(self.block()),
+            Token::Let | Token::Def | Token::Type | Token::ImportFile => return Some(self.block()),
             Token::Fun => return Some(self.function()),
             Token::If => Self::conditional,
             Token::Case => Self::case,
@@ -37,157 +32,10 @@ impl Parser<'_> {
         self.expression()
     }
 
-    /// A run of `type`, `def` and `let`, and its body. It is read in a loop, so it may be of any
-    /// length.
-    fn block(&mut self) -> Parse<NodeId> {
-        let first = self.ahead(0);
-        let aliases = self.aliases.mark();
-        let may_lack_body = self.unit == Unit::Entry && self.next == 0;
-        let lacks_body = |parser: &Self| may_lack_body && parser.at(Token::End);
-
-        let mut bindings = Vec::new();
-        loop {
-            if self.eat(Token::Type) {
-                self.alias()?;
-            } else if self.eat(Token::Def) {
-                bindings.push(self.binding(BindingForm::Def)?);
-            } else if self.eat(Token::Let) {
-                let form = if self.eat(Token::Rec) {
-                    BindingForm::LetRec
-                } else {
-                    BindingForm::Let
-                };
-                bindings.push(self.binding(form)?);
-            } else {
-                break;
-            }
-            if !lacks_body(self) {
-                self.expect(Token::In)?;
-            }
-        }
-
-        let body = if lacks_body(self) {
-            self.declared_aliases = Some(self.aliases.clone());
-            self.node(Kind::Unit, first)
-        } else {
-            self.chained(Self::operators)?
-        };
-        self.aliases.leave(aliases);
-
-        // Aliases leave no trace in the term.
-        if bindings.is_empty() {
-            return Ok(body);
-        }
-        Ok(self.node(Kind::Block(bindings, body), first))
-    }
-
-    fn alias(&mut self) -> Parse<()> {
-        let alias = self.binder("a type alias")?;
-        self.expect(Token::Is)?;
-        let ty = self.any_type()?;
-        self.aliases.bind(&alias.name, ty);
-        Ok(())
-    }
-
-    /// What follows the keyword of `form`.
-    fn binding(&mut self, form: BindingForm) -> Parse<Binding<NodeId>> {
-        let variable = self.binder("a variable")?;
-        let definition = match form {
-            BindingForm::LetRec => self.recursive_function(variable)?,
-            BindingForm::Let => Definition {
-                variable,
-                declared: self.optional_type()?,
-                value: self.bound_value()?,
-            },
-            BindingForm::Def => Definition {
-                variable,
-                declared: None,
-                value: self.bound_value()?,
-            },
-        };
-        Ok(Binding { form, definition })
-    }
-
-    fn bound_value(&mut self) -> Parse<NodeId> {
-        if self.at(Token::OpenRound) {
-            let hint =
-                "a function is written `let f = fun (x: T) -> ..`, or `let rec f (x: T): T = ..`";
-            return Err(self.expected_with_hint("`=`", hint));
-        }
-        self.expect(Token::Is)?;
-        self.expression_before(&[Token::In])
-    }
-
-    /// `(x: A): R = e`, which is short for `: A -> R = fun (x: A) -> e`.
-    fn recursive_function(&mut self, variable: Binder) -> Parse<Definition<NodeId>> {
-        let mut parameters = Vec::new();
-        while parameters.is_empty() || self.at(Token::OpenRound) {
-            parameters.push((self.ahead(0), self.parameter()?));
-        }
-        if !self.eat(Token::Colon) {
-            return Err(self.expected("`:` and the type of the result"));
-        }
-
-        let mut ty = self.core_type()?;
-        let mut value = self.bound_value()?;
-        for (first, (parameter, parameter_type)) in parameters.into_iter().rev() {
-            ty = Type::function(parameter_type.clone(), ty);
-            value = self.node(Kind::Function(parameter, parameter_type, value), first);
-        }
-        Ok(Definition {
-            variable,
-            declared: Some(ty),
-            value,
-        })
-    }
-
-    fn parameter(&mut self) -> Parse<(Binder, Type)> {
-        if !self.eat(Token::OpenRound) {
-            return Err(self.expected("a parameter with its type, as in `(x: int)`"));
-        }
-        let parameter = self.typed_variable()?;
-        self.expect(Token::CloseRound)?;
-        Ok(parameter)
-    }
-
-    /// `x: T`.
-    pub(super) fn typed_variable(&mut self) -> Parse<(Binder, Type)> {
-        let variable = self.binder("a variable")?;
-        if !self.eat(Token::Colon) {
-            return Err(self.expected("`:` and a type"));
-        }
-        Ok((variable, self.core_type()?))
-    }
-
-    fn function(&mut self) -> Parse<NodeId> {
-        let first = self.advance();
-        let function = self.parameters_and_body()?;
-        // Each parameter makes a function, and the outermost starts at the keyword.
-        self.term.nodes[function.index()].at.start = first.at.start;
-        Ok(function)
-    }
-
-    fn parameters_and_body(&mut self) -> Parse<NodeId> {
-        let first = self.ahead(0);
-        let after_bracket = self.ahead(usize::from(self.at(Token::OpenRound)));
-        let kind = if after_bracket.token == Token::NameVariable {
-            let binder = self.name_parameter()?;
-            let body = self.rest_of_function()?;
-            self.name_variables.pop();
-            Kind::NameFunction(binder, body)
-        } else {
-            let (parameter, ty) = self.parameter()?;
-            Kind::Function(parameter, ty, self.rest_of_function()?)
-        };
-        Ok(self.node(kind, first))
-    }
-
-    fn rest_of_function(&mut self) -> Parse<NodeId> {
-        if self.at(Token::OpenRound) || self.at(Token::NameVariable) {
-            self.nested(Self::parameters_and_body)
-        } else {
-            self.expression_after(Token::Arrow)
-        }
+    /// An expression that stops at `;`.
+    fn statement_after(&mut self, token: Token) -> Parse<NodeId> {
+        self.expect(token)?;
+        self.nested(Self::operators)
     }
 
     fn conditional(&mut self) -> Parse<Kind<NodeId>> {
@@ -198,13 +46,44 @@ impl Parser<'_> {
     }
 
     fn case(&mut self) -> Parse<Kind<NodeId>> {
-        let list = self.expression()?;
+        let value = self.expression()?;
         self.expect(Token::Of)?;
 
-        self.expect(Token::OpenSquare)?;
-        self.expect(Token::CloseSquare)?;
-        let empty = self.expression_after(Token::Arrow)?;
+        let has_bar = self.eat_as(Token::Bar, Token::Arm);
+        let starts_as_list_case =
+            !has_bar && self.at_tokens(&[Token::OpenSquare, Token::CloseSquare, Token::Arrow]);
+        let (pattern, body) = self.arm()?;
 
+        let list_arm = [
+            Token::Bar,
+            Token::Variable,
+            Token::Cons,
+            Token::Variable,
+            Token::Arrow,
+        ];
+        if starts_as_list_case && self.at_tokens(&list_arm) {
+            return self.list_case(value, body);
+        }
+
+        let mut arms = vec![(pattern, body)];
+        while self.at_arm() {
+            self.eat_as(Token::Bar, Token::Arm);
+            arms.push(self.arm()?);
+        }
+        Ok(Kind::Match(value, arms))
+    }
+
+    fn at_tokens(&self, tokens: &[Token]) -> bool {
+        let mut wanted = tokens.iter().enumerate();
+        wanted.all(|(distance, token)| self.ahead(distance).token == *token)
+    }
+
+    fn arm(&mut self) -> Parse<(Pattern, NodeId)> {
+        Ok((self.pattern()?, self.expression_after(Token::Arrow)?))
+    }
+
+    /// `| x :: y -> e`, which ends a `case` whose only other arm is `[] -> empty`.
+    fn list_case(&mut self, list: NodeId, empty: NodeId) -> Parse<Kind<NodeId>> {
         self.expect(Token::Bar)?;
         let head = self.binder("a variable")?;
         self.expect(Token::Cons)?;
@@ -222,26 +101,26 @@ impl Parser<'_> {
 
     fn send(&mut self) -> Parse<Kind<NodeId>> {
         let component = self.expression()?;
-        let queue = self.expression_after(Token::To)?;
+        let queue = self.statement_after(Token::To)?;
         Ok(Kind::Send(component, queue))
     }
 
     fn within(&mut self) -> Parse<Kind<NodeId>> {
         let environment = self.expression()?;
-        let body = self.expression_after(Token::Do)?;
+        let body = self.statement_after(Token::Do)?;
         Ok(Kind::Within(environment, body))
     }
 
     fn defrost(&mut self) -> Parse<Kind<NodeId>> {
         let frozen = self.expression()?;
         let environment = self.expression_after(Token::In)?;
-        let otherwise = self.expression_after(Token::Else)?;
+        let otherwise = self.statement_after(Token::Else)?;
         Ok(Kind::Defrost(frozen, environment, otherwise))
     }
 
     fn frozen(&mut self) -> Parse<Kind<NodeId>> {
         self.expect(Token::OpenRound)?;
         let variables = self.list_to(Token::CloseRound, Self::typed_variable)?;
-        Ok(Kind::Frozen(variables, self.expression()?))
+        Ok(Kind::Frozen(variables, self.nested(Self::operators)?))
     }
 }

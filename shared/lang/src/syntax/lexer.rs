@@ -14,22 +14,36 @@ pub struct Lexeme {
     pub token: Token,
     pub at: Span,
     pub line: u32,
+    /// Counted from 1, in code points.
+    pub column: u32,
 }
 
 /// The tokens of `text`, comments included, and then [`Token::End`].
 pub fn lex(text: &str) -> Vec<Lexeme> {
     let mut lexemes = Vec::new();
     let mut line = 1;
+    let mut column = 1;
     let mut counted_to = 0;
-    for (token, range) in Token::lexer(text).spanned() {
-        let passed = &text.as_bytes()[counted_to..range.start];
-        line += passed.iter().filter(|byte| **byte == b'\n').count() as u32;
+    let mut push = |token, range: Range<usize>| {
+        for byte in &text.as_bytes()[counted_to..range.start] {
+            if *byte == b'\n' {
+                line += 1;
+                column = 1;
+            } else if starts_code_point(*byte) {
+                column += 1;
+            }
+        }
         counted_to = range.start;
 
-        let mut push = |token, range: Range<usize>| {
-            let at = Span::from(range);
-            lexemes.push(Lexeme { token, at, line });
-        };
+        lexemes.push(Lexeme {
+            token,
+            at: Span::from(range),
+            line,
+            column,
+        });
+    };
+
+    for (token, range) in Token::lexer(text).spanned() {
         let token = token.unwrap_or(Token::Stray);
         if token == Token::BarClose {
             push(Token::Bar, range.start..range.start + 1);
@@ -45,8 +59,13 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
         token: Token::End,
         at: (end..end).into(),
         line,
+        column,
     });
     lexemes
+}
+
+fn starts_code_point(byte: u8) -> bool {
+    byte & 0b1100_0000 != 0b1000_0000
 }
 
 /// Says why the text of a [`Token::Stray`] is no token.
@@ -69,6 +88,7 @@ pub fn explain_stray(text: &str, at: Span) -> Diagnostic {
         }
         '\'' => Diagnostic::new(at, "`'` starts a name variable, as in `'a`")
             .hint("strings take double quotes"),
+        '^' => Diagnostic::new(at, "`^` is no operator").hint("strings are joined by `++`"),
         _ => {
             let shown = first.escape_debug();
             let code = u32::from(first);

@@ -1,39 +1,17 @@
-//! Atoms: constants, lists, environments, modules in both notations, open code and `rcv`.
+//! Atoms: constants, lists, tuples, environments, what libraries give, and `rcv`.
 
-use super::lexer::{Lexeme, unescape};
+use super::lexer::Lexeme;
 use super::parser::{Parse, Parser, Reported};
 use super::token::Token;
 use crate::diagnostic::Diagnostic;
-use crate::name::{Name, Symbol};
-use crate::term::{Binder, Definition, Input, Kind, Module, NodeId, Origin, Output};
-
-/// The tokens that can follow an item of `module { .. }`.
-const AFTER_ITEM: &[Token] = &[
-    Token::Import,
-    Token::Extern,
-    Token::Export,
-    Token::Local,
-    Token::Main,
-    Token::CloseCurly,
-];
+use crate::library;
+use crate::limits;
+use crate::term::{Kind, NodeId, Origin};
+use crate::text::did_you_mean;
 
 impl Parser<'_> {
     pub(super) fn at_atom(&self) -> bool {
-        use Token::*;
-        matches!(
-            self.peek(),
-            Integer
-                | True
-                | False
-                | String
-                | Variable
-                | OpenRound
-                | OpenSquare
-                | OpenCurly
-                | OpenAngle
-                | Module
-                | Rcv
-        )
+        self.peek().starts_atom() || self.at_qualifier()
     }
 
     #[expect(
@@ -41,6 +19,9 @@ impl Parser<'_> {
         reason = "`at_atom` lists the tokens that start one"
     )]
     pub(super) fn atom(&mut self) -> Parse<NodeId> {
+        if self.is_cut_off() {
+            return Ok(self.node(Kind::Invalid, self.ahead(0)));
+        }
         if !self.at_atom() {
             return Err(self.expected_expression());
         }
@@ -53,21 +34,15 @@ impl Parser<'_> {
             Token::True => Kind::Bool(true),
             Token::False => Kind::Bool(false),
             Token::Variable => Kind::Variable(self.text(first).into()),
-            Token::OpenRound if self.eat(Token::CloseRound) => Kind::Unit,
-            Token::OpenRound => {
-                let inner = self.expression()?;
-                let ascribed = self.optional_type()?;
-                self.expect(Token::CloseRound)?;
-                match ascribed {
-                    Some(ty) => Kind::Ascribe(inner, ty),
-                    None => return Ok(inner),
-                }
+            Token::Name => self.qualified_value(first)?,
+            Token::Tag => Kind::Tag(self.tag(first), self.node(Kind::Unit, first)),
+            Token::OpenRound => return self.inside(first.token, |parser| parser.round(first)),
+            Token::OpenSquare => self.inside(first.token, Self::list_or_module)?,
+            Token::OpenCurly => self.inside(first.token, Self::environment)?,
+            Token::OpenAngle => self.inside(first.token, Self::code_or_rebinding)?,
+            Token::Module => {
+                Kind::Module(Box::new(self.inside(Token::OpenCurly, Self::block_module)?))
             }
-            Token::OpenSquare if self.at_module() => Kind::Module(Box::new(self.bracket_module()?)),
-            Token::OpenSquare => Kind::List(self.list_to(Token::CloseSquare, Self::expression)?),
-            Token::OpenCurly => Kind::Environment(self.list_to(Token::CloseCurly, Self::field)?),
-            Token::OpenAngle => self.code_or_rebinding()?,
-            Token::Module => Kind::Module(Box::new(self.block_module()?)),
             Token::Rcv => self.receive()?,
             _ => return Err(self.expected_expression()),
         };
@@ -75,177 +50,116 @@ impl Parser<'_> {
     }
 
     fn expected_expression(&mut self) -> Reported {
-        if !self.at(Token::Name) {
+        let Some(mut hint) = self.name_as_value() else {
             return self.expected("an expression");
-        }
+        };
         let name = self.text(self.ahead(0));
-        let hint = format!(
-            "a name is not a value: a module reads it through a variable, \
-             as in `import {name}: T as x`"
-        );
+        if !matches!(name, "True" | "False") {
+            hint = format!(
+                "a name is not a value: a module reads it through a variable, \
+                 as in `import {name}: T as x`; {hint}"
+            );
+        }
         self.expected_with_hint("an expression", hint)
     }
 
-    fn string(&mut self, literal: Lexeme) -> Parse<Symbol> {
-        match unescape(self.text(literal), literal.at.start) {
-            Ok(value) => Ok(value.into()),
-            Err(error) => Err(self.report(*error)),
-        }
-    }
-
-    /// `x = e`.
-    fn field(&mut self) -> Parse<(Binder, NodeId)> {
-        let field = self.binder("a field")?;
-        self.expect(Token::Is)?;
-        Ok((field, self.expression()?))
-    }
-
-    /// After `[`, whether a module follows rather than a list.
-    fn at_module(&self) -> bool {
-        matches!(self.peek(), Token::Semicolon | Token::Extern)
-            || (self.at(Token::Variable) && self.ahead(1).token == Token::Colon)
-    }
-
-    /// `[inputs; outputs; locals | program]`, after its `[`.
-    fn bracket_module(&mut self) -> Parse<Module<NodeId>> {
-        let inputs = self.list_to(Token::Semicolon, |parser| {
-            let external = parser.eat(Token::Extern);
-            Ok(Input {
-                external,
-                ..parser.input(Self::module_name)?
-            })
-        })?;
-        let outputs = self.list_to(Token::Semicolon, |parser| {
-            parser.output(Self::module_name, &[])
-        })?;
-        let locals = self.list(&[Token::Bar, Token::CloseSquare], |parser| {
-            parser.local(&[])
-        })?;
-        let program = if self.eat(Token::Bar) {
-            Some(self.expression()?)
-        } else {
-            None
-        };
-        self.expect(Token::CloseSquare)?;
-
-        Ok(Module {
-            inputs,
-            outputs,
-            locals,
-            program,
+    /// What may have been meant, if a name is next where a value should be.
+    pub(super) fn name_as_value(&self) -> Option<String> {
+        let name = self.text(self.ahead(0));
+        self.at(Token::Name).then(|| match name {
+            "True" | "False" => format!("write `{}`", name.to_lowercase()),
+            _ => format!("a tag is written `#{name}`"),
         })
     }
 
-    /// `module { items }`, after its keyword.
-    fn block_module(&mut self) -> Parse<Module<NodeId>> {
-        self.expect(Token::OpenCurly)?;
-        let mut module = Module {
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-            locals: Vec::new(),
-            program: None,
-        };
-        while !self.eat(Token::CloseCurly) {
-            self.module_item(&mut module)?;
+    /// What follows `(`.
+    fn round(&mut self, bracket: Lexeme) -> Parse<NodeId> {
+        if self.eat(Token::CloseRound) {
+            return Ok(self.node(Kind::Unit, bracket));
         }
-        Ok(module)
+
+        let inner = self.expression()?;
+        if self.eat(Token::Comma) {
+            let parts = self.rest_of_tuple(inner, Self::expression)?;
+            return Ok(self.node(Kind::Tuple(parts), bracket));
+        }
+
+        let ascribed = self.optional_type()?;
+        self.expect(Token::CloseRound)?;
+        Ok(match ascribed {
+            Some(ty) => self.node(Kind::Ascribe(inner, ty), bracket),
+            None => inner,
+        })
     }
 
-    fn module_item(&mut self, module: &mut Module<NodeId>) -> Parse<()> {
-        let keyword = self.ahead(0);
-        if self.eat(Token::Import) || self.eat(Token::Extern) {
-            let name = self.module_name()?;
-            self.expect(Token::Colon)?;
-            let ty = self.core_type()?;
-            self.expect(Token::As)?;
-            module.inputs.push(Input {
-                variable: self.binder("a variable")?,
-                ty,
-                name,
-                external: keyword.token == Token::Extern,
-            });
-        } else if self.eat(Token::Export) {
-            let output = self.output(Self::module_name, AFTER_ITEM)?;
-            module.outputs.push(output);
-        } else if self.eat(Token::Local) {
-            module.locals.push(self.local(AFTER_ITEM)?);
-        } else if self.eat(Token::Main) {
-            let program = self.expression_before(AFTER_ITEM)?;
-            if module.program.is_some() {
-                let message = "this module has a `main` already";
-                self.report(Diagnostic::new(keyword.at, message));
+    /// `Name.x`, after its name. An imported library comes before the standard one.
+    fn qualified_value(&mut self, qualifier: Lexeme) -> Parse<Kind<NodeId>> {
+        self.advance();
+        let module = self.text(qualifier);
+        let name = self.binder("a variable")?.name;
+
+        let mut hint = None;
+        let message = if let Some(imported) = self.visible.libraries.get(module) {
+            if let Some(variable) = imported.values.get(&name) {
+                return Ok(Kind::Variable(variable.clone()));
             }
-            module.program = Some(program);
+            if !self.gave_up {
+                hint = did_you_mean(&name, imported.values.keys().map(|key| key.as_str()));
+            }
+            format!("`{}` declares no `{name}`", imported.file)
+        } else if let Some(function) = library::Function::named(module, &name) {
+            return Ok(Kind::Library(function));
+        } else if library::is_module(module) {
+            hint = library::near_miss(module, &name);
+            format!("the standard library has no `{module}.{name}`")
         } else {
-            return Err(self.expected("`import`, `extern`, `export`, `local`, `main` or `}`"));
+            hint = library::near_miss(module, &name).or_else(|| Some(self.library_hint(module)));
+            format!("there is no library called `{module}`")
+        };
+
+        // To the formatter this is an unknown variable like any other.
+        if self.libraries.is_some() {
+            self.report(Diagnostic::new(self.since(qualifier.at), message).maybe_hint(hint));
         }
-        Ok(())
+        Ok(Kind::Invalid)
     }
 
-    fn module_name(&mut self) -> Parse<Name> {
-        self.constant_name().map(Name::Constant)
+    /// What to do about a `module` before a dot that is not in scope.
+    pub(super) fn library_hint(&self, module: &str) -> String {
+        let standard = library::Function::all().map(|function| function.module());
+        let imported = self.visible.libraries.visible().take(limits::LIBRARIES);
+        let candidates: Vec<&str> = imported
+            .chain(standard.map(|name| -> &str { name }))
+            .collect();
+        did_you_mean(module, candidates)
+            .unwrap_or_else(|| format!("a file gets this name by `import \"..\" as {module} in`"))
     }
 
-    /// `x: T = X`.
-    fn input(&mut self, name: fn(&mut Self) -> Parse<Name>) -> Parse<Input> {
-        let (variable, ty) = self.typed_variable()?;
-        self.expect(Token::Is)?;
-        Ok(Input {
-            variable,
-            ty,
-            name: name(self)?,
-            external: false,
-        })
+    fn environment(&mut self) -> Parse<Kind<NodeId>> {
+        let fields = self.list_to(Token::CloseCurly, |parser| {
+            let field = parser.field_name()?;
+            parser.expect_field_value()?;
+            Ok((field, parser.expression()?))
+        })?;
+        Ok(Kind::Environment(fields))
     }
 
-    /// `X [: T] = e`.
-    fn output(
-        &mut self,
-        name: fn(&mut Self) -> Parse<Name>,
-        ends: &[Token],
-    ) -> Parse<Output<NodeId>> {
-        let at = self.ahead(0).at;
-        Ok(Output {
-            name: name(self)?,
-            at,
-            declared: self.optional_type()?,
-            value: self.defined_as(ends)?,
-        })
-    }
-
-    /// `x [: T] = e`.
-    fn local(&mut self, ends: &[Token]) -> Parse<Definition<NodeId>> {
-        Ok(Definition {
-            variable: self.binder("a variable")?,
-            declared: self.optional_type()?,
-            value: self.defined_as(ends)?,
-        })
-    }
-
-    /// `= e`, going on at one of `ends`, if any are given, when `e` is broken.
-    fn defined_as(&mut self, ends: &[Token]) -> Parse<NodeId> {
-        self.expect(Token::Is)?;
-        if ends.is_empty() {
-            self.expression()
-        } else {
-            self.expression_before(ends)
+    /// The `=` after a field.
+    pub(super) fn expect_field_value(&mut self) -> Parse<()> {
+        if self.at(Token::Colon) {
+            let hint = "a field is given by `=`, as in `{x = 1}`; `:` is for its type";
+            return Err(self.expected_with_hint("`=`", hint));
         }
+        self.expect(Token::Is)
     }
 
-    fn code_or_rebinding(&mut self) -> Parse<Kind<NodeId>> {
-        let inputs = self.list_to(Token::Bar, |parser| parser.input(Self::name))?;
-        if matches!(
-            self.peek(),
-            Token::Name | Token::NameVariable | Token::CloseAngle
-        ) {
-            let outputs =
-                self.list_to(Token::CloseAngle, |parser| parser.output(Self::name, &[]))?;
-            return Ok(Kind::Rebinding(inputs, outputs));
+    fn list_or_module(&mut self) -> Parse<Kind<NodeId>> {
+        if self.at_module() {
+            return Ok(Kind::Module(Box::new(self.bracket_module()?)));
         }
-
-        let body = self.expression()?;
-        self.expect(Token::CloseAngle)?;
-        Ok(Kind::Code(inputs, body))
+        Ok(Kind::List(
+            self.list_to(Token::CloseSquare, Self::expression)?,
+        ))
     }
 
     fn receive(&mut self) -> Parse<Kind<NodeId>> {

@@ -2,6 +2,7 @@
 
 use smol_str::format_smolstr;
 
+use super::lexer::Lexeme;
 use super::parser::{NameVariable, Parse, Parser};
 use super::token::Token;
 use crate::diagnostic::Diagnostic;
@@ -9,11 +10,12 @@ use crate::name::{Name, NameBinder, Symbol};
 use crate::term::Binder;
 
 impl Parser<'_> {
-    /// A variable, a field or a type alias.
+    /// A variable or a type alias.
     pub(super) fn binder(&mut self, what: &str) -> Parse<Binder> {
         let found = self.ahead(0);
         let text = self.text(found);
-        if self.eat(Token::Variable) {
+        // Where a variable is introduced, `and` is one, whatever follows.
+        if self.eat(Token::Variable) || self.eat_as(Token::AndRec, Token::Variable) {
             return Ok(Binder {
                 name: text.into(),
                 at: found.at,
@@ -28,6 +30,23 @@ impl Parser<'_> {
         } else {
             self.expected(what)
         })
+    }
+
+    /// A field, which may also be a name or a reserved word.
+    pub(super) fn field_name(&mut self) -> Parse<Binder> {
+        let found = self.ahead(0);
+        let text = self.text(found);
+        let is_word =
+            found.token == Token::Name || (found.token.is_reserved_word() && text.is_ascii());
+        if is_word {
+            self.tokens.lexemes[self.next].token = Token::Variable;
+        }
+        self.binder("a field")
+    }
+
+    /// The spelling of `#A`, without the `#`.
+    pub(super) fn tag(&self, tag: Lexeme) -> Symbol {
+        self.text(tag).trim_start_matches('#').into()
     }
 
     pub(super) fn constant_name(&mut self) -> Parse<Symbol> {

@@ -50,13 +50,13 @@ impl Parser<'_> {
                 break;
             }
 
-            let line = self.advance().line;
+            let symbol = self.advance();
             let loosest_on_right = match syntax.associativity {
                 Associativity::Right => syntax.precedence,
                 Associativity::Left | Associativity::Neither => syntax.precedence + 1,
             };
             let right = self.chained(|parser| parser.operators_from(loosest_on_right))?;
-            left = self.node_on_line(Kind::Binary(operator, left, right), first, line);
+            left = self.operator_node(Kind::Binary(operator, left, right), first, symbol);
 
             if syntax.associativity == Associativity::Neither
                 && let Some(next) = infix(self.peek())
@@ -73,7 +73,7 @@ impl Parser<'_> {
         let first = self.ahead(0).at;
         let mut operand = self.prefix()?;
         loop {
-            let line = self.ahead(0).line;
+            let symbol = self.ahead(0);
             let kind = if self.eat(Token::Backslash) {
                 Kind::Delete(operand, self.constant_name()?)
             } else if self.eat(Token::Down) {
@@ -81,9 +81,10 @@ impl Parser<'_> {
             } else if self.eat(Token::Up) {
                 Kind::Result(operand)
             } else {
+                self.operand_end = Some(self.next);
                 return Ok(operand);
             };
-            operand = self.node_on_line(kind, first, line);
+            operand = self.operator_node(kind, first, symbol);
         }
     }
 
@@ -127,7 +128,7 @@ impl Parser<'_> {
     fn negation(&mut self) -> Parse<Kind<NodeId>> {
         let operand = self.operand()?;
         // A negative number is one literal, so that a value that is printed parses back as itself.
-        if let Kind::Int(n @ 1..) = self.term[operand].kind {
+        if let Kind::Int(n @ 1..) = self.work.term[operand].kind {
             return Ok(Kind::Int(-n));
         }
         Ok(Kind::Unary(Unary::Negate, operand))
@@ -154,12 +155,14 @@ impl Parser<'_> {
 
     fn application(&mut self) -> Parse<NodeId> {
         let first = self.ahead(0);
-        let mut function = self.selection()?;
+        let mut function = self.head_of_application()?;
         loop {
-            let kind = if self.at(Token::Name) || self.at(Token::NameVariable) {
-                Kind::NameApply(function, self.name()?)
-            } else if self.at_atom() {
+            let kind = if self.at_atom() {
                 Kind::Apply(function, self.selection()?)
+            } else if self.at(Token::Name) || self.at(Token::NameVariable) {
+                Kind::NameApply(function, self.name()?)
+            } else if self.eat(Token::At) {
+                Kind::TypeApply(function, self.type_argument()?)
             } else {
                 return Ok(function);
             };
@@ -167,16 +170,31 @@ impl Parser<'_> {
         }
     }
 
+    /// A tag takes a payload only here, so `f #A 1` gives `f` two arguments.
+    fn head_of_application(&mut self) -> Parse<NodeId> {
+        let first = self.ahead(0);
+        if !self.eat(Token::Tag) {
+            return self.selection();
+        }
+
+        let payload = if self.at_atom() {
+            self.selection()?
+        } else {
+            self.node(Kind::Unit, first)
+        };
+        Ok(self.node(Kind::Tag(self.tag(first), payload), first))
+    }
+
     fn selection(&mut self) -> Parse<NodeId> {
         let first = self.ahead(0);
         let mut object = self.atom()?;
         loop {
             let kind = if self.eat(Token::Dot) {
-                Kind::Select(object, self.binder("a field")?.name)
+                Kind::Select(object, self.field_name()?.name)
             } else if self.eat(Token::Hash) {
                 let method = self.binder("a method")?.name;
                 self.expect(Token::OpenRound)?;
-                let argument = self.expression()?;
+                let argument = self.inside(Token::OpenRound, Self::expression)?;
                 self.expect(Token::CloseRound)?;
                 Kind::Message(object, method, argument)
             } else {

@@ -2,6 +2,7 @@
 
 use super::parser::{Parse, Parser};
 use super::token::Token;
+use super::unit::Unit;
 use crate::term::{Kind, NodeId};
 
 impl Parser<'_> {
@@ -10,8 +11,8 @@ impl Parser<'_> {
     pub(super) fn expression_before(&mut self, ends: &[Token]) -> Parse<NodeId> {
         let start = self.next;
         let first = self.ahead(0);
-        let aliases = self.aliases.mark();
-        let name_variables = self.name_variables.len();
+        let binders = self.binders();
+        let first_import = self.imports.len();
 
         let error = match self.expression() {
             Ok(expression) => return Ok(expression),
@@ -19,13 +20,13 @@ impl Parser<'_> {
         };
 
         // The error left its binders in scope. No expression stands in a type, so all of those go.
-        self.aliases.leave(aliases);
-        self.name_variables.truncate(name_variables);
+        self.leave(binders);
+        self.end_imports(first_import);
         self.forall_variables.clear();
-        self.mu_variables.clear();
+        self.recursions = 0;
 
         if !self.gave_up
-            && let Some(end) = self.matching(start, ends)
+            && let Some(end) = self.resumption(start, ends)
             && end >= self.next
         {
             self.next = end;
@@ -35,19 +36,32 @@ impl Parser<'_> {
         Err(error)
     }
 
+    /// Where to go on after a broken expression that starts at `start`.
+    fn resumption(&self, start: usize, ends: &[Token]) -> Option<usize> {
+        let matching = self.matching(start, ends);
+        if self.unit == Unit::Program || ends != [Token::In] || self.nesting > 1 {
+            return matching;
+        }
+
+        // A library need have no `in`, but its declarations are likely to start their lines.
+        matching.or_else(|| {
+            let distance = self.tokens.lexemes[self.next..]
+                .iter()
+                .position(|lexeme| lexeme.token.starts_declaration() && lexeme.column == 1)?;
+            Some(self.next + distance)
+        })
+    }
+
     /// The first of `ends` from `start` on that no inner bracket or `let` accounts for.
-    fn matching(&self, start: usize, ends: &[Token]) -> Option<usize> {
+    pub(super) fn matching(&self, start: usize, ends: &[Token]) -> Option<usize> {
         let mut depth = 0_u32;
-        for (index, lexeme) in self.lexemes.iter().enumerate().skip(start) {
+        for (index, lexeme) in self.tokens.lexemes.iter().enumerate().skip(start) {
             let token = lexeme.token;
             if depth == 0 && ends.contains(&token) {
                 return Some(index);
             }
 
-            let awaits_in = matches!(
-                token,
-                Token::Let | Token::Def | Token::Type | Token::Defrost
-            );
+            let awaits_in = token.starts_declaration() || token == Token::Defrost;
             if token.opens_bracket() || awaits_in {
                 depth += 1;
             } else if token.closes_bracket() || token == Token::In {

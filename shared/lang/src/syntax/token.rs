@@ -20,6 +20,8 @@ macro_rules! tokens {
             Name,
             #[regex(r"'[_\p{L}][\p{L}\p{M}0-9_]*")]
             NameVariable,
+            #[regex(r"#[\p{Lu}--Λ][\p{L}\p{M}0-9_]*")]
+            Tag,
             #[regex("[0-9]+")]
             Integer,
             #[token("\"", rest_of_string)]
@@ -32,6 +34,27 @@ macro_rules! tokens {
             /// Text that is no token.
             Stray,
             End,
+
+            // The lexer gives none of these. They take the place of other tokens once it is
+            // known what those are for.
+            /// The `and` of a `let rec`.
+            AndRec,
+            /// The `import` of a file.
+            ImportFile,
+            /// The keyword of a declaration, after one that has no `in`.
+            NextDeclaration,
+            /// The `;` of a sequence.
+            Sequence,
+            /// A `|` of a `case` that may have any number of arms.
+            Arm,
+            /// The `|` between the tags of a variant type.
+            Alternative,
+            /// The `-` of a pattern.
+            Sign,
+            /// The `<` before type parameters.
+            OpenTypes,
+            /// The `>` after them.
+            CloseTypes,
         }
 
         impl Token {
@@ -43,12 +66,22 @@ macro_rules! tokens {
                     Token::Variable
                     | Token::Name
                     | Token::NameVariable
+                    | Token::Tag
                     | Token::Integer
                     | Token::String
                     | Token::Comment
                     | Token::BarClose
                     | Token::Stray
-                    | Token::End => None,
+                    | Token::End
+                    | Token::AndRec
+                    | Token::ImportFile
+                    | Token::NextDeclaration
+                    | Token::Sequence
+                    | Token::Arm
+                    | Token::Alternative
+                    | Token::Sign
+                    | Token::OpenTypes
+                    | Token::CloseTypes => None,
                 }
             }
 
@@ -122,6 +155,7 @@ tokens! {
         Bar "|",
         Question "?",
         Hash "#",
+        At "@",
         Is "=" "↦",
         Arrow "->" "→",
         Evolve ":=",
@@ -150,6 +184,22 @@ tokens! {
 }
 
 impl Token {
+    pub(crate) fn starts_declaration(self) -> bool {
+        matches!(
+            self,
+            Token::Let | Token::Def | Token::Type | Token::ImportFile
+        )
+    }
+
+    pub(crate) fn starts_atom(self) -> bool {
+        use Token::*;
+        self.opens_bracket()
+            || matches!(
+                self,
+                Integer | True | False | String | Variable | Tag | Module | Rcv
+            )
+    }
+
     pub(crate) fn opens_bracket(self) -> bool {
         matches!(
             self,

@@ -1,33 +1,13 @@
 //! Types. Aliases are expanded as they are read, and stay shared.
 
-use std::fmt::Display;
-
-use super::parser::{Parse, Parser};
+use super::parser::{Parse, Parser, Reported};
 use super::token::Token;
+use super::visible::TypeWord;
 use crate::diagnostic::Diagnostic;
-use crate::name::Name;
+use crate::name::{Name, Symbol};
 use crate::source::Span;
-use crate::text::{brief, did_you_mean};
-use crate::types::{ComponentType, Field, Import, Interface, Shape, Type};
-
-const BASE_TYPES: [(&str, Type); 4] = [
-    ("int", Type::INT),
-    ("bool", Type::BOOL),
-    ("string", Type::STRING),
-    ("unit", Type::UNIT),
-];
-
-/// One of the things that a type lists.
-struct Entry<K, V> {
-    key: K,
-    at: Span,
-    value: V,
-}
-
-/// For the keys that may not be repeated at all.
-fn never_agree<V>(_: &V, _: &V) -> bool {
-    false
-}
+use crate::text::brief;
+use crate::types::{ComponentType, Relations, Shape, Type};
 
 impl Parser<'_> {
     /// `: T`, if it is there.
@@ -45,13 +25,39 @@ impl Parser<'_> {
 
     /// What follows `rcv`.
     pub(super) fn required_type(&mut self) -> Parse<ComponentType> {
-        if self.at_type_operator()
-            || matches!(self.peek(), Token::Frozen | Token::Forall | Token::Mu)
-        {
-            let error = Diagnostic::new(self.ahead(0).at, "this type needs brackets after `rcv`");
-            return Err(self.report(error.hint("write it as in `rcv (list int)`")));
+        self.type_after("rcv ")
+    }
+
+    /// What follows `@`.
+    pub(super) fn type_argument(&mut self) -> Parse<Type> {
+        self.core(|parser| parser.type_after("@"))
+    }
+
+    /// A type that stands in an expression, where only an atom may.
+    fn type_after(&mut self, keyword: &str) -> Parse<ComponentType> {
+        let first = self.ahead(0).at;
+        let needs_brackets = |example: &str| {
+            let message = format!("this type needs brackets after `{}`", keyword.trim_end());
+            Diagnostic::new(first, message).hint(format!("write it as in `{keyword}({example})`"))
+        };
+
+        let is_compound = matches!(
+            self.peek(),
+            Token::Frozen | Token::Forall | Token::Mu | Token::Result
+        );
+        if is_compound || self.at_type_operator() {
+            return Err(self.report(needs_brackets("list int")));
         }
-        self.type_atom()
+        let ty = self.type_atom()?;
+        if self.at(Token::Arrow) {
+            return Err(self.report(needs_brackets("int -> int")));
+        }
+        Ok(ty)
+    }
+
+    /// The argument of `list` or of an alias.
+    pub(super) fn core_type_atom(&mut self) -> Parse<Type> {
+        self.core(Self::type_atom)
     }
 
     fn core(&mut self, parse: fn(&mut Self) -> Parse<ComponentType>) -> Parse<Type> {
@@ -66,7 +72,7 @@ impl Parser<'_> {
             let error = Diagnostic::new(self.since(first), message)
                 .label("expected a core type")
                 .hint("only `rcv` takes the type of a module");
-            self.report(error);
+            self.report_meaning(error);
             return Type::UNKNOWN;
         };
         ty
@@ -74,30 +80,37 @@ impl Parser<'_> {
 
     fn finish(&mut self, shape: Shape, first: Span) -> Parse<ComponentType> {
         let ty = Type::new(shape);
-        match ty.over_limit() {
+        self.limit_type(&ty, first)?;
+        Ok(ComponentType::Core(ty))
+    }
+
+    /// Refuses a type that is too large, or that took too long to make.
+    pub(super) fn limit_type(&mut self, ty: &Type, first: Span) -> Parse<()> {
+        let exhausted = self.work.relations.exhausted();
+        let excess = ty.over_limit();
+        match excess.or_else(|| exhausted.then(Relations::exhausted_message)) {
             Some(message) => Err(self.over_limit(self.since(first), message)),
-            None => Ok(ComponentType::Core(ty)),
+            None => Ok(()),
         }
     }
 
     pub(super) fn any_type(&mut self) -> Parse<ComponentType> {
         let first = self.ahead(0).at;
         let shape = if self.eat(Token::Forall) {
+            if self.at(Token::Variable) {
+                return self.generic(first).map(ComponentType::Core);
+            }
             self.forall_type()?
         } else if self.eat(Token::Mu) {
             let variable = self.binder("a type variable")?;
             self.expect(Token::Dot)?;
-            self.mu_variables.push(variable.name);
-            let body = self.core_type()?;
-            self.mu_variables.pop();
-
-            // A body that is only a variable could be unfolded for ever.
-            if !matches!(body.shape(), Shape::Environment(_) | Shape::Mu(_)) {
-                return Ok(self.no_environment("the body of `mu`", &body, first));
-            }
-            Shape::Mu(body)
+            return self.recursive_type(&variable.name, Vec::new(), "`mu`", first);
         } else {
             let argument = self.applied_type()?;
+            if self.at(Token::Star) {
+                let error = Diagnostic::new(self.ahead(0).at, "`*` makes no type");
+                return Err(self.report(error.hint("a tuple type is written `(int, int)`")));
+            }
             if !self.at(Token::Arrow) {
                 return Ok(argument);
             }
@@ -106,6 +119,65 @@ impl Parser<'_> {
             Shape::Function(argument, self.core_type()?)
         };
         self.finish(shape, first)
+    }
+
+    /// The body of a `mu` or a `type rec`, in which `variable`, with `parameters`, is the whole.
+    pub(super) fn recursive_type(
+        &mut self,
+        variable: &Symbol,
+        parameters: Vec<Symbol>,
+        keyword: &str,
+        first: Span,
+    ) -> Parse<ComponentType> {
+        let binders = self.binders();
+        let level = self.recursions;
+        let meaning = TypeWord::Recursion { level, parameters };
+        self.visible.types.bind(variable, meaning);
+        self.recursions += 1;
+        let body = self.core_type()?;
+        self.recursions = level;
+        self.leave(binders);
+
+        // A body that is only a variable could be unfolded for ever.
+        if body.is_unknown() || !body.can_be_recursive() {
+            let message =
+                format!("the body of {keyword} must be an environment, a variant or a tuple type");
+            let wanted = "`{..}`, `[#..]` or `(.., ..)`";
+            return Ok(ComponentType::Core(
+                self.wrong_type(message, wanted, &body, first),
+            ));
+        }
+        self.finish(Shape::Mu(body), first)
+    }
+
+    /// `a b . T`, after `forall`.
+    fn generic(&mut self, first: Span) -> Parse<Type> {
+        let binders = self.binders();
+        let variables = self.type_parameters()?;
+        self.expect(Token::Dot)?;
+        let mut ty = self.core_type()?;
+        self.leave(binders);
+
+        for variable in variables.iter().rev() {
+            ty = self.generic_type(variable, &ty, first)?;
+        }
+        Ok(ty)
+    }
+
+    /// `forall variable . body`.
+    pub(super) fn generic_type(
+        &mut self,
+        variable: &Symbol,
+        body: &Type,
+        first: Span,
+    ) -> Parse<Type> {
+        if body.is_unknown() || !body.can_be_generic() {
+            let message = "only functions are generic".to_owned();
+            return Ok(self.wrong_type(message, "a function or a `forall`", body, first));
+        }
+        let ty = self.work.relations.generalise(variable, body);
+        self.limit_type(&ty, first)?;
+        Ok(ty)
     }
 
     fn forall_type(&mut self) -> Parse<Shape> {
@@ -124,208 +196,112 @@ impl Parser<'_> {
         Ok(Shape::Forall(distinct, body))
     }
 
-    fn no_environment(&mut self, what: &str, found: &Type, first: Span) -> ComponentType {
+    fn wrong_type(&mut self, message: String, wanted: &str, found: &Type, first: Span) -> Type {
         if !found.is_unknown() {
-            let message = format!("{what} must be an environment type");
             let error = Diagnostic::new(self.since(first), message)
-                .label(format!("expected `{{..}}`, found `{}`", brief(found)));
-            self.report(error);
+                .label(format!("expected {wanted}, found `{}`", brief(found)));
+            self.report_meaning(error);
         }
-        ComponentType::Core(Type::UNKNOWN)
-    }
-
-    /// The meaning that the program has given to a word, which comes before the built-in one.
-    fn declared_type(&self, word: &str) -> Option<ComponentType> {
-        let mut innermost_first = self.mu_variables.iter().rev();
-        if let Some(index) = innermost_first.position(|variable| variable == word) {
-            let variable = Type::new(Shape::Recursion(index as u32));
-            return Some(ComponentType::Core(variable));
-        }
-        self.aliases.get(word).cloned()
-    }
-
-    fn at_type_operator(&self) -> bool {
-        let word = self.text(self.ahead(0));
-        matches!(word, "list" | "ref") && self.declared_type(word).is_none()
+        Type::UNKNOWN
     }
 
     fn applied_type(&mut self) -> Parse<ComponentType> {
         let first = self.ahead(0);
         let shape = if self.eat(Token::Frozen) {
-            self.expect(Token::OpenRound)?;
-            let variables = self.list_to(Token::CloseRound, |parser| {
-                let (variable, ty) = parser.typed_variable()?;
-                Ok(Entry {
-                    key: variable.name,
-                    at: variable.at,
-                    value: ty,
-                })
-            })?;
-            let variables = self.each_once(variables, never_agree);
-            Shape::Frozen(variables, self.core(Self::type_atom)?)
+            self.frozen_type()?
         } else if self.at_type_operator() {
             self.advance();
-            let operand = self.core(Self::type_atom)?;
+            let operand = self.core_type_atom()?;
             if self.text(first) == "list" {
                 Shape::List(operand)
             } else if operand.is_environment() {
                 Shape::Ref(operand)
             } else {
-                return Ok(self.no_environment("what `ref` refers to", &operand, first.at));
+                let message = "what `ref` refers to must be an environment type".to_owned();
+                let wanted = "a closed one, such as `{x: int}`";
+                let unknown = self.wrong_type(message, wanted, &operand, first.at);
+                return Ok(ComponentType::Core(unknown));
             }
+        } else if self.eat(Token::Result) {
+            return self.record_type(first.at).map(ComponentType::Core);
+        } else if self.at(Token::Variable) || self.at_qualifier() {
+            return self.applied_alias();
         } else {
             return self.type_atom();
         };
         self.finish(shape, first.at)
     }
 
+    /// What follows `result`.
+    fn record_type(&mut self, first: Span) -> Parse<Type> {
+        let operand = self.nested(Self::type_atom)?;
+        match &operand {
+            ComponentType::Module(interface) if interface.program.is_none() => {
+                let record = interface.record();
+                self.work.relations.spend(interface.outputs.len());
+                self.limit_type(&record, first)?;
+                return Ok(record);
+            }
+            ComponentType::Core(ty) if ty.is_unknown() => {}
+            ComponentType::Core(_) | ComponentType::Module(_) => {
+                let error =
+                    Diagnostic::new(self.since(first), "`result` takes the type of a module")
+                        .label(format!("this is the type of {}", operand.kind()));
+                self.report_meaning(error);
+            }
+        }
+        Ok(Type::UNKNOWN)
+    }
+
+    pub(super) fn at_type_atom(&self) -> bool {
+        self.at(Token::Variable) || self.peek().opens_bracket() || self.at_qualifier()
+    }
+
     fn type_atom(&mut self) -> Parse<ComponentType> {
         let first = self.ahead(0).at;
-        let shape = if self.at(Token::Variable) {
-            return Ok(self.named_type());
+        let shape = if self.at(Token::Variable) || self.at_qualifier() {
+            return self.bare_alias();
         } else if self.eat(Token::OpenRound) {
             let inner = self.nested(Self::any_type)?;
-            self.expect(Token::CloseRound)?;
-            return Ok(inner);
+            if !self.at(Token::Comma) {
+                self.expect(Token::CloseRound)?;
+                return Ok(inner);
+            }
+            let inner = self.only_core(inner, first);
+            self.advance();
+            Shape::Tuple(self.rest_of_tuple(inner, Self::core_type)?)
         } else if self.eat(Token::OpenSquare) {
-            return self.interface().map(ComponentType::Module);
+            if !self.at(Token::Tag) {
+                return self.interface().map(ComponentType::Module);
+            }
+            self.variant_type()?
         } else if self.eat(Token::OpenCurly) {
             self.environment_type()?
         } else if self.eat(Token::OpenAngle) {
             self.code_type()?
+        } else if self.is_cut_off() {
+            Shape::Unknown
         } else {
-            return Err(self.expected("a type"));
+            return Err(self.expected_type());
         };
         self.finish(shape, first)
     }
 
-    fn named_type(&mut self) -> ComponentType {
-        let lexeme = self.advance();
-        let word = self.text(lexeme);
-        if let Some(declared) = self.declared_type(word) {
-            return declared;
-        }
-        if let Some((_, ty)) = BASE_TYPES.into_iter().find(|(name, _)| *name == word) {
-            return ComponentType::Core(ty);
-        }
-
-        let hint = if matches!(word, "list" | "ref") {
-            Some(format!("it needs brackets here, as in `({word} t)`"))
-        } else if self.gave_up {
-            // The error will be dropped, and the search costs by the number of aliases.
-            None
+    fn expected_type(&mut self) -> Reported {
+        let word = self.text(self.ahead(0));
+        let hint = if self.at(Token::NameVariable) {
+            let variable = word.trim_start_matches('\'');
+            format!(
+                "`{word}` is a name variable; a type variable is `{variable}`, \
+                 bound as in `fun <{variable}> (x: {variable}) -> ..`"
+            )
+        } else if self.at(Token::Name) {
+            format!("types start in lower case, as in `{}`", word.to_lowercase())
+        } else if self.at(Token::Tag) {
+            format!("a variant type has square brackets, as in `[{word} | #Other int]`")
         } else {
-            let base = BASE_TYPES.map(|(name, _)| name);
-            did_you_mean(word, self.aliases.visible().chain(base))
+            return self.expected("a type");
         };
-        let message = format!("there is no type called `{word}`");
-        self.report(Diagnostic::new(lexeme.at, message).maybe_hint(hint));
-        ComponentType::Core(Type::UNKNOWN)
-    }
-
-    fn environment_type(&mut self) -> Parse<Shape> {
-        let entries = self.list_to(Token::CloseCurly, |parser| {
-            let binder = parser.binder("a field")?;
-            let optional = parser.eat(Token::Question);
-            parser.expect(Token::Colon)?;
-            let field = Field {
-                name: binder.name.clone(),
-                optional,
-                ty: parser.core_type()?,
-            };
-            Ok(Entry {
-                key: binder.name,
-                at: binder.at,
-                value: field,
-            })
-        })?;
-
-        let fields = self.each_once(entries, never_agree).into_iter();
-        Ok(Shape::Environment(fields.map(|(_, field)| field).collect()))
-    }
-
-    /// `X: T`.
-    fn typed_name<N>(&mut self, name: fn(&mut Self) -> Parse<N>) -> Parse<Entry<N, Type>> {
-        let at = self.ahead(0).at;
-        let key = name(self)?;
-        self.expect(Token::Colon)?;
-        let value = self.core_type()?;
-        Ok(Entry { key, at, value })
-    }
-
-    /// The type of open code or of a rebinding, after its `<<`.
-    fn code_type(&mut self) -> Parse<Shape> {
-        let open = self.list_to(Token::Bar, |parser| parser.typed_name(Self::name))?;
-        let open = self.each_once(open, Type::eq);
-
-        let shape = if matches!(
-            self.peek(),
-            Token::Name | Token::NameVariable | Token::CloseAngle | Token::Dots
-        ) {
-            let defined = self.list(&[Token::CloseAngle, Token::Dots], |parser| {
-                parser.typed_name(Self::name)
-            })?;
-            let closed = !self.eat(Token::Dots);
-            self.eat(Token::Comma);
-            Shape::Rebinding {
-                open,
-                defined: self.each_once(defined, never_agree),
-                closed,
-            }
-        } else {
-            Shape::Code(open, self.core_type()?)
-        };
-        self.expect(Token::CloseAngle)?;
-        Ok(shape)
-    }
-
-    fn interface(&mut self) -> Parse<Interface> {
-        if self.at(Token::Variable) {
-            let hint = "`[` opens a module type, as in `[In: int; Out: int]`; \
-                        a list type is written `list int`";
-            return Err(self.expected_with_hint("a name or `;`", hint));
-        }
-
-        let inputs = self.list_to(Token::Semicolon, |parser| {
-            let external = parser.eat(Token::Extern);
-            let Entry { key, at, value: ty } = parser.typed_name(Self::constant_name)?;
-            let value = Import { external, ty };
-            Ok(Entry { key, at, value })
-        })?;
-        let outputs = self.list(&[Token::Semicolon, Token::CloseSquare], |parser| {
-            parser.typed_name(Self::constant_name)
-        })?;
-        let program = if self.eat(Token::Semicolon) {
-            Some(self.core_type()?)
-        } else {
-            None
-        };
-        self.expect(Token::CloseSquare)?;
-
-        Ok(Interface {
-            inputs: self.each_once(inputs, Import::eq),
-            outputs: self.each_once(outputs, never_agree),
-            program,
-        })
-    }
-
-    /// Sorts entries by key, and reports a key that is given twice with values that do not `agree`.
-    fn each_once<K: Ord + Display, V>(
-        &mut self,
-        mut entries: Vec<Entry<K, V>>,
-        agree: fn(&V, &V) -> bool,
-    ) -> Vec<(K, V)> {
-        entries.sort_by(|a, b| a.key.cmp(&b.key));
-        entries.dedup_by(|later, earlier| {
-            let is_repeated = later.key == earlier.key;
-            if is_repeated && !agree(&later.value, &earlier.value) {
-                let error = Diagnostic::new(later.at, format!("`{}` is given twice", later.key));
-                self.report(error.related(earlier.at, "first here"));
-            }
-            is_repeated
-        });
-
-        let pairs = entries.into_iter().map(|entry| (entry.key, entry.value));
-        pairs.collect()
+        self.expected_with_hint("a type", hint)
     }
 }
