@@ -24,7 +24,11 @@ pub mod diagnostic;
 pub mod editor;
 mod forms;
 #[doc(hidden)]
+pub mod imports;
+#[doc(hidden)]
 pub mod instances;
+#[doc(hidden)]
+pub mod library;
 #[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
