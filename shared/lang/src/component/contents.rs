@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::error::InvalidComponent;
-use crate::check::{Checked, check, check_file};
+use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, StaticError};
+use crate::imports::{NoFiles, check_program};
 use crate::instances::Instances;
 use crate::rows::Rows;
 use crate::source::Source;
@@ -67,16 +68,17 @@ impl Body {
     }
 }
 
-/// Parses and checks a file, and gives its typed term and its header.
+/// Parses and checks a program that imports nothing, and gives its typed term and its header.
 pub fn check_source(source: &Source) -> Result<(Term, NodeId, Header), StaticError> {
-    let Checked {
-        term,
-        root,
-        ty,
-        instances,
-        ..
-    } = check_file(source)?;
-    let body = Body { term, root };
-    let header = body.header(ty, instances);
-    Ok((body.term, body.root, header))
+    let (header, Body { term, root }) = contents(check_program(source, &mut NoFiles)?);
+    Ok((term, root, header))
+}
+
+/// What the component of a checked program holds.
+pub fn contents(checked: Checked) -> (Header, Body) {
+    let body = Body {
+        term: checked.term,
+        root: checked.root,
+    };
+    (body.header(checked.ty, checked.instances), body)
 }

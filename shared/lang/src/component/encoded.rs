@@ -4,15 +4,18 @@ use std::fmt;
 
 use bytes::Bytes;
 
-use super::contents::{Body, Header, check_source};
+use super::contents::{Body, Header, contents};
 use super::digest::Digest;
 use super::encoding::{self, Frame, MAGIC};
-use super::error::InvalidComponent;
+use super::error::{Damage, InvalidComponent};
 use super::validity;
+use super::version::Format;
+use crate::check::Checked;
 use crate::diagnostic::{Diagnostic, StaticError};
+use crate::imports::{Loader, NoFiles, check_program};
 use crate::instances::Instances;
 use crate::source::Source;
-use crate::term::{NodeId, Term, Typing};
+use crate::term::{Kind, Node, NodeId, Term, Typing};
 use crate::text::abridged;
 use crate::types::{ComponentType, Type};
 
@@ -31,9 +34,7 @@ pub struct Component {
 impl Component {
     /// Parses and checks a file.
     pub fn compile(source: &Source) -> Result<Component, StaticError> {
-        let (term, root, header) = check_source(source)?;
-        Component::encode(&header, &Body { term, root })
-            .map_err(|error| static_error(source.clone(), &error))
+        Component::compile_with(source, &mut NoFiles)
     }
 
     /// Takes bytes from [`Component::as_bytes`], and checks the body against the type that they claim.
@@ -57,10 +58,33 @@ impl Component {
 /// For the other crates of Tenon.
 #[doc(hidden)]
 impl Component {
-    /// A file of source text, or one that holds an encoding.
+    /// [`Component::compile`] for a file that may import libraries.
+    pub fn compile_with(
+        source: &Source,
+        loader: &mut dyn Loader,
+    ) -> Result<Component, StaticError> {
+        Component::from_checked(source, check_program(source, loader)?)
+    }
+
+    /// Encodes the program that `source` was found to be.
+    pub fn from_checked(source: &Source, checked: Checked) -> Result<Component, StaticError> {
+        let (header, body) = contents(checked);
+        Component::encode(&header, &body).map_err(|error| static_error(source.clone(), &error))
+    }
+
+    /// [`Component::from_file_with`] where no file can be imported.
     pub fn from_file(name: &str, bytes: Vec<u8>) -> Result<Component, StaticError> {
+        Component::from_file_with(name, bytes, &mut NoFiles)
+    }
+
+    /// A file of source text, or one that holds an encoding.
+    pub fn from_file_with(
+        name: &str,
+        bytes: Vec<u8>,
+        loader: &mut dyn Loader,
+    ) -> Result<Component, StaticError> {
         if !bytes.starts_with(&MAGIC) {
-            return Component::compile(&Source::from_bytes(name, &bytes)?);
+            return Component::compile_with(&Source::from_bytes(name, &bytes)?, loader);
         }
         Component::from_bytes(bytes).map_err(|error| static_error(Source::new(name, ""), &error))
     }
@@ -134,15 +158,43 @@ impl Component {
         }
     }
 
-    /// This release's encoding of the program, with `unit` in the place of all that a checker derived.
+    /// The newest encoding of the program, without the forms that a checker added, and with `unit` in the place
+    /// of each type that it derived.
     fn as_written(&self) -> Result<Vec<u8>, InvalidComponent> {
-        let mut body = Frame::of(&self.bytes)?.read_body(&[])?;
-        for node in &mut body.term.nodes {
-            node.typing = Typing::Core(Type::UNIT);
+        let recorded = Frame::of(&self.bytes)?.read_body(&[])?;
+        let mut term = Term::default();
+        let mut copies: Vec<NodeId> = Vec::with_capacity(recorded.term.nodes.len());
+        for (_, node) in recorded.term.nodes() {
+            let kind = node.kind.map(
+                |part| copies[part.index()],
+                |ty| {
+                    if node.inferred {
+                        Type::UNIT
+                    } else {
+                        ty.clone()
+                    }
+                },
+            );
+            if node.inferred
+                && let Kind::TypeApply(inner, _) | Kind::Ascribe(inner, _) = kind
+            {
+                copies.push(inner);
+                continue;
+            }
+            copies.push(term.append(Node {
+                kind,
+                typing: Typing::Core(Type::UNIT),
+                at: node.at,
+                place: node.place.clone(),
+                inferred: node.inferred,
+            }));
         }
 
+        let root = copies[recorded.root.index()];
+        let body = Body { term, root };
         let header = body.header(ComponentType::Core(Type::UNIT), self.header()?.instances);
-        Ok(encoding::write(&header, &body)?.bytes)
+        let encoding = encoding::write_in(Format::NEWEST, &header, &body);
+        Ok(encoding.map_err(|_| Damage::ImpossibleExpression)?.bytes)
     }
 
     /// What to call it in messages: the name of its file, or else the start of its digest.

@@ -5,7 +5,7 @@
 
 use super::contents::{Body, Header};
 use super::error::{Damage, InvalidComponent, NotInFormat};
-use super::format1;
+use super::layout;
 use super::version::Format;
 use crate::limits;
 
@@ -43,15 +43,11 @@ impl Frame<'_> {
     }
 
     pub fn read_header(&self) -> Result<Header, InvalidComponent> {
-        match self.format {
-            Format::One => format1::read_header(self.header),
-        }
+        layout::read_header(self.format, self.header)
     }
 
     pub fn read_body(&self, places: &[u8]) -> Result<Body, InvalidComponent> {
-        match self.format {
-            Format::One => format1::read_body(self.body, places),
-        }
+        layout::read_body(self.format, self.body, places)
     }
 }
 
@@ -64,7 +60,7 @@ impl Header {
 
 /// The name of the root's file. Source positions start with a version of their own.
 pub(super) fn root_file(places: &[u8]) -> Option<&str> {
-    format1::root_file(places)
+    layout::root_file(places)
 }
 
 pub(super) struct Encoding {
@@ -91,9 +87,7 @@ pub(super) fn write_in(
     header: &Header,
     body: &Body,
 ) -> Result<Encoding, NotInFormat> {
-    let header_bytes = match format {
-        Format::One => format1::write_header(header)?,
-    };
+    let header_bytes = layout::write_header(format, header)?;
 
     let mut bytes = Vec::with_capacity(64 + header_bytes.len() + 8 * body.term.nodes.len());
     bytes.extend(MAGIC);
@@ -101,8 +95,6 @@ pub(super) fn write_in(
     bytes.extend((header_bytes.len() as u32).to_le_bytes());
     bytes.extend(header_bytes);
 
-    let places = match format {
-        Format::One => format1::write_body(body, &mut bytes)?,
-    };
+    let places = layout::write_body(format, body, &mut bytes)?;
     Ok(Encoding { bytes, places })
 }

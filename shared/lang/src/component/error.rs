@@ -74,6 +74,10 @@ pub(super) enum Damage {
     #[error("it has an expression that no program has")]
     ImpossibleExpression,
 
+    #[error("it asks for powers, which this release does not know")]
+    UnknownPowers,
+    #[error("it uses a library function that this release does not have")]
+    UnknownFunction,
     #[error("no `instances` header gives its counts")]
     ImpossibleInstances,
     #[error("it is not the canonical encoding of its term and that term's types")]

@@ -1,7 +1,7 @@
 //! Components: closed, typed terms in the form in which they are stored and sent.
 //!
-//! `contents` is what a component holds, in the live types of the language. Each format has a folder that turns
-//! these into bytes and back, and `encoding` chooses among them. `validity` says which bytes may be trusted.
+//! `contents` is what a component holds, in the live types of the language. `layout` turns
+//! these into bytes and back, and `encoding` chooses the format. `validity` says which bytes may be trusted.
 
 #![warn(
     clippy::wildcard_enum_match_arm,
@@ -13,11 +13,11 @@ mod digest;
 mod encoded;
 mod encoding;
 mod error;
-mod format1;
+mod layout;
 mod validity;
 mod version;
 
-pub use contents::{Body, Header, check_source};
+pub use contents::{Body, Header, check_source, contents};
 pub use digest::Digest;
 pub use encoded::Component;
 pub use encoding::format_of;

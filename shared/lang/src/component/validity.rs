@@ -14,6 +14,9 @@
 //! - A module's input, whose type is a lower bound, may be recorded at a subtype of ours, in the header or in a
 //!   constraint on a row.
 //!
+//! Nothing is inferred here. A body holds every parameter's type and every type argument, and they are checked as
+//! if they had been written, so it does not matter which checker chose them.
+//!
 //! The bytes must also be the ones that their format writes for this term and these types, so nothing can hide
 //! in them.
 //!
@@ -135,13 +138,13 @@ impl Ascribed {
         for (_, node) in recorded.term.nodes() {
             // `Term::add` would merge nested blocks, and so leave an expression without a copy.
             let mut add = |kind| {
-                term.nodes.push(Node {
+                term.append(Node {
                     kind,
                     typing: Typing::Unchecked,
                     at: node.at,
                     place: node.place.clone(),
-                });
-                NodeId::from_index(term.nodes.len() as u32 - 1)
+                    inferred: false,
+                })
             };
 
             // In a decoded body, parts come before wholes.
@@ -168,7 +171,12 @@ impl Ascribed {
 /// captured variable from any one of its uses.
 fn takes_a_bound(kind: &Kind<NodeId>) -> bool {
     match kind {
-        Kind::If(..) | Kind::List(_) | Kind::Case(_) | Kind::Defrost(..) | Kind::Rename(..) => true,
+        Kind::If(..)
+        | Kind::List(_)
+        | Kind::Case(_)
+        | Kind::Match(..)
+        | Kind::Defrost(..)
+        | Kind::Rename(..) => true,
         Kind::Binary(operator, ..) => matches!(
             operator,
             Binary::Cons | Binary::Append | Binary::With | Binary::Rebind | Binary::Override
@@ -179,8 +187,13 @@ fn takes_a_bound(kind: &Kind<NodeId>) -> bool {
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
+        | Kind::Library(_)
         | Kind::Block(..)
         | Kind::Function(..)
+        | Kind::TypeFunction(..)
+        | Kind::TypeApply(..)
+        | Kind::Tuple(_)
+        | Kind::Tag(..)
         | Kind::Apply(..)
         | Kind::Ascribe(..)
         | Kind::Unary(..)

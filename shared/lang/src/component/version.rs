@@ -1,18 +1,18 @@
 //! The list of component formats.
 //!
-//! A released format never changes. To add one, add it here and give it a folder like `format1`; the compiler
-//! then names each `match` of `encoding.rs` that must call it. A reader gives the live types directly, so an
-//! old format's reader is also its migration: when a live type changes, that reader says what the old bytes
-//! now mean. Stored components are never rewritten, since their digests name them.
+//! A released format never changes. To add one, add it here, and mark its new tags with it in `layout`. A reader
+//! gives the live types directly, so an old format's reader is also its migration: when a live type changes, that
+//! reader says what the old bytes now mean. Stored components are never rewritten, since their digests name them.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Format {
     One = 1,
+    Two = 2,
 }
 
 impl Format {
     /// Oldest first.
-    pub const ALL: [Format; 1] = [Format::One];
+    pub const ALL: [Format; 2] = [Format::One, Format::Two];
 
     pub const NEWEST: Format = Format::ALL[Format::ALL.len() - 1];
 

@@ -6,8 +6,9 @@ use super::names::{in_written_order, read_name, read_name_set, write_name, write
 use super::tags::TypeTag;
 use super::wire::{Read, Reader, Writer, Written};
 use crate::component::error::{Damage, InvalidComponent, NotInFormat};
+use crate::component::version::Format;
 use crate::limits::{self, deep};
-use crate::name::Name;
+use crate::name::{Name, Symbol};
 use crate::types::{Field, Shape, Signature, Type};
 
 /// These have the first numbers without being written.
@@ -16,13 +17,21 @@ const BASE_TYPES: [Type; 5] = [Type::INT, Type::BOOL, Type::STRING, Type::UNIT, 
 /// Far more than a term that passes the checker's budget can have.
 const TABLE_LIMIT: u32 = 2_000_000;
 
-#[derive(Default)]
 pub(super) struct TypeWriter {
+    pub format: Format,
     numbers: HashMap<Type, u32>,
     entries: Vec<u8>,
 }
 
 impl TypeWriter {
+    pub fn new(format: Format) -> Self {
+        TypeWriter {
+            format,
+            numbers: HashMap::default(),
+            entries: Vec::new(),
+        }
+    }
+
     /// Writes the number of `ty`, which joins the table if it is new.
     #[inline]
     pub fn refer(&mut self, out: &mut Writer, ty: &Type) -> Written {
@@ -74,20 +83,11 @@ impl TypeWriter {
             }
             Shape::Environment(fields) => {
                 out.tag(TypeTag::Environment);
-                out.length(fields.len());
-                for Field { name, optional, ty } in fields {
-                    out.text(name);
-                    out.flag(*optional);
-                    self.refer(out, ty)?;
-                }
+                self.fields(out, fields)?;
             }
             Shape::Frozen(variables, result) => {
                 out.tag(TypeTag::Frozen);
-                out.length(variables.len());
-                for (variable, ty) in variables {
-                    out.text(variable);
-                    self.refer(out, ty)?;
-                }
+                self.by_symbol(out, variables)?;
                 self.refer(out, result)?;
             }
             Shape::Code(open, result) => {
@@ -119,6 +119,34 @@ impl TypeWriter {
                 out.u32(*index);
             }
 
+            Shape::Tuple(parts) => {
+                out.tag_in(self.format, TypeTag::Tuple)?;
+                out.length(parts.len());
+                for part in parts {
+                    self.refer(out, part)?;
+                }
+            }
+            Shape::Variant(tags) => {
+                out.tag_in(self.format, TypeTag::Variant)?;
+                self.by_symbol(out, tags)?;
+            }
+            Shape::OpenEnvironment(fields) => {
+                out.tag_in(self.format, TypeTag::OpenEnvironment)?;
+                self.fields(out, fields)?;
+            }
+            Shape::Generic(body) => {
+                out.tag_in(self.format, TypeTag::Generic)?;
+                self.refer(out, body)?;
+            }
+            Shape::Parameter(index) => {
+                out.tag_in(self.format, TypeTag::Parameter)?;
+                out.u32(*index);
+            }
+            Shape::Variable(variable) => {
+                out.tag_in(self.format, TypeTag::Variable)?;
+                out.text(variable);
+            }
+
             // The base types have numbers, but no entries.
             Shape::Int
             | Shape::Bool
@@ -126,6 +154,25 @@ impl TypeWriter {
             | Shape::Unit
             | Shape::Never
             | Shape::Unknown => return Err(NotInFormat),
+        }
+        Ok(())
+    }
+
+    fn fields(&mut self, out: &mut Writer, fields: &[Field]) -> Written {
+        out.length(fields.len());
+        for Field { name, optional, ty } in fields {
+            out.text(name);
+            out.flag(*optional);
+            self.refer(out, ty)?;
+        }
+        Ok(())
+    }
+
+    fn by_symbol(&mut self, out: &mut Writer, entries: &[(Symbol, Type)]) -> Written {
+        out.length(entries.len());
+        for (key, ty) in entries {
+            out.text(key);
+            self.refer(out, ty)?;
         }
         Ok(())
     }
@@ -149,13 +196,14 @@ impl TypeWriter {
 }
 
 pub(super) struct TypeTable {
+    pub format: Format,
     types: Vec<Type>,
-    /// A type keeps a list of its parts' name variables, so their number bounds the work of building the table.
+    /// A type keeps a list of its parts' free variables, so their number bounds the work of building the table.
     variables_copied: u64,
 }
 
 impl TypeTable {
-    pub fn read(input: &mut Reader) -> Result<TypeTable, InvalidComponent> {
+    pub fn read(format: Format, input: &mut Reader) -> Result<TypeTable, InvalidComponent> {
         let count = input.u32()?;
         if count > TABLE_LIMIT {
             let limit = TABLE_LIMIT;
@@ -163,6 +211,7 @@ impl TypeTable {
         }
 
         let mut table = TypeTable {
+            format,
             types: BASE_TYPES.to_vec(),
             variables_copied: 0,
         };
@@ -186,24 +235,12 @@ impl TypeTable {
     }
 
     fn entry(&mut self, input: &mut Reader) -> Read<Shape> {
-        Ok(match input.tag()? {
+        Ok(match input.tag_in(self.format)? {
             TypeTag::Function => Shape::Function(self.part(input)?, self.part(input)?),
             TypeTag::List => Shape::List(self.part(input)?),
-            TypeTag::Ref => {
-                let fields = self.part(input)?;
-                if !matches!(
-                    fields.shape(),
-                    Shape::Environment(_) | Shape::Mu(_) | Shape::Recursion(_)
-                ) {
-                    return Err(Damage::ImpossibleType);
-                }
-                Shape::Ref(fields)
-            }
+            TypeTag::Ref => Shape::Ref(self.part_that(input, Type::is_environment)?),
             TypeTag::Environment => Shape::Environment(input.list(|input| self.field(input))?),
-            TypeTag::Frozen => Shape::Frozen(
-                input.list(|input| Ok((input.symbol()?, self.part(input)?)))?,
-                self.part(input)?,
-            ),
+            TypeTag::Frozen => Shape::Frozen(self.by_symbol(input)?, self.part(input)?),
             TypeTag::Code => Shape::Code(self.signature(input)?, self.part(input)?),
             TypeTag::Rebinding => Shape::Rebinding {
                 open: self.signature(input)?,
@@ -211,16 +248,31 @@ impl TypeTable {
                 closed: input.flag()?,
             },
             TypeTag::Forall => Shape::Forall(read_name_set(input)?, self.part(input)?),
-            TypeTag::Mu => {
-                // Unfolding `mu t . t` would never end.
-                let body = self.part(input)?;
-                if !matches!(body.shape(), Shape::Environment(_) | Shape::Mu(_)) {
-                    return Err(Damage::ImpossibleType);
-                }
-                Shape::Mu(body)
-            }
+            // Unfolding `mu t . t` would never end.
+            TypeTag::Mu => Shape::Mu(self.part_that(input, Type::can_be_recursive)?),
             TypeTag::Recursion => Shape::Recursion(input.u32()?),
+
+            TypeTag::Tuple => Shape::Tuple(at_least(2, input.list(|input| self.part(input))?)?),
+            TypeTag::Variant => Shape::Variant(at_least(1, self.by_symbol(input)?)?),
+            TypeTag::OpenEnvironment => {
+                Shape::OpenEnvironment(input.list(|input| self.field(input))?)
+            }
+            TypeTag::Generic => Shape::Generic(self.part_that(input, Type::can_be_generic)?),
+            TypeTag::Parameter => Shape::Parameter(input.u32()?),
+            TypeTag::Variable => Shape::Variable(input.symbol()?),
         })
+    }
+
+    fn part_that(&mut self, input: &mut Reader, is_allowed: fn(&Type) -> bool) -> Read<Type> {
+        let part = self.part(input)?;
+        if !is_allowed(&part) {
+            return Err(Damage::ImpossibleType);
+        }
+        Ok(part)
+    }
+
+    fn by_symbol(&mut self, input: &mut Reader) -> Read<Vec<(Symbol, Type)>> {
+        input.list(|input| Ok((input.symbol()?, self.part(input)?)))
     }
 
     fn field(&mut self, input: &mut Reader) -> Read<Field> {
@@ -239,11 +291,20 @@ impl TypeTable {
         let number = input.u32()? as usize;
         let ty = self.types.get(number).ok_or(Damage::MissingType)?;
 
-        let variables = ty.name_variables().len();
-        self.variables_copied += variables as u64;
-        if self.variables_copied > limits::type_steps() || variables > limits::NESTING as usize {
+        let names = ty.name_variables().len();
+        let types = ty.type_variables().len();
+        self.variables_copied += (names + types) as u64;
+        if self.variables_copied > limits::type_steps() || names.max(types) > limits::NESTING as usize
+        {
             return Err(Damage::TooManyNameVariables);
         }
         Ok(ty.clone())
     }
+}
+
+fn at_least<T>(count: usize, parts: Vec<T>) -> Read<Vec<T>> {
+    if parts.len() < count {
+        return Err(Damage::ImpossibleType);
+    }
+    Ok(parts)
 }

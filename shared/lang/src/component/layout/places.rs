@@ -3,6 +3,10 @@
 //! They are a version, a list of files and a list of runs, and give a place to each expression of the body in
 //! turn, followed by one for each of its constraints. They only ever feed messages, so positions that are
 //! missing or damaged are simply unknown.
+//!
+//! The first release knew no columns, and would drop all the places of a later version. So the columns stand
+//! where it does not look: as one more entry of the list of files, to which no run refers. That text is
+//! [`COLUMNS`], and then a character for each place, whose number is the column.
 
 use std::sync::Arc;
 
@@ -14,6 +18,9 @@ const VERSION: u8 = 1;
 /// The number of the unknown file. Those in the list count from 1.
 const UNKNOWN_FILE: u32 = 0;
 
+/// No file's name starts so.
+const COLUMNS: char = '\0';
+
 /// Consecutive places on one line.
 struct Run {
     file: u32,
@@ -24,6 +31,7 @@ struct Run {
 pub(super) struct PlaceWriter {
     files: Vec<Arc<String>>,
     runs: Vec<Run>,
+    columns: String,
 }
 
 impl PlaceWriter {
@@ -32,10 +40,15 @@ impl PlaceWriter {
         Self {
             files: root.file.iter().cloned().collect(),
             runs: Vec::new(),
+            columns: COLUMNS.to_string(),
         }
     }
 
-    pub fn push(&mut self, Place { file, line }: &Place) {
+    pub fn push(&mut self, Place { file, line, column }: &Place) {
+        // The few numbers that are no characters become unknown columns.
+        self.columns
+            .push(char::from_u32(*column).unwrap_or_default());
+
         let file = match file {
             Some(name) => self.file_number(name),
             None => UNKNOWN_FILE,
@@ -67,9 +80,13 @@ impl PlaceWriter {
         let mut out = Writer::default();
         out.byte(VERSION);
 
-        out.length(self.files.len());
+        let has_columns = self.columns.bytes().any(|byte| byte != 0);
+        out.length(self.files.len() + usize::from(has_columns));
         for name in &self.files {
             out.text(name);
+        }
+        if has_columns {
+            out.text(&self.columns);
         }
 
         out.length(self.runs.len());
@@ -83,22 +100,24 @@ impl PlaceWriter {
 }
 
 #[derive(Default)]
-pub(super) struct PlaceReader {
+pub(super) struct PlaceReader<'a> {
     files: Vec<Arc<String>>,
     /// What is left of them, last first.
     runs: Vec<Run>,
+    /// What is left of them.
+    columns: &'a str,
 }
 
-impl PlaceReader {
-    pub fn new(bytes: &[u8]) -> Self {
+impl<'a> PlaceReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
         match bytes {
             [VERSION, rest @ ..] => Self::read(Reader(rest)).unwrap_or_default(),
             _ => Self::default(),
         }
     }
 
-    fn read(mut input: Reader) -> Read<Self> {
-        let files = input.list(|input| Ok(Arc::new(input.text()?.to_owned())))?;
+    fn read(mut input: Reader<'a>) -> Read<Self> {
+        let mut names = input.list(Reader::text)?;
         let mut runs = input.list(|input| {
             Ok(Run {
                 file: input.u32()?,
@@ -108,8 +127,17 @@ impl PlaceReader {
         })?;
         input.finish()?;
 
+        let columns = names.last().and_then(|last| last.strip_prefix(COLUMNS));
+        names.truncate(names.len() - usize::from(columns.is_some()));
         runs.reverse();
-        Ok(Self { files, runs })
+        Ok(Self {
+            files: names
+                .into_iter()
+                .map(|name| Arc::new(name.to_owned()))
+                .collect(),
+            runs,
+            columns: columns.unwrap_or_default(),
+        })
     }
 
     pub fn next(&mut self) -> Place {
@@ -117,10 +145,13 @@ impl PlaceReader {
             return Place::default();
         };
         let index = (run.file as usize).checked_sub(1);
+        let mut columns = self.columns.chars();
         let place = Place {
             file: index.and_then(|index| self.files.get(index)).cloned(),
             line: run.line,
+            column: columns.next().map_or(0, u32::from),
         };
+        self.columns = columns.as_str();
 
         run.length = run.length.saturating_sub(1);
         if run.length == 0 {

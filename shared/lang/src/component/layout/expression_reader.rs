@@ -5,10 +5,12 @@
 
 use super::interface::read_component_type;
 use super::names::{read_name, read_name_set};
+use super::patterns::read_pattern;
 use super::tags::{BinaryTag, BindingTag, ExpressionTag, OriginTag, PreludeTag, UnaryTag};
 use super::type_table::TypeTable;
 use super::wire::{Read, Reader};
 use crate::component::error::Damage;
+use crate::library;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::source::Span;
 use crate::term::{
@@ -37,14 +39,19 @@ impl<'a> ExpressionReader<'a> {
         }
     }
 
+    /// The next expression, and whether a checker supplied the type that it holds.
     #[inline]
-    pub fn read(&mut self, input: &mut Reader) -> Read<Kind<NodeId>> {
+    pub fn read(&mut self, input: &mut Reader) -> Read<(Kind<NodeId>, bool)> {
+        use ExpressionTag::{InferredAscribe, InferredFunction, InferredTypeApply};
+
         self.previous = self.has_parent.len();
-        let kind = self.form(input);
+        let tag = input.tag_in(self.types.format)?;
+        let kind = self.form(tag, input)?;
 
         self.has_parent.push(false);
         self.orphans += 1;
-        kind
+        let inferred = matches!(tag, InferredFunction | InferredTypeApply | InferredAscribe);
+        Ok((kind, inferred))
     }
 
     /// The last expression, if all the others are parts of it.
@@ -56,23 +63,38 @@ impl<'a> ExpressionReader<'a> {
     }
 
     #[inline]
-    fn form(&mut self, input: &mut Reader) -> Read<Kind<NodeId>> {
+    fn form(&mut self, tag: ExpressionTag, input: &mut Reader) -> Read<Kind<NodeId>> {
         use ExpressionTag as Tag;
 
-        Ok(match input.tag()? {
+        Ok(match tag {
             Tag::Int => Kind::Int(input.i64()?),
             Tag::Bool => Kind::Bool(input.flag()?),
             Tag::String => Kind::String(input.symbol()?),
             Tag::Unit => Kind::Unit,
             Tag::Variable => Kind::Variable(input.symbol()?),
-            Tag::Prelude => Kind::Prelude(input.tag::<PreludeTag>()?.meaning()),
+            Tag::Prelude => Kind::Prelude(input.tag_in::<PreludeTag>(self.types.format)?.meaning()),
+            Tag::Library => Kind::Library(library_function(input)?),
             Tag::Block => Kind::Block(input.list(|input| self.binding(input))?, self.part(input)?),
-            Tag::Function => Kind::Function(binder(input)?, self.ty(input)?, self.part(input)?),
+            Tag::Function | Tag::InferredFunction => {
+                Kind::Function(binder(input)?, self.ty(input)?, self.part(input)?)
+            }
             Tag::Apply => Kind::Apply(self.part(input)?, self.part(input)?),
+            Tag::TypeFunction => Kind::TypeFunction(binder(input)?, self.part(input)?),
+            Tag::TypeApply | Tag::InferredTypeApply => {
+                Kind::TypeApply(self.part(input)?, self.ty(input)?)
+            }
             Tag::If => Kind::If(self.part(input)?, self.part(input)?, self.part(input)?),
             Tag::List => Kind::List(input.list(|input| self.part(input))?),
+            Tag::Tuple => Kind::Tuple(input.list_of_at_least(2, |input| self.part(input))?),
+            Tag::Tag => Kind::Tag(input.symbol()?, self.part(input)?),
+            Tag::Match => Kind::Match(
+                self.part(input)?,
+                input.list_of_at_least(1, |input| Ok((read_pattern(input)?, self.part(input)?)))?,
+            ),
             Tag::Case => Kind::Case(Box::new(self.case(input)?)),
-            Tag::Ascribe => Kind::Ascribe(self.part(input)?, self.ty(input)?),
+            Tag::Ascribe | Tag::InferredAscribe => {
+                Kind::Ascribe(self.part(input)?, self.ty(input)?)
+            }
             Tag::Unary => Kind::Unary(input.tag::<UnaryTag>()?.meaning(), self.part(input)?),
             Tag::Binary => Kind::Binary(
                 input.tag::<BinaryTag>()?.meaning(),
@@ -131,9 +153,18 @@ impl<'a> ExpressionReader<'a> {
     }
 
     fn binding(&mut self, input: &mut Reader) -> Read<Binding<NodeId>> {
-        Ok(Binding {
-            form: input.tag::<BindingTag>()?.meaning(),
-            definition: self.definition(input)?,
+        Ok(match input.tag_in(self.types.format)? {
+            BindingTag::Let => Binding::Let(self.definition(input)?),
+            BindingTag::LetRec => Binding::LetRec(vec![self.definition(input)?]),
+            BindingTag::Def => Binding::Def(self.definition(input)?),
+            BindingTag::Group => {
+                Binding::LetRec(input.list_of_at_least(2, |input| self.definition(input))?)
+            }
+            BindingTag::Pattern => Binding::Pattern {
+                pattern: read_pattern(input)?,
+                declared: input.option(|input| self.ty(input))?,
+                value: self.part(input)?,
+            },
         })
     }
 
@@ -215,6 +246,10 @@ impl<'a> ExpressionReader<'a> {
 #[inline]
 fn binder(input: &mut Reader) -> Read<Binder> {
     Ok(input.symbol()?.into())
+}
+
+fn library_function(input: &mut Reader) -> Read<library::Function> {
+    library::Function::named(input.text()?, input.text()?).ok_or(Damage::UnknownFunction)
 }
 
 fn name_binder(input: &mut Reader) -> Read<NameBinder> {

@@ -4,71 +4,17 @@ use std::slice;
 
 use super::interface::write_component_type;
 use super::names::{write_name, write_name_set};
-use super::tags::{BinaryTag, BindingTag, ExpressionTag, OriginTag, PreludeTag, UnaryTag};
+use super::patterns::write_pattern;
+use super::tags::{BinaryTag, BindingTag, ExpressionTag, OriginTag, PreludeTag, Tag, UnaryTag};
 use super::type_table::TypeWriter;
 use super::wire::{Writer, Written};
 use crate::component::error::NotInFormat;
 use crate::name::{Name, NameBinder, Symbol};
 use crate::term::{
-    Binder, Binding, Case, Definition, Input, Kind, Module, NodeId, Origin, Output, Renaming,
+    Binder, Binding, Case, Definition, Input, Kind, Module, NodeId, Origin, Output, Pattern,
+    Renaming,
 };
 use crate::types::Type;
-
-/// Appends the parts of an expression, in the order in which [`ExpressionWriter::form`] refers to them.
-///
-/// This order fixes the layout of a body, so it is not left to the language's own traversal.
-#[inline]
-pub(super) fn list_parts(kind: &Kind<NodeId>, parts: &mut Vec<NodeId>) {
-    match kind {
-        Kind::Int(_)
-        | Kind::Bool(_)
-        | Kind::String(_)
-        | Kind::Unit
-        | Kind::Variable(_)
-        | Kind::Prelude(_)
-        | Kind::Invalid => {}
-
-        Kind::Function(_, _, only)
-        | Kind::Ascribe(only, _)
-        | Kind::Unary(_, only)
-        | Kind::Delete(only, _)
-        | Kind::Link(_, only)
-        | Kind::LazyLink(_, only)
-        | Kind::Rename(_, only)
-        | Kind::Run(_, only)
-        | Kind::Result(only)
-        | Kind::Code(_, only)
-        | Kind::NameFunction(_, only)
-        | Kind::NameApply(only, _)
-        | Kind::Select(only, _)
-        | Kind::Frozen(_, only) => parts.push(*only),
-
-        Kind::Apply(first, second)
-        | Kind::Binary(_, first, second)
-        | Kind::Send(first, second)
-        | Kind::Within(first, second)
-        | Kind::Message(first, _, second) => parts.extend([*first, *second]),
-
-        Kind::If(first, second, third) | Kind::Defrost(first, second, third) => {
-            parts.extend([*first, *second, *third]);
-        }
-
-        Kind::Block(bindings, body) => {
-            parts.extend(bindings.iter().map(|binding| binding.definition.value));
-            parts.push(*body);
-        }
-        Kind::List(elements) => parts.extend(elements),
-        Kind::Case(case) => parts.extend([case.list, case.empty, case.otherwise]),
-        Kind::Module(module) => {
-            parts.extend(module.outputs.iter().map(|output| output.value));
-            parts.extend(module.locals.iter().map(|local| local.value));
-            parts.extend(module.program);
-        }
-        Kind::Receive(_, origin) => parts.extend(origin.operand()),
-        Kind::Rebinding(_, outputs) => parts.extend(outputs.iter().map(|output| output.value)),
-        Kind::Environment(fields) => parts.extend(fields.iter().map(|(_, value)| *value)),
-    }
-}
 
 pub(super) struct ExpressionWriter<'a> {
     pub out: &'a mut Writer,
@@ -81,7 +27,7 @@ pub(super) struct ExpressionWriter<'a> {
 
 impl ExpressionWriter<'_> {
     #[inline]
-    pub fn form(&mut self, kind: &Kind<NodeId>) -> Written {
+    pub fn form(&mut self, kind: &Kind<NodeId>, inferred: bool) -> Written {
         use ExpressionTag as Tag;
 
         match kind {
@@ -90,22 +36,60 @@ impl ExpressionWriter<'_> {
             Kind::String(text) => self.tag(Tag::String).out.text(text),
             Kind::Unit => self.out.tag(Tag::Unit),
             Kind::Variable(variable) => self.tag(Tag::Variable).out.text(variable),
-            Kind::Prelude(function) => self.tag(Tag::Prelude).out.tag(PreludeTag::of(*function)),
+            Kind::Prelude(function) => {
+                self.tag(Tag::Prelude).newer(PreludeTag::of(*function))?;
+            }
+            Kind::Library(function) => {
+                self.newer(Tag::Library)?.out.text(function.module());
+                self.out.text(function.name());
+            }
             Kind::Block(bindings, _) => self.tag(Tag::Block).block(bindings)?,
             Kind::Function(parameter, ty, _) => {
-                self.tag(Tag::Function).binder(parameter);
+                let tag = if inferred {
+                    Tag::InferredFunction
+                } else {
+                    Tag::Function
+                };
+                self.newer(tag)?.binder(parameter);
                 self.ty(ty)?;
                 self.parts(1);
             }
             Kind::Apply(_, _) => self.tag(Tag::Apply).parts(2),
+            Kind::TypeFunction(variable, _) => {
+                self.newer(Tag::TypeFunction)?.binder(variable);
+                self.parts(1);
+            }
+            Kind::TypeApply(_, ty) => {
+                let tag = if inferred {
+                    Tag::InferredTypeApply
+                } else {
+                    Tag::TypeApply
+                };
+                self.newer(tag)?.parts(1);
+                self.ty(ty)?;
+            }
             Kind::If(_, _, _) => self.tag(Tag::If).parts(3),
             Kind::List(elements) => {
                 self.tag(Tag::List).out.length(elements.len());
                 self.parts(elements.len());
             }
+            Kind::Tuple(parts) => {
+                self.newer(Tag::Tuple)?.out.length(parts.len());
+                self.parts(parts.len());
+            }
+            Kind::Tag(tag, _) => {
+                self.newer(Tag::Tag)?.out.text(tag);
+                self.parts(1);
+            }
+            Kind::Match(_, arms) => self.newer(Tag::Match)?.arms(arms),
             Kind::Case(case) => self.tag(Tag::Case).case(case),
             Kind::Ascribe(_, ty) => {
-                self.tag(Tag::Ascribe).parts(1);
+                let tag = if inferred {
+                    Tag::InferredAscribe
+                } else {
+                    Tag::Ascribe
+                };
+                self.newer(tag)?.parts(1);
                 self.ty(ty)?;
             }
             Kind::Unary(operator, _) => {
@@ -180,6 +164,13 @@ impl ExpressionWriter<'_> {
         self
     }
 
+    /// Writes a tag that an older format may lack.
+    #[inline]
+    fn newer(&mut self, tag: impl Tag) -> Result<&mut Self, NotInFormat> {
+        self.out.tag_in(self.types.format, tag)?;
+        Ok(self)
+    }
+
     /// Refers to the next `count` parts.
     #[inline]
     fn parts(&mut self, count: usize) {
@@ -202,12 +193,42 @@ impl ExpressionWriter<'_> {
 
     fn block(&mut self, bindings: &[Binding<NodeId>]) -> Written {
         self.out.length(bindings.len());
-        for Binding { form, definition } in bindings {
-            self.out.tag(BindingTag::of(*form));
-            self.definition(definition)?;
+        for binding in bindings {
+            self.binding(binding)?;
         }
         self.parts(1);
         Ok(())
+    }
+
+    fn binding(&mut self, binding: &Binding<NodeId>) -> Written {
+        match binding {
+            Binding::Let(_) => self.out.tag(BindingTag::Let),
+            Binding::Def(_) => self.out.tag(BindingTag::Def),
+            Binding::LetRec(group) if group.len() == 1 => self.out.tag(BindingTag::LetRec),
+            Binding::LetRec(group) => self.newer(BindingTag::Group)?.out.length(group.len()),
+            Binding::Pattern {
+                pattern,
+                declared,
+                value: _,
+            } => {
+                write_pattern(self.newer(BindingTag::Pattern)?.out, pattern);
+                self.types.refer_if_any(self.out, declared.as_ref())?;
+                self.parts(1);
+            }
+        }
+        for definition in binding.definitions() {
+            self.definition(definition)?;
+        }
+        Ok(())
+    }
+
+    fn arms(&mut self, arms: &[(Pattern, NodeId)]) {
+        self.parts(1);
+        self.out.length(arms.len());
+        for (pattern, _) in arms {
+            write_pattern(self.out, pattern);
+            self.parts(1);
+        }
     }
 
     fn definition(&mut self, definition: &Definition<NodeId>) -> Written {

@@ -1,13 +1,19 @@
-//! The forms that format 1 has, each with the number that stands for it. None is ever added or changed.
+//! The forms that the formats have, each with the number that stands for it. None is ever changed, or added to a
+//! format that has been released.
+
+use crate::component::version::Format;
 
 pub(super) trait Tag: Copy + std::fmt::Debug {
     fn number(self) -> u8;
 
     fn from_number(number: u32) -> Option<Self>;
+
+    /// The first format that has it.
+    fn since(self) -> Format;
 }
 
 macro_rules! tags {
-    ($($(#[$doc:meta])* $name:ident { $($variant:ident = $number:literal,)* })*) => {
+    ($($(#[$doc:meta])* $name:ident { $($variant:ident = $number:literal $(since $format:ident)?,)* })*) => {
         $(
             $(#[$doc])*
             #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +25,13 @@ macro_rules! tags {
                 #[inline]
                 fn number(self) -> u8 {
                     self as u8
+                }
+
+                #[inline]
+                fn since(self) -> Format {
+                    match self {
+                        $(Self::$variant => [$(Format::$format,)? Format::One][0],)*
+                    }
                 }
 
                 #[inline]
@@ -82,6 +95,15 @@ tags! {
         Frozen = 31,
         Defrost = 32,
         Message = 33,
+        Library = 34 since Two,
+        TypeFunction = 35 since Two,
+        TypeApply = 36 since Two,
+        Tuple = 37 since Two,
+        Tag = 38 since Two,
+        Match = 39 since Two,
+        InferredFunction = 40 since Two,
+        InferredTypeApply = 41 since Two,
+        InferredAscribe = 42 since Two,
     }
 
     /// A function of the prelude.
@@ -89,6 +111,8 @@ tags! {
         Print = 0,
         Show = 1,
         Length = 2,
+        Fail = 3 since Two,
+        Try = 4 since Two,
     }
 
     /// An operator with one operand.
@@ -128,6 +152,23 @@ tags! {
         Let = 0,
         LetRec = 1,
         Def = 2,
+        Group = 3 since Two,
+        Pattern = 4 since Two,
+    }
+
+    /// The form of a pattern.
+    PatternTag {
+        Any = 0 since Two,
+        Variable = 1 since Two,
+        Int = 2 since Two,
+        Bool = 3 since Two,
+        String = 4 since Two,
+        Unit = 5 since Two,
+        Nil = 6 since Two,
+        Cons = 7 since Two,
+        Tuple = 8 since Two,
+        Environment = 9 since Two,
+        Tag = 10 since Two,
     }
 
     /// Where an `rcv` takes its component from.
@@ -156,6 +197,12 @@ tags! {
         Forall = 13,
         Mu = 14,
         Recursion = 15,
+        Tuple = 16 since Two,
+        Variant = 17 since Two,
+        OpenEnvironment = 18 since Two,
+        Generic = 19 since Two,
+        Parameter = 20 since Two,
+        Variable = 21 since Two,
     }
 
     /// What a component's type, or an expression's, is the type of.

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use super::expression_reader::ExpressionReader;
 use super::interface::read_rows;
+use super::outputs::read_index;
 use super::places::PlaceReader;
 use super::tags::SortTag;
 use super::type_table::TypeTable;
 use super::wire::{Read, Reader};
 use crate::component::contents::Body;
 use crate::component::error::{Damage, InvalidComponent};
+use crate::component::version::Format;
 use crate::limits;
 use crate::source::Span;
 use crate::term::{Node, Term, Typing};
@@ -17,9 +19,13 @@ use crate::term::{Node, Term, Typing};
 /// The bytes of the shortest entry, which is that of `()`.
 const SHORTEST_ENTRY: usize = 3;
 
-pub fn read_body(bytes: &[u8], places: &[u8]) -> Result<Body, InvalidComponent> {
+pub fn read_body(format: Format, bytes: &[u8], places: &[u8]) -> Result<Body, InvalidComponent> {
     let mut input = Reader(bytes);
-    let types = TypeTable::read(&mut input)?;
+    let types = TypeTable::read(format, &mut input)?;
+    if format >= Format::Two {
+        // All of the body is read here, so the index is not needed.
+        read_index(&mut input)?;
+    }
 
     let count = input.u32()? as usize;
     if count > limits::TERM_NODES {
@@ -31,7 +37,7 @@ pub fn read_body(bytes: &[u8], places: &[u8]) -> Result<Body, InvalidComponent> 
     let mut expressions = ExpressionReader::new(&types, capacity);
     let mut nodes = Vec::with_capacity(capacity);
     for _ in 0..count {
-        let kind = expressions.read(&mut input)?;
+        let (kind, inferred) = expressions.read(&mut input)?;
         let place = places.next();
         let typing = read_typing(&mut input, &types, &mut places)?;
         nodes.push(Node {
@@ -39,6 +45,7 @@ pub fn read_body(bytes: &[u8], places: &[u8]) -> Result<Body, InvalidComponent> 
             typing,
             at: Span::default(),
             place,
+            inferred,
         });
     }
 
@@ -52,7 +59,11 @@ pub fn read_body(bytes: &[u8], places: &[u8]) -> Result<Body, InvalidComponent> 
 }
 
 #[inline]
-fn read_typing(input: &mut Reader, types: &TypeTable, places: &mut PlaceReader) -> Read<Typing> {
+pub(super) fn read_typing(
+    input: &mut Reader,
+    types: &TypeTable,
+    places: &mut PlaceReader,
+) -> Read<Typing> {
     match input.tag()? {
         SortTag::Core => Ok(Typing::Core(types.resolve(input)?)),
         SortTag::Module => {

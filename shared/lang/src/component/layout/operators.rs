@@ -1,7 +1,7 @@
-//! The operators, prelude functions and bindings of the language, to their tags and back.
+//! The operators and prelude functions of the language, to their tags and back.
 
-use super::tags::{BinaryTag, BindingTag, PreludeTag, UnaryTag};
-use crate::term::{Binary, BindingForm, Prelude, Unary};
+use super::tags::{BinaryTag, PreludeTag, UnaryTag};
+use crate::term::{Binary, Prelude, Unary};
 
 impl PreludeTag {
     #[inline]
@@ -10,6 +10,8 @@ impl PreludeTag {
             Prelude::Print => Self::Print,
             Prelude::Show => Self::Show,
             Prelude::Length => Self::Length,
+            Prelude::Fail => Self::Fail,
+            Prelude::Try => Self::Try,
         }
     }
 
@@ -19,6 +21,8 @@ impl PreludeTag {
             Self::Print => Prelude::Print,
             Self::Show => Prelude::Show,
             Self::Length => Prelude::Length,
+            Self::Fail => Prelude::Fail,
+            Self::Try => Prelude::Try,
         }
     }
 }
@@ -95,26 +99,6 @@ impl BinaryTag {
             Self::Override => Binary::Override,
             Self::With => Binary::With,
             Self::Evolve => Binary::Evolve,
-        }
-    }
-}
-
-impl BindingTag {
-    #[inline]
-    pub fn of(form: BindingForm) -> Self {
-        match form {
-            BindingForm::Let => Self::Let,
-            BindingForm::LetRec => Self::LetRec,
-            BindingForm::Def => Self::Def,
-        }
-    }
-
-    #[inline]
-    pub fn meaning(self) -> BindingForm {
-        match self {
-            Self::Let => BindingForm::Let,
-            Self::LetRec => BindingForm::LetRec,
-            Self::Def => BindingForm::Def,
         }
     }
 }

@@ -6,6 +6,7 @@
 
 use super::tags::Tag;
 use crate::component::error::{Damage, NotInFormat};
+use crate::component::version::Format;
 use crate::name::Symbol;
 
 const TWO_BYTES: u8 = 251;
@@ -81,6 +82,21 @@ impl<'a> Reader<'a> {
         T::from_number(number).ok_or(Damage::UnknownTag(number))
     }
 
+    /// A tag of a kind that not every format has all of.
+    #[inline]
+    pub fn tag_in<T: Tag>(&mut self, format: Format) -> Read<T> {
+        let tag: T = self.tag()?;
+        if tag.since() > format {
+            return Err(Damage::UnknownTag(tag.number().into()));
+        }
+        Ok(tag)
+    }
+
+    /// A number that takes four bytes whatever it is, so that a list of them can be indexed.
+    pub fn fixed(&mut self) -> Read<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
     /// The length of a text or a list, each of whose items takes at least a byte.
     #[inline]
     pub fn length(&mut self) -> Read<usize> {
@@ -114,6 +130,20 @@ impl<'a> Reader<'a> {
             items.push(item(self)?);
         }
         Ok(items)
+    }
+
+    /// A list in an expression that has no form with fewer than `least` items. Such lists may be inside one
+    /// another, so none is given room on its own word.
+    pub fn list_of_at_least<T>(
+        &mut self,
+        least: usize,
+        mut item: impl FnMut(&mut Self) -> Read<T>,
+    ) -> Read<Vec<T>> {
+        let length = self.length()?;
+        if length < least {
+            return Err(Damage::ImpossibleExpression);
+        }
+        (0..length).map(|_| item(self)).collect()
     }
 
     pub fn option<T>(&mut self, value: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
@@ -182,6 +212,20 @@ impl Writer {
     #[inline]
     pub fn tag(&mut self, tag: impl Tag) {
         self.u32(tag.number().into());
+    }
+
+    /// A tag of a kind that not every format has all of.
+    #[inline]
+    pub fn tag_in(&mut self, format: Format, tag: impl Tag) -> Written {
+        if tag.since() > format {
+            return Err(NotInFormat);
+        }
+        self.tag(tag);
+        Ok(())
+    }
+
+    pub fn fixed(&mut self, number: u32) {
+        self.0.extend(number.to_le_bytes());
     }
 
     #[inline]
