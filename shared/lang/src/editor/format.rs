@@ -5,7 +5,7 @@ use super::role::{Construct, Role};
 use crate::diagnostic::StaticError;
 use crate::source::Source;
 use crate::syntax::lexer::{Lexeme, Token, lex};
-use crate::syntax::parse;
+use crate::syntax::marked_tokens;
 
 const INDENT: &str = "  ";
 /// Without a limit, the output for a deeply nested text would be quadratic in its size.
@@ -13,19 +13,22 @@ const DEEPEST_INDENT: usize = 40;
 /// Line ends in a row, so one empty line.
 const MOST_BREAKS: usize = 2;
 
-/// A text with a type error is formatted; one with a syntax error is not.
+/// Formats a program or a library, without reading its imports. A text with a type error is
+/// formatted; one with a syntax error is not.
 pub fn format(source: &Source) -> Result<String, StaticError> {
-    let errors = match parse(source) {
-        Ok(parsed) => parsed.errors,
-        Err(errors) => errors,
-    };
-    if !errors.is_empty() {
-        return Err(StaticError::new(source.clone(), errors));
+    let marked =
+        marked_tokens(source).map_err(|errors| StaticError::new(source.clone(), errors))?;
+
+    // The parser knows what each token is for, but has not seen the comments.
+    let mut lexemes = lex(source.text());
+    let words = lexemes.iter_mut().filter(|one| one.token != Token::Comment);
+    for (lexeme, parsed) in words.zip(marked) {
+        lexeme.token = parsed.token;
     }
 
     // A comment is indented by the token that follows it, so the two are placed together.
     let mut layout = Layout::new(source.text());
-    for run in lex(source.text()).split_inclusive(|lexeme| lexeme.token != Token::Comment) {
+    for run in lexemes.split_inclusive(|lexeme| lexeme.token != Token::Comment) {
         if let Some((lexeme, comments)) = run.split_last() {
             layout.put(comments, *lexeme);
         }
@@ -38,6 +41,8 @@ pub fn format(source: &Source) -> Result<String, StaticError> {
 struct Frame {
     opener: Opener,
     base: usize,
+    /// Whether a `let` or a `fun` has its body here, which reaches over a sequence.
+    holds_body: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -145,8 +150,10 @@ impl<'a> Layout<'a> {
                 };
                 self.open(Opener::Construct(construct), base);
             }
+            Role::Declares => self.open(Opener::Construct(Construct::Binding), self.indent),
             Role::ClosesBracket
             | Role::Resumes(_)
+            | Role::Sequence
             | Role::Separator
             | Role::Item
             | Role::Operand
@@ -160,7 +167,15 @@ impl<'a> Layout<'a> {
     }
 
     fn open(&mut self, opener: Opener, base: usize) {
-        self.frames.push(Frame { opener, base });
+        let holds_body = matches!(
+            opener,
+            Opener::Break(Token::Arrow | Token::Is | Token::Main)
+        );
+        self.frames.push(Frame {
+            opener,
+            base,
+            holds_body,
+        });
     }
 
     /// Ends what has begun since the innermost frame that is `wanted`, and gives that frame. It
@@ -185,17 +200,29 @@ impl<'a> Layout<'a> {
                 self.back_to(&[]);
                 *self.frames.last()?
             }
-            Role::Separator | Role::Item => {
+            Role::Separator | Role::Item | Role::Declares => {
                 self.back_to(&[]);
+                return None;
+            }
+            Role::Sequence => {
+                let is_over = |frame: &mut Frame| {
+                    matches!(frame.opener, Opener::Break(_)) && !frame.holds_body
+                };
+                while self.frames.pop_if(is_over).is_some() {}
                 return None;
             }
             Role::OpensBracket | Role::Begins(_) | Role::Operand | Role::Plain => return None,
         };
 
-        let is_first_arm = token == Token::Bar && self.last == Token::Of;
-        let goes_on = matches!(token, Token::Then | Token::Of) || is_first_arm;
+        let goes_on = matches!(token, Token::Then | Token::Of | Token::Arm | Token::AndRec);
         if !goes_on {
             self.frames.pop();
+        }
+        if frame.opener == Opener::Construct(Construct::Binding)
+            && token == Token::In
+            && let Some(outer) = self.frames.last_mut()
+        {
+            outer.holds_body = true;
         }
         if frame.opener == Opener::Construct(Construct::Defrost) {
             self.open(Opener::Construct(Construct::Choice), frame.base);
@@ -233,11 +260,14 @@ impl<'a> Layout<'a> {
         let after_trailing_else = last == Token::Else && !self.last_began_line;
 
         matches!(last, Token::End | Token::In | Token::Of)
-            || matches!(Role::of(last), Role::Separator | Role::OpensBracket)
+            || matches!(
+                Role::of(last),
+                Role::Separator | Role::Sequence | Role::OpensBracket
+            )
             || after_instances
             || after_trailing_else
-            || Role::of(token) == Role::Item
-            || token == Token::Bar
+            || matches!(Role::of(token), Role::Item | Role::Declares)
+            || matches!(token, Token::Bar | Token::Alternative)
     }
 
     /// The white space before a lexeme.
@@ -280,7 +310,8 @@ impl<'a> Layout<'a> {
 
         let was_spaced = !self.gap(lexeme).is_empty();
         match (self.last, lexeme.token) {
-            (_, Comma | Semicolon | Question | Hash) | (Hash | Bang, _) => false,
+            (_, Comma | Semicolon | Sequence | Question | Hash | CloseTypes) => false,
+            (Hash | Bang | At | Sign | OpenTypes, _) => false,
             (Variable | Name | NameVariable | Question, Colon) => false,
             (Frozen | Link | Rename, OpenRound) => false,
             (_, OpenRound) if self.before_last == Hash => false,

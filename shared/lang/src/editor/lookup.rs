@@ -1,86 +1,150 @@
-//! The type of what stands at a position, and where it was defined. Both work on a text with
-//! errors too.
+//! The type of what stands at a position, and where it was defined. Both work on a program or a
+//! library, and on a text with errors too.
 
+use super::binders::{InScope, Introduced, Typed, path_to};
 use crate::check::probe;
-use crate::limits::deep;
+use crate::imports::{Assembled, Earlier, Loader, assemble};
 use crate::rows::Rows;
 use crate::source::{Source, Span};
 use crate::syntax::lexer::{Lexeme, Token, lex};
-use crate::syntax::{Parsed, parse};
-use crate::term::{Binder, Definition, Input, Kind, NodeId, Output, Part, Term};
+use crate::syntax::{Import, Parsed, Unit};
+use crate::term::{Kind, NodeId, Term};
 use crate::text::abridged;
-use crate::types::{Shape, Type};
 
 const LONGEST_TYPE: usize = 4_000;
 
-/// The text that is described, and its type. At an `rcv` the constraints on its extras follow.
-pub fn hover(source: &Source, offset: u32) -> Option<(Span, String)> {
+/// The text that is described, and its type. At an `rcv` the constraints on its extras follow, and at
+/// a function of the standard library what it does.
+pub fn hover(source: &Source, offset: u32, loader: &mut dyn Loader) -> Option<(Span, String)> {
     let lexeme = lexeme_at(&lex(source.text()), offset)?;
-    let Parsed { mut term, root, .. } = parse(source).ok()?;
-    let (at, typed) = subject_at(&term, root, lexeme.at.start);
-    let id = match &typed {
-        Typed::Written(ty) => return Some((at, abridged(ty, LONGEST_TYPE))),
-        Typed::As(id) | Typed::ElementOf(id) => *id,
+    let Parsed { mut term, root, .. } = read(source, loader)?.parsed;
+    probe(&mut term, root, root);
+
+    let path = path_to(&term, root, lexeme.at.start);
+    let innermost = *path.last()?;
+    let (at, typed) = introduced_at(&term, &path, lexeme.at.start)
+        .unwrap_or((term[innermost].at, Typed::As(innermost)));
+    let id = match typed {
+        Typed::Known(ty) => return (!ty.is_unknown()).then(|| (at, abridged(ty, LONGEST_TYPE))),
+        Typed::As(id) => id,
     };
 
-    if let Some((interface, rows)) = probe(&mut term, root, id) {
-        let mut lines = vec![abridged(interface, LONGEST_TYPE)];
-        if let Kind::Receive(..) = term[id].kind {
-            lines.extend(describe_row(&rows, term[id].typing.first_row()));
-        }
-        return Some((at, lines.join("\n")));
+    if let Kind::Library(function) = term[id].kind {
+        let text = format!("{}\n// {}", function.signature(), function.documentation());
+        return Some((at, text));
+    }
+    if let Some(ty) = term[id].typing.core() {
+        return Some((at, abridged(ty, LONGEST_TYPE)));
     }
 
-    // It is no module, but the probe has typed the whole term.
-    let mut ty = term[id].typing.core()?;
-    if let Typed::ElementOf(_) = typed
-        && let Shape::List(element) = ty.shape()
-    {
-        ty = element;
+    let (interface, rows) = probe(&mut term, root, id)?;
+    let mut lines = vec![abridged(interface, LONGEST_TYPE)];
+    if let Kind::Receive(..) = term[id].kind {
+        lines.extend(describe_row(&rows, term[id].typing.first_row()));
     }
-    Some((at, abridged(ty, LONGEST_TYPE)))
+    Some((at, lines.join("\n")))
 }
 
-/// For a variable its binder, for a type alias its `type`, and for a name the output that bears it.
-pub fn definition(source: &Source, offset: u32) -> Option<Span> {
+/// For a variable its binder, for a type alias its `type`, for a name the output that bears it, and
+/// for the path of an import the start of that file. The source is `source` or one of its libraries.
+pub fn definition(source: &Source, offset: u32, loader: &mut dyn Loader) -> Option<(Source, Span)> {
     let lexemes = lex(source.text());
-    let Lexeme { token, at, .. } = lexeme_at(&lexemes, offset)?;
-    let Parsed { term, root, .. } = parse(source).ok()?;
-    let is_namesake =
-        |other: &Span| source.text().get(other.range()) == source.text().get(at.range());
+    let lexeme = lexeme_at(&lexemes, offset)?;
+    let assembled = read(source, loader)?;
+
+    let Some(found) = definition_in_term(&assembled.parsed, source, lexeme) else {
+        return definition_among_tokens(&assembled, &lexemes, lexeme);
+    };
+    let (library, at) = assembled.files.locate(found);
+    Some((
+        library.map_or(source, |library| &library.source).clone(),
+        at,
+    ))
+}
+
+fn read(source: &Source, loader: &mut dyn Loader) -> Option<Assembled> {
+    assemble(source, Unit::Either, Earlier::default(), &|_| false, loader).ok()
+}
+
+fn definition_in_term(parsed: &Parsed, source: &Source, word: Lexeme) -> Option<Span> {
+    let term = &parsed.term;
+    let path = path_to(term, parsed.root, word.at.start);
+    if word.token == Token::Variable
+        && let Some((binder, _)) = introduced_at(term, &path, word.at.start)
+        && binder == word.at
+    {
+        return Some(binder);
+    }
+
+    if let Kind::Variable(variable) = &term[*path.last()?].kind {
+        let in_scope = InScope::at(term, &path).variables;
+        let (binder, _) = in_scope.iter().rfind(|(one, _)| one.name == *variable)?;
+        return (binder.at != Span::default()).then_some(binder.at);
+    }
 
     // Which output a name will be linked to is not known before the run, so the nearest is taken.
-    if token == Token::Name {
-        return term
-            .nodes()
-            .flat_map(|(_, node)| Introduced::by(&node.kind).outputs)
-            .map(|output| output.at)
-            .filter(is_namesake)
-            .min_by_key(|output| output.start.abs_diff(at.start));
+    let text = |at: Span| source.text().get(at.range());
+    term.nodes()
+        .take_while(|_| word.token == Token::Name)
+        .flat_map(|(id, _)| Introduced::by(term, id).outputs)
+        .map(|output| output.at)
+        .filter(|output| text(*output) == text(word.at))
+        .min_by_key(|output| output.start.abs_diff(word.at.start))
+}
+
+/// The term has no aliases or imports left.
+fn definition_among_tokens(
+    assembled: &Assembled,
+    lexemes: &[Lexeme],
+    word: Lexeme,
+) -> Option<(Source, Span)> {
+    let Assembled { files, imports, .. } = assembled;
+    let source = files.root();
+    let source_of = |import: &Import| {
+        files
+            .libraries()
+            .find(|one| one.name() == import.library.file)
+    };
+
+    if word.token == Token::String {
+        let import = imports.iter().find(|import| import.path == word.at)?;
+        return Some((source_of(import)?.clone(), Span::default()));
     }
-    if token != Token::Variable {
+    if word.token != Token::Variable {
         return None;
     }
 
-    let kind = &term[node_at(&term, root, at.start)].kind;
-    if let Kind::Variable(variable) = kind {
-        return binder_of(&term, root, variable, at.start, None);
-    }
-    let binders = Introduced::by(kind).binders;
-    if binders.iter().any(|(binder, _)| binder.at == at) {
-        return Some(at);
+    let alias = &source.text()[word.at.range()];
+    let before = &lexemes[..lexemes.partition_point(|lexeme| lexeme.at < word.at)];
+    let qualifier = match before {
+        [.., name, dot] if name.token == Token::Name && dot.token == Token::Dot => {
+            Some(&source.text()[name.at.range()])
+        }
+        _ => None,
+    };
+    if qualifier.is_none()
+        && let Some(own) = last_alias(source, lexemes.get(..=before.len())?, alias)
+    {
+        return Some((source.clone(), own));
     }
 
-    // The term has no aliases left, so they are looked for among the tokens.
-    lexemes
-        .windows(2)
-        .filter(|pair| pair[0].token == Token::Type)
-        .map(|pair| pair[1].at)
-        .rfind(|alias| *alias <= at && is_namesake(alias))
+    let library = source_of(imports.iter().rfind(|import| {
+        import.extent.covers(word.at.start)
+            && import.qualifier.as_deref() == qualifier
+            && import.library.aliases.contains_key(alias)
+    })?)?;
+    let at = last_alias(library, &lex(library.text()), alias)?;
+    Some((library.clone(), at))
 }
 
-fn covers(at: Span, offset: u32) -> bool {
-    (at.start..at.end).contains(&offset)
+fn last_alias(source: &Source, lexemes: &[Lexeme], alias: &str) -> Option<Span> {
+    let declared = (1..lexemes.len()).filter(|index| {
+        let mut before = lexemes[..*index].iter().rev().map(|lexeme| lexeme.token);
+        before.find(|token| *token != Token::Rec) == Some(Token::Type)
+    });
+    declared
+        .map(|index| lexemes[index].at)
+        .rfind(|at| source.text().get(at.range()) == Some(alias))
 }
 
 /// The token under a cursor, or the word that the cursor is just behind.
@@ -88,42 +152,28 @@ fn lexeme_at(lexemes: &[Lexeme], offset: u32) -> Option<Lexeme> {
     let word = lexemes
         .iter()
         .filter(|lexeme| matches!(lexeme.token, Token::Variable | Token::Name))
-        .find(|lexeme| covers(lexeme.at, offset) || lexeme.at.end == offset);
-    let is_under = |lexeme: &&Lexeme| covers(lexeme.at, offset) && lexeme.token != Token::Comment;
+        .find(|lexeme| lexeme.at.covers(offset) || lexeme.at.end == offset);
+    let is_under = |lexeme: &&Lexeme| lexeme.at.covers(offset) && lexeme.token != Token::Comment;
     word.or_else(|| lexemes.iter().find(is_under)).copied()
 }
 
-/// The innermost expression at an offset.
-fn node_at(term: &Term, mut id: NodeId, offset: u32) -> NodeId {
-    loop {
-        let mut inner = None;
-        term[id].kind.for_each_child(|child| {
-            if inner.is_none() && covers(term[*child].at, offset) {
-                inner = Some(*child);
-            }
-        });
-        match inner {
-            Some(child) => id = child,
-            None => return id,
+/// The binder or the output at an offset. A parameter that is a pattern has others inside it.
+fn introduced_at(term: &Term, path: &[NodeId], offset: u32) -> Option<(Span, Typed)> {
+    let mut found = Vec::new();
+    for id in path {
+        let Introduced {
+            binders, outputs, ..
+        } = Introduced::by(term, *id);
+        found.extend(
+            binders
+                .into_iter()
+                .map(|(binder, typed)| (binder.at, typed)),
+        );
+        for output in outputs {
+            found.push((output.at, Typed::of(output.declared.as_ref(), output.value)));
         }
     }
-}
-
-/// The binder or the output at an offset, or else the innermost expression there.
-fn subject_at(term: &Term, root: NodeId, offset: u32) -> (Span, Typed) {
-    let id = node_at(term, root, offset);
-    let introduced = Introduced::by(&term[id].kind);
-    for (binder, typed) in introduced.binders {
-        if covers(binder.at, offset) {
-            return (binder.at, typed);
-        }
-    }
-    for output in introduced.outputs {
-        if covers(output.at, offset) {
-            return (output.at, Typed::of(output.declared.as_ref(), output.value));
-        }
-    }
-    (term[id].at, Typed::As(id))
+    found.into_iter().rfind(|(at, _)| at.covers(offset))
 }
 
 fn describe_row(rows: &Rows, row: u32) -> Vec<String> {
@@ -137,149 +187,4 @@ fn describe_row(rows: &Rows, row: u32) -> Vec<String> {
     let mut lines = vec![heading];
     lines.extend(constraints.iter().map(|line| format!("//   {line}")));
     lines
-}
-
-/// Goes down to the use at `offset`. `found` is the innermost binder of the variable so far.
-fn binder_of(
-    term: &Term,
-    id: NodeId,
-    variable: &str,
-    offset: u32,
-    mut found: Option<Span>,
-) -> Option<Span> {
-    let kind = &term[id].kind;
-    let mut namesakes = Introduced::by(kind)
-        .binders
-        .into_iter()
-        .filter(|(binder, _)| binder.name == variable)
-        .map(|(binder, _)| binder.at);
-
-    let mut inner = None;
-    kind.visit(|part| {
-        if inner.is_some() {
-            return;
-        }
-        match part {
-            Part::Binds(name) if name == variable => found = namesakes.next(),
-            Part::Child(child) if covers(term[*child].at, offset) => inner = Some(*child),
-            // It sees no outer binder, only those of its own form.
-            Part::Sandboxed(child) if covers(term[*child].at, offset) => {
-                inner = Some(*child);
-                found = namesakes.next();
-            }
-            Part::Binds(_) | Part::Child(_) | Part::Sandboxed(_) => {}
-        }
-    });
-
-    match inner {
-        Some(child) => deep(|| binder_of(term, child, variable, offset, found)),
-        None => found,
-    }
-}
-
-/// Where a binder's type can be read.
-enum Typed {
-    Written(Type),
-    As(NodeId),
-    ElementOf(NodeId),
-}
-
-impl Typed {
-    fn of(declared: Option<&Type>, value: NodeId) -> Typed {
-        match declared {
-            Some(ty) => Typed::Written(ty.clone()),
-            None => Typed::As(value),
-        }
-    }
-}
-
-/// The variables, fields and outputs that one form introduces.
-#[derive(Default)]
-struct Introduced<'a> {
-    /// In the order in which [`Kind::visit`] binds them.
-    binders: Vec<(&'a Binder, Typed)>,
-    outputs: &'a [Output<NodeId>],
-}
-
-impl<'a> Introduced<'a> {
-    fn by(kind: &'a Kind<NodeId>) -> Self {
-        let mut all = Self::default();
-        match kind {
-            Kind::Block(bindings, _) => {
-                for binding in bindings {
-                    all.add_definition(&binding.definition);
-                }
-            }
-            Kind::Function(parameter, ty, _) => all.add_written(parameter, ty),
-            Kind::Case(case) => {
-                all.binders.push((&case.head, Typed::ElementOf(case.list)));
-                all.binders.push((&case.tail, Typed::As(case.list)));
-            }
-            Kind::Module(module) => {
-                all.add_inputs(&module.inputs);
-                for local in &module.locals {
-                    all.add_definition(local);
-                }
-                all.outputs = &module.outputs;
-            }
-            Kind::Code(inputs, _) => all.add_inputs(inputs),
-            Kind::Rebinding(inputs, outputs) => {
-                all.add_inputs(inputs);
-                all.outputs = outputs;
-            }
-            Kind::Frozen(variables, _) => {
-                for (variable, ty) in variables {
-                    all.add_written(variable, ty);
-                }
-            }
-            Kind::Environment(fields) => {
-                for (field, value) in fields {
-                    all.binders.push((field, Typed::As(*value)));
-                }
-            }
-            Kind::Int(_)
-            | Kind::Bool(_)
-            | Kind::String(_)
-            | Kind::Unit
-            | Kind::Variable(_)
-            | Kind::Prelude(_)
-            | Kind::Apply(..)
-            | Kind::If(..)
-            | Kind::List(_)
-            | Kind::Ascribe(..)
-            | Kind::Unary(..)
-            | Kind::Binary(..)
-            | Kind::Delete(..)
-            | Kind::Link(..)
-            | Kind::LazyLink(..)
-            | Kind::Rename(..)
-            | Kind::Run(..)
-            | Kind::Result(_)
-            | Kind::Receive(..)
-            | Kind::Send(..)
-            | Kind::NameFunction(..)
-            | Kind::NameApply(..)
-            | Kind::Select(..)
-            | Kind::Within(..)
-            | Kind::Defrost(..)
-            | Kind::Message(..)
-            | Kind::Invalid => {}
-        }
-        all
-    }
-
-    fn add_written(&mut self, binder: &'a Binder, ty: &Type) {
-        self.binders.push((binder, Typed::Written(ty.clone())));
-    }
-
-    fn add_definition(&mut self, definition: &'a Definition<NodeId>) {
-        let typed = Typed::of(definition.declared.as_ref(), definition.value);
-        self.binders.push((&definition.variable, typed));
-    }
-
-    fn add_inputs(&mut self, inputs: &'a [Input]) {
-        for input in inputs {
-            self.add_written(&input.variable, &input.ty);
-        }
-    }
 }

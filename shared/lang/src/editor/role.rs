@@ -5,13 +5,13 @@ use crate::syntax::lexer::Token;
 /// A form whose keywords line up when they start lines.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Construct {
-    /// `let`, `def` or `type`, up to its `in`.
+    /// `let`, `def`, `type` or `import`, up to its `in`.
     Binding,
     /// `if`, or `defrost` after its `in`, up to its `else`.
     Choice,
     /// `defrost`, up to its `in`.
     Defrost,
-    /// `case`, up to its second arm.
+    /// `case`, up to its second arm if it ends with that.
     Case,
 }
 
@@ -22,6 +22,10 @@ pub(super) enum Role {
     Begins(Construct),
     /// It continues or ends the innermost of these.
     Resumes(&'static [Construct]),
+    /// It ends whatever has begun, and begins a declaration.
+    Declares,
+    /// The `;` of a sequence. It ends only the lines that its left side was broken into.
+    Sequence,
     /// It ends whatever has begun inside the innermost bracket.
     Separator,
     /// It starts an item of a module, and so ends the one before.
@@ -40,20 +44,26 @@ impl Role {
             Token::CloseRound | Token::CloseSquare | Token::CloseCurly | Token::CloseAngle => {
                 Role::ClosesBracket
             }
-            Token::Let | Token::Def | Token::Type => Role::Begins(Construct::Binding),
+            Token::Let | Token::Def | Token::Type | Token::ImportFile => {
+                Role::Begins(Construct::Binding)
+            }
+            Token::NextDeclaration => Role::Declares,
+            Token::AndRec => Role::Resumes(&[Construct::Binding]),
+            Token::Sequence => Role::Sequence,
             Token::If => Role::Begins(Construct::Choice),
             Token::Defrost => Role::Begins(Construct::Defrost),
             Token::Case => Role::Begins(Construct::Case),
             Token::In => Role::Resumes(&[Construct::Binding, Construct::Defrost]),
             Token::Then | Token::Else => Role::Resumes(&[Construct::Choice]),
-            Token::Of | Token::Bar => Role::Resumes(&[Construct::Case]),
-            Token::Comma | Token::Semicolon => Role::Separator,
+            Token::Of | Token::Bar | Token::Arm => Role::Resumes(&[Construct::Case]),
+            Token::Comma | Token::Semicolon | Token::Alternative => Role::Separator,
             Token::Import | Token::Extern | Token::Export | Token::Local | Token::Main => {
                 Role::Item
             }
             Token::Variable
             | Token::Name
             | Token::NameVariable
+            | Token::Tag
             | Token::Integer
             | Token::String
             | Token::True
@@ -89,6 +99,10 @@ impl Role {
             | Token::Dots
             | Token::Question
             | Token::Hash
+            | Token::At
+            | Token::Sign
+            | Token::OpenTypes
+            | Token::CloseTypes
             | Token::Is
             | Token::Arrow
             | Token::Evolve
