@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tenon_lang::name::NameScope;
+use tenon_lang::name::{NameScope, Symbol};
 use tenon_lang::types::{Bound, Field, Relations, Shape, Type};
 
 /// Types with one `outline` have the same forms, and differ in `detail`.
@@ -21,12 +21,29 @@ impl Generator {
             };
         }
 
-        Type::new(match self.outline.random_range(0..5) {
+        Type::new(match self.outline.random_range(0..9) {
             0 => Shape::Function(self.ty(depth - 1), self.ty(depth - 1)),
             1 => Shape::List(self.ty(depth - 1)),
             2 => Shape::Ref(Type::new(Shape::Environment(self.fields(depth - 1)))),
+            3 => Shape::Tuple(vec![self.ty(depth - 1), self.ty(depth - 1)]),
+            4 => Shape::Variant(self.tags(depth - 1)),
+            5 => {
+                let rest = Type::list(Type::new(Shape::Recursion(0)));
+                let mut tags = self.tags(depth - 1);
+                tags.push(("More".into(), rest));
+                Shape::Mu(Type::new(Shape::Variant(tags)))
+            }
+            _ if self.detail.random_ratio(1, 3) => Shape::OpenEnvironment(self.fields(depth - 1)),
             _ => Shape::Environment(self.fields(depth - 1)),
         })
+    }
+
+    fn tags(&mut self, depth: u32) -> Vec<(Symbol, Type)> {
+        let mut tags = Vec::from(["A", "B", "C"].map(|tag| (tag.into(), self.ty(depth))));
+        for _ in 0..self.detail.random_range(0..3) {
+            tags.remove(self.detail.random_range(0..tags.len()));
+        }
+        tags
     }
 
     fn fields(&mut self, depth: u32) -> Vec<Field> {
@@ -65,7 +82,7 @@ fn is_beyond(relations: &mut Relations, bound: Bound, ty: &Type, other: &Type) -
 }
 
 fn for_each_pair(mut law: impl FnMut(&mut Relations, &Type, &Type, &[Type])) {
-    for seed in 0..100 {
+    for seed in 0..150 {
         let family = family(seed);
         let mut relations = Relations::default();
         for a in &family {

@@ -129,6 +129,8 @@ impl From<types::Step> for Step {
             types::Step::Variable(name) => Self::Variable(name),
             types::Step::OpenName(name) => Self::OpenName(name),
             types::Step::Definition(name) => Self::Definition(name),
+            // The nearest that was released. No field is spelled as a number or with a `#`.
+            types::Step::Position(name) | types::Step::Tag(name) => Self::Field(name),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::fmt;
 
-use super::shape::Type;
+use super::shape::{Field, Shape, Type};
 use super::sorted::try_map_values;
 use crate::name::{NameArguments, Symbol};
 use crate::text::commas;
@@ -82,6 +82,16 @@ impl ComponentType {
 }
 
 impl Interface {
+    /// The environment of its outputs: the type `result T`.
+    pub fn record(&self) -> Type {
+        let fields = self.outputs.iter().map(|(name, ty)| Field {
+            name: name.clone(),
+            optional: false,
+            ty: ty.clone(),
+        });
+        Type::new(Shape::Environment(fields.collect()))
+    }
+
     /// Shows the type with `rows` after its known outputs.
     pub(crate) fn with_rows<'a>(&'a self, rows: &'a str) -> impl fmt::Display + 'a {
         fmt::from_fn(move |f| {

@@ -27,6 +27,10 @@ pub enum Step {
     OpenName(String),
     /// A name that a rebinding defines.
     Definition(String),
+    /// A part of a tuple, counted from 1.
+    Position(String),
+    /// The payload of a variant's tag, which is spelled with its `#`.
+    Tag(String),
 }
 
 impl Step {
@@ -43,6 +47,8 @@ impl Step {
             Step::Variable(name) => ("variable", Some(name)),
             Step::OpenName(name) => ("open-name", Some(name)),
             Step::Definition(name) => ("definition", Some(name)),
+            Step::Position(number) => ("position", Some(number)),
+            Step::Tag(tag) => ("tag", Some(tag)),
         }
     }
 
@@ -59,6 +65,8 @@ impl Step {
             "variable" => Step::Variable(name),
             "open-name" => Step::OpenName(name),
             "definition" => Step::Definition(name),
+            "position" => Step::Position(name),
+            "tag" => Step::Tag(name),
             _ => return None,
         })
     }
@@ -71,7 +79,9 @@ impl Step {
             | Step::Result
             | Step::Element
             | Step::Field(_)
-            | Step::Definition(_) => false,
+            | Step::Definition(_)
+            | Step::Position(_)
+            | Step::Tag(_) => false,
         }
     }
 }
@@ -123,6 +133,12 @@ impl Mismatch {
         }
     }
 
+    /// Whether one side has a field that the other does not.
+    pub(crate) fn is_about_a_field(&self) -> bool {
+        let is_one_sided = self.expected.is_none() || self.found.is_none();
+        is_one_sided && matches!(self.path.last(), Some(Step::Field(_)))
+    }
+
     /// Whether values flow into the found side here, so that it must take at least what is
     /// expected.
     pub fn is_contravariant(&self) -> bool {
@@ -137,20 +153,34 @@ impl fmt::Display for Mismatch {
             write!(f, "{}: ", commas(&self.path))?;
         }
 
-        let side = |part: &Option<String>| match part {
-            Some(ty) => format!("`{ty}`"),
-            None => "none".to_owned(),
-        };
-        let expected = side(&self.expected);
-        let found = side(&self.found);
-        write!(f, "expected {expected}, found {found}")?;
+        let is_tag = matches!(self.path.last(), Some(Step::Tag(_)));
+        match (self.is_contravariant(), &self.expected, &self.found) {
+            (false, None, _) if is_tag => f.write_str("the expected type has no such tag"),
+            (false, expected, found) => {
+                let side = |part: &Option<String>| match part {
+                    Some(ty) => format!("`{ty}`"),
+                    None => "none".to_owned(),
+                };
+                write!(f, "expected {}, found {}", side(expected), side(found))
+            }
 
-        if self.is_contravariant() {
-            f.write_str(match self.expected {
-                None => " (it needs this, but is not given it)",
-                Some(_) => " (it is given the first, but needs the second)",
-            })?;
+            // Here the expected type says what the found one will be given.
+            (true, Some(given), Some(taken)) => {
+                write!(f, "it would be given `{given}`, but takes `{taken}`")
+            }
+            (true, Some(_), None) if is_tag => {
+                f.write_str("it could be given this tag, but does not take it")
+            }
+            (true, Some(given), None) => {
+                write!(
+                    f,
+                    "it would be given this, as `{given}`, but does not take it"
+                )
+            }
+            (true, None, Some(needed)) => {
+                write!(f, "it needs this, as `{needed}`, but would not be given it")
+            }
+            (true, None, None) => f.write_str("it does not take what it would be given"),
         }
-        Ok(())
     }
 }

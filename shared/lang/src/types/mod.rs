@@ -1,10 +1,12 @@
 //! Core types: immutable, shared, and compared in constant time.
 
+mod alias;
 mod bounds;
 mod interface;
 mod mismatch;
 mod parts;
 mod print;
+mod proof;
 mod queries;
 mod relations;
 mod shape;
@@ -15,6 +17,7 @@ mod summary;
 mod variables;
 mod well_formed;
 
+pub use alias::Alias;
 pub use bounds::{Bound, NoBound};
 pub use interface::{ComponentType, Import, Interface};
 pub use mismatch::{Mismatch, Step};

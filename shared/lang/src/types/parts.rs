@@ -2,20 +2,40 @@
 
 use std::convert::Infallible;
 
-use super::shape::{Field, Shape};
+use super::shape::{Field, Shape, Type};
 use super::sorted::{sort_keys, try_map_values};
-use super::summary::Summary;
+use super::summary::{Holds, Summary};
 use super::variables::Variables;
-use crate::name::Name;
+use crate::name::{Name, Symbol};
 
 /// What a form has to do with the variables of `mu` and `forall`.
 #[derive(Clone, Copy)]
-pub(super) enum Scoping {
+pub(super) enum Scoping<'a> {
     BindsRecursion,
     BindsName,
+    BindsParameter,
+    /// It is the variable of the `forall` of a type that is this many further out.
+    Parameter(u32),
+    /// It is a free type variable.
+    Variable(&'a Symbol),
     /// It is the variable of the `mu` that is this many further out.
     Recursion(u32),
     Neutral,
+}
+
+fn try_map_fields<T, U, X>(
+    fields: &[Field<T>],
+    mut f: impl FnMut(&T) -> Result<U, X>,
+) -> Result<Vec<Field<U>>, X> {
+    let mut mapped = Vec::with_capacity(fields.len());
+    for field in fields {
+        mapped.push(Field {
+            name: field.name.clone(),
+            optional: field.optional,
+            ty: f(&field.ty)?,
+        });
+    }
+    Ok(mapped)
 }
 
 impl<T> Shape<T> {
@@ -31,17 +51,7 @@ impl<T> Shape<T> {
             Shape::Function(argument, result) => Shape::Function(f(argument)?, f(result)?),
             Shape::List(element) => Shape::List(f(element)?),
             Shape::Ref(fields) => Shape::Ref(f(fields)?),
-            Shape::Environment(fields) => {
-                let mut mapped = Vec::with_capacity(fields.len());
-                for field in fields {
-                    mapped.push(Field {
-                        name: field.name.clone(),
-                        optional: field.optional,
-                        ty: f(&field.ty)?,
-                    });
-                }
-                Shape::Environment(mapped)
-            }
+            Shape::Environment(fields) => Shape::Environment(try_map_fields(fields, f)?),
             Shape::Frozen(variables, result) => {
                 Shape::Frozen(try_map_values(variables, &mut f)?, f(result)?)
             }
@@ -58,6 +68,12 @@ impl<T> Shape<T> {
             Shape::Forall(distinct, body) => Shape::Forall(distinct.clone(), f(body)?),
             Shape::Mu(body) => Shape::Mu(f(body)?),
             Shape::Recursion(index) => Shape::Recursion(*index),
+            Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(f).collect::<Result<_, X>>()?),
+            Shape::Variant(tags) => Shape::Variant(try_map_values(tags, f)?),
+            Shape::OpenEnvironment(fields) => Shape::OpenEnvironment(try_map_fields(fields, f)?),
+            Shape::Generic(body) => Shape::Generic(f(body)?),
+            Shape::Parameter(index) => Shape::Parameter(*index),
+            Shape::Variable(name) => Shape::Variable(name.clone()),
         })
     }
 
@@ -67,11 +83,14 @@ impl<T> Shape<T> {
         shape
     }
 
-    pub(super) fn scoping(&self) -> Scoping {
+    pub(super) fn scoping(&self) -> Scoping<'_> {
         match self {
             Shape::Mu(_) => Scoping::BindsRecursion,
             Shape::Forall(..) => Scoping::BindsName,
             Shape::Recursion(index) => Scoping::Recursion(*index),
+            Shape::Generic(_) => Scoping::BindsParameter,
+            Shape::Parameter(index) => Scoping::Parameter(*index),
+            Shape::Variable(name) => Scoping::Variable(name),
             Shape::Int
             | Shape::Bool
             | Shape::String
@@ -84,7 +103,10 @@ impl<T> Shape<T> {
             | Shape::Environment(_)
             | Shape::Frozen(..)
             | Shape::Code(..)
-            | Shape::Rebinding { .. } => Scoping::Neutral,
+            | Shape::Rebinding { .. }
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::OpenEnvironment(_) => Scoping::Neutral,
         }
     }
 
@@ -118,18 +140,24 @@ impl<T> Shape<T> {
             | Shape::Environment(_)
             | Shape::Frozen(..)
             | Shape::Mu(_)
-            | Shape::Recursion(_) => {}
+            | Shape::Recursion(_)
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::OpenEnvironment(_)
+            | Shape::Generic(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => {}
         }
     }
 
     /// Sorts its lists and drops repeated keys, so that equal types are spelled alike.
     pub(super) fn normalise(&mut self) {
         match self {
-            Shape::Environment(fields) => {
+            Shape::Environment(fields) | Shape::OpenEnvironment(fields) => {
                 fields.sort_by(|a, b| a.name.cmp(&b.name));
                 fields.dedup_by(|a, b| a.name == b.name);
             }
-            Shape::Frozen(variables, _) => sort_keys(variables),
+            Shape::Frozen(entries, _) | Shape::Variant(entries) => sort_keys(entries),
             Shape::Code(open, _) => sort_keys(open),
             Shape::Rebinding { open, defined, .. } => {
                 sort_keys(open);
@@ -149,7 +177,11 @@ impl<T> Shape<T> {
             | Shape::List(_)
             | Shape::Ref(_)
             | Shape::Mu(_)
-            | Shape::Recursion(_) => {}
+            | Shape::Recursion(_)
+            | Shape::Tuple(_)
+            | Shape::Generic(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => {}
         }
     }
 }
@@ -166,10 +198,17 @@ impl Shape {
             }
             Scoping::BindsName => {
                 summary.loose_names = summary.loose_names.saturating_sub(1);
-                summary.has_forall = true;
+                summary.note(Holds::Forall);
             }
+            Scoping::Parameter(index) => summary.loose_parameters = index.saturating_add(1),
+            Scoping::BindsParameter => {
+                summary.loose_parameters = summary.loose_parameters.saturating_sub(1);
+            }
+            Scoping::Variable(name) => summary.type_variables = Variables::of(vec![name.clone()]),
             Scoping::Neutral => {}
         }
+
+        self.note_form(&mut summary);
 
         // These come last, because the constraints of a `forall` stand outside its own scope.
         let mut variables = Vec::new();
@@ -182,5 +221,52 @@ impl Shape {
         });
         summary.variables.add(&Variables::of(variables));
         summary
+    }
+
+    /// Adds what follows from the form itself, whatever it binds.
+    fn note_form(&self, summary: &mut Summary) {
+        let is_empty = |ty: &Type| ty.summary().is_empty;
+        let lacks_a_field = |field: &Field| !field.optional && is_empty(&field.ty);
+
+        match self {
+            Shape::Tuple(parts) => summary.is_empty = parts.iter().any(is_empty),
+            Shape::Variant(tags) => summary.is_empty = tags.iter().all(|(_, ty)| is_empty(ty)),
+            Shape::Environment(fields) => summary.is_empty = fields.iter().any(lacks_a_field),
+            Shape::OpenEnvironment(fields) => {
+                summary.is_empty = fields.iter().any(lacks_a_field);
+                summary.note(Holds::OpenEnvironment);
+            }
+            Shape::Mu(body) => {
+                summary.is_empty = is_empty(body);
+                if !matches!(body.shape(), Shape::Environment(_) | Shape::Mu(_)) {
+                    summary.note(Holds::RecursiveData);
+                }
+            }
+            Shape::Function(..) => {
+                summary.note(Holds::Function);
+                summary.note(Holds::Opaque);
+            }
+            Shape::Ref(fields) => {
+                summary.note(Holds::Opaque);
+                if matches!(fields.shape(), Shape::Mu(_) | Shape::Recursion(_)) {
+                    summary.note(Holds::RecursiveRef);
+                }
+            }
+            Shape::Frozen(..)
+            | Shape::Code(..)
+            | Shape::Rebinding { .. }
+            | Shape::Forall(..)
+            | Shape::Generic(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => summary.note(Holds::Opaque),
+            Shape::Int
+            | Shape::Bool
+            | Shape::String
+            | Shape::Unit
+            | Shape::Never
+            | Shape::Unknown
+            | Shape::List(_)
+            | Shape::Recursion(_) => {}
+        }
     }
 }

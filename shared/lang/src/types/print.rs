@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::shape::{Field, Shape, Signature, Type};
+use super::shape::{Field, Label, Shape, Signature, Type};
 use crate::limits::deep;
 use crate::name::{Name, Symbol, unused_variable};
+use crate::text::brief;
 
 /// How tightly a form binds: `T`, `Tapp` and `Tatom` of the grammar.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -17,7 +18,9 @@ enum Level {
 impl Level {
     fn of(shape: &Shape) -> Level {
         match shape {
-            Shape::Function(..) | Shape::Forall(..) | Shape::Mu(_) => Level::Any,
+            Shape::Function(..) | Shape::Forall(..) | Shape::Generic(_) | Shape::Mu(_) => {
+                Level::Any
+            }
             Shape::List(_) | Shape::Ref(_) | Shape::Frozen(..) => Level::Applied,
             Shape::Int
             | Shape::Bool
@@ -28,7 +31,12 @@ impl Level {
             | Shape::Environment(_)
             | Shape::Code(..)
             | Shape::Rebinding { .. }
-            | Shape::Recursion(_) => Level::Atom,
+            | Shape::Recursion(_)
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::OpenEnvironment(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => Level::Atom,
         }
     }
 }
@@ -39,18 +47,58 @@ struct Printer<'a, 'f> {
     free: &'a [Symbol],
     /// The spellings chosen for the enclosing `forall`s.
     bound: Vec<Symbol>,
-    /// How many `mu`s enclose the part being printed.
-    recursions: u32,
+    /// The free type variables of the whole type.
+    free_types: &'a [Symbol],
+    /// The spellings chosen for the enclosing `forall`s of types.
+    parameters: Vec<Symbol>,
+    /// The spellings chosen for the enclosing `mu`s.
+    recursions: Vec<Symbol>,
+    aliases: Aliases,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Aliases {
+    Kept,
+    WrittenOut,
+}
+
+/// The spelling of the binder that is `index` further out.
+fn binder(spellings: &[Symbol], index: u32) -> &str {
+    spellings
+        .iter()
+        .rev()
+        .nth(index as usize)
+        .map_or("_", Symbol::as_str)
 }
 
 impl Printer<'_, '_> {
     fn ty(&mut self, ty: &Type, wanted: Level) -> fmt::Result {
-        if Level::of(ty.shape()) >= wanted {
-            return deep(|| self.shape(ty.shape()));
+        let label = ty.label().filter(|_| self.aliases == Aliases::Kept);
+        let level = match label {
+            Some(label) if label.arguments.is_empty() => Level::Atom,
+            Some(_) => Level::Applied,
+            None => Level::of(ty.shape()),
+        };
+
+        if level < wanted {
+            self.f.write_str("(")?;
         }
-        self.f.write_str("(")?;
-        deep(|| self.shape(ty.shape()))?;
-        self.f.write_str(")")
+        deep(|| match label {
+            Some(label) => self.alias(label),
+            None => self.shape(ty.shape()),
+        })?;
+        if level < wanted {
+            self.f.write_str(")")?;
+        }
+        Ok(())
+    }
+
+    fn alias(&mut self, label: &Label) -> fmt::Result {
+        self.f.write_str(&label.alias)?;
+        for argument in &label.arguments {
+            self.after(" ", argument, Level::Atom)?;
+        }
+        Ok(())
     }
 
     fn after(&mut self, text: &str, ty: &Type, wanted: Level) -> fmt::Result {
@@ -104,18 +152,82 @@ impl Printer<'_, '_> {
                 })
             }
             Shape::Forall(distinct, body) => self.forall(distinct, body),
-            Shape::Mu(body) => {
-                write!(self.f, "mu {} . ", recursion_variable(self.recursions))?;
-                self.recursions += 1;
-                self.ty(body, Level::Any)?;
-                self.recursions -= 1;
-                Ok(())
+            Shape::Mu(body) => self.mu(body),
+            Shape::Recursion(index) => self.f.write_str(binder(&self.recursions, *index)),
+            Shape::Tuple(parts) => {
+                let mut separator = "(";
+                for part in parts {
+                    self.after(separator, part, Level::Any)?;
+                    separator = ", ";
+                }
+                self.f.write_str(")")
             }
-            Shape::Recursion(index) => {
-                let binder = self.recursions.saturating_sub(index.saturating_add(1));
-                recursion_variable(binder).fmt(self.f)
+            Shape::Variant(tags) => self.variant(tags),
+            Shape::OpenEnvironment(fields) => {
+                self.f.write_str("{")?;
+                self.entries(fields.iter().map(|field| (field.label(), &field.ty)))?;
+                self.f
+                    .write_str(if fields.is_empty() { "..}" } else { ", ..}" })
             }
+            Shape::Generic(body) => self.generic(body),
+            Shape::Parameter(index) => self.f.write_str(binder(&self.parameters, *index)),
+            Shape::Variable(name) => self.f.write_str(name),
         }
+    }
+
+    fn variant(&mut self, tags: &[(Symbol, Type)]) -> fmt::Result {
+        let mut separator = "[";
+        for (tag, payload) in tags {
+            write!(self.f, "{separator}#{tag}")?;
+            if *payload != Type::UNIT {
+                self.after(" ", payload, Level::Atom)?;
+            }
+            separator = " | ";
+        }
+        self.f.write_str("]")
+    }
+
+    fn is_type_variable(&self, spelling: &Symbol) -> bool {
+        self.free_types.binary_search(spelling).is_ok() || self.parameters.contains(spelling)
+    }
+
+    fn mu(&mut self, body: &Type) -> fmt::Result {
+        let mut number = self.recursions.len();
+        let variable = loop {
+            let candidate = recursion_variable(number);
+            if !self.is_type_variable(&candidate) && !self.recursions.contains(&candidate) {
+                break candidate;
+            }
+            number += 1;
+        };
+        write!(self.f, "mu {variable} . ")?;
+
+        self.recursions.push(variable);
+        self.ty(body, Level::Any)?;
+        self.recursions.pop();
+        Ok(())
+    }
+
+    /// Writes one `forall` for all those of types that stand together.
+    fn generic(&mut self, mut body: &Type) -> fmt::Result {
+        let outer = self.parameters.len();
+        self.f.write_str("forall")?;
+        loop {
+            let variable = unused_variable(self.parameters.len(), |candidate| {
+                self.is_type_variable(candidate) || self.recursions.contains(candidate)
+            });
+            write!(self.f, " {variable}")?;
+            self.parameters.push(variable);
+
+            let Shape::Generic(inner) = body.shape() else {
+                break;
+            };
+            body = inner;
+        }
+
+        self.after(" . ", body, Level::Any)?;
+        self.parameters.truncate(outer);
+        Ok(())
     }
 
     fn forall(&mut self, distinct: &[Name], body: &Type) -> fmt::Result {
@@ -175,34 +287,48 @@ impl Printer<'_, '_> {
     }
 }
 
-fn recursion_variable(depth: u32) -> String {
-    if depth == 0 {
-        "t".to_owned()
+fn recursion_variable(number: usize) -> Symbol {
+    if number == 0 {
+        "t".into()
     } else {
-        format!("t{depth}")
+        smol_str::format_smolstr!("t{number}")
     }
 }
 
 impl Type {
-    fn at_level(&self, f: &mut Formatter<'_>, level: Level) -> fmt::Result {
+    fn print(&self, f: &mut Formatter<'_>, level: Level, aliases: Aliases) -> fmt::Result {
         let mut printer = Printer {
             f,
             free: self.name_variables(),
             bound: Vec::new(),
-            recursions: 0,
+            free_types: self.type_variables(),
+            parameters: Vec::new(),
+            recursions: Vec::new(),
+            aliases,
         };
         printer.ty(self, level)
     }
 
     /// Shows the type as `rcv` takes it: in brackets unless it is an atom.
     pub fn as_atom(&self) -> impl Display {
-        fmt::from_fn(|f| self.at_level(f, Level::Atom))
+        fmt::from_fn(|f| self.print(f, Level::Atom, Aliases::WrittenOut))
+    }
+
+    /// Shows the type with the aliases that the source wrote.
+    pub fn as_written(&self) -> impl Display {
+        fmt::from_fn(|f| self.print(f, Level::Any, Aliases::Kept))
+    }
+
+    /// The type for a message: as it was written, and cut short if it is long.
+    pub fn in_brief(&self) -> String {
+        brief(self.as_written())
     }
 }
 
+/// The type with its aliases written out, which reads back as itself.
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.at_level(f, Level::Any)
+        self.print(f, Level::Any, Aliases::WrittenOut)
     }
 }
 
@@ -215,6 +341,6 @@ impl Field {
 
 impl Display for Field {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.label(), self.ty)
+        write!(f, "{}: {}", self.label(), self.ty.as_written())
     }
 }

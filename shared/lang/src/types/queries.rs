@@ -1,6 +1,7 @@
 //! Questions about one type that need no comparison with another.
 
 use super::shape::{Field, Shape, Type};
+use super::summary::Holds;
 use crate::limits;
 use crate::name::Symbol;
 
@@ -10,35 +11,7 @@ pub fn field<'a>(fields: &'a [Field], name: &str) -> Option<&'a Field> {
     found.ok().map(|index| &fields[index])
 }
 
-/// The groups of forms that the rules treat alike.
-#[derive(PartialEq)]
-enum Class {
-    /// Its values can be compared with `==`.
-    Scalar,
-    /// It is an environment type, or may turn out to be one.
-    Environment,
-    Other,
-}
-
 impl Type {
-    fn class(&self) -> Class {
-        match self.shape() {
-            Shape::Int | Shape::Bool | Shape::String | Shape::Unit => Class::Scalar,
-            // The body of a `mu` is always an environment type.
-            Shape::Environment(_) | Shape::Mu(_) | Shape::Recursion(_) | Shape::Unknown => {
-                Class::Environment
-            }
-            Shape::Never
-            | Shape::Function(..)
-            | Shape::List(_)
-            | Shape::Ref(_)
-            | Shape::Frozen(..)
-            | Shape::Code(..)
-            | Shape::Rebinding { .. }
-            | Shape::Forall(..) => Class::Other,
-        }
-    }
-
     /// Whether an error has already been reported for whatever has this type.
     pub fn is_unknown(&self) -> bool {
         matches!(self.shape(), Shape::Unknown)
@@ -46,17 +19,79 @@ impl Type {
 
     /// Whether it is `int`, `bool`, `string` or `unit`.
     pub fn is_scalar(&self) -> bool {
-        self.class() == Class::Scalar
+        matches!(
+            self.shape(),
+            Shape::Int | Shape::Bool | Shape::String | Shape::Unit
+        )
     }
 
-    /// Whether it may stand under `ref`.
+    /// Whether it is a `forall` of a type.
+    pub fn is_generic(&self) -> bool {
+        matches!(self.shape(), Shape::Generic(_))
+    }
+
+    /// Whether `==` takes it.
+    pub fn is_data(&self) -> bool {
+        !self.summary().holds(Holds::Opaque)
+    }
+
+    /// Whether no value has it: it is `never`, or cannot do without a part that is.
+    pub fn is_empty(&self) -> bool {
+        self.summary().is_empty
+    }
+
+    /// Whether an open environment type stands anywhere in it, so that a value of it may hold more
+    /// than it shows.
+    pub fn has_open_environment(&self) -> bool {
+        self.summary().holds(Holds::OpenEnvironment)
+    }
+
+    pub(crate) fn has_function(&self) -> bool {
+        self.summary().holds(Holds::Function)
+    }
+
+    /// Whether an error has been reported for some part of it.
+    pub(crate) fn has_unknown(&self) -> bool {
+        self.summary().holds(Holds::Unknown)
+    }
+
+    /// Whether it may stand under `ref`. What the variable of a `mu` stands for is left to
+    /// [`super::Relations::well_formed`].
     pub(crate) fn is_environment(&self) -> bool {
-        self.class() == Class::Environment
+        let mut ty = self;
+        while let Shape::Mu(body) = ty.shape() {
+            ty = body;
+        }
+        matches!(
+            ty.shape(),
+            Shape::Environment(_) | Shape::Recursion(_) | Shape::Unknown
+        )
     }
 
-    /// The fields of an environment type that has been unfolded; none for any other type.
+    /// Whether it may be the body of a `mu`. A variable may not, as it could be unfolded for ever.
+    pub(crate) fn can_be_recursive(&self) -> bool {
+        matches!(
+            self.shape(),
+            Shape::Environment(_)
+                | Shape::OpenEnvironment(_)
+                | Shape::Variant(_)
+                | Shape::Tuple(_)
+                | Shape::Mu(_)
+        )
+    }
+
+    /// Whether it may be the body of a `forall` of a type.
+    pub(crate) fn can_be_generic(&self) -> bool {
+        matches!(
+            self.shape(),
+            Shape::Function(..) | Shape::Forall(..) | Shape::Generic(_)
+        )
+    }
+
+    /// The fields of an environment type, open or closed, that has been unfolded; none for any
+    /// other type.
     pub fn fields(&self) -> &[Field] {
-        if let Shape::Environment(fields) = self.shape() {
+        if let Shape::Environment(fields) | Shape::OpenEnvironment(fields) = self.shape() {
             fields
         } else {
             &[]
@@ -87,9 +122,15 @@ impl Type {
         &self.summary().variables
     }
 
+    /// Its free type variables.
+    pub fn type_variables(&self) -> &[Symbol] {
+        &self.summary().type_variables
+    }
+
     /// Whether it refers to no `mu` or `forall` outside itself.
     pub(crate) fn is_self_contained(&self) -> bool {
-        self.summary().loose_recursions == 0 && self.summary().loose_names == 0
+        let summary = self.summary();
+        summary.loose_recursions == 0 && summary.loose_names == 0 && summary.loose_parameters == 0
     }
 
     /// The limit that it is over, as a message.

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::shape::{Shape, Type};
 use super::substitute::{Change, Substitution};
 use crate::limits;
-use crate::name::{Name, NameBinder};
+use crate::name::{Name, NameBinder, Symbol};
 
 /// Answers questions about types within [`limits::TYPE_STEPS`], so that no type can stall its
 /// checker. Once the budget is spent, every answer that needs work is "no".
@@ -15,12 +15,16 @@ pub struct Relations {
     unfoldings: HashMap<Type, Type>,
     /// The bodies of `forall`s, by the names that they have been given.
     openings: HashMap<(Type, Name), Type>,
+    /// The same for `forall`s of types.
+    instances: HashMap<(Type, Type), Type>,
     /// All that substitutions have made.
     made: HashSet<Type>,
     /// Types without free names that are known to be well formed, in any scope.
     pub(super) sound: HashSet<Type>,
     /// Pairs known to be subtype and supertype.
     pub(super) proven: HashSet<(Type, Type)>,
+    /// For questions whose answer is only a hint. They must not use up the budget of the others.
+    pub(super) spare: Option<Box<Relations>>,
 }
 
 impl Relations {
@@ -46,7 +50,7 @@ impl Relations {
     fn substitute(&mut self, ty: &Type, change: Change<'_>) -> Type {
         let mut substitution = Substitution::new(change);
         substitution.made = std::mem::take(&mut self.made);
-        let changed = substitution.apply(ty, 0);
+        let changed = substitution.apply(ty);
 
         self.made = substitution.made;
         self.spent = self.spent.saturating_add(substitution.steps);
@@ -82,6 +86,13 @@ impl Relations {
         opened
     }
 
+    /// [`Relations::open`], for a type that only guides inference. It has a budget of its own, so
+    /// that a program which needs no guidance is not refused for it.
+    pub(crate) fn open_for_a_hint(&mut self, body: &Type, argument: &Name) -> Option<Type> {
+        let spare = self.spare.get_or_insert_default();
+        (!spare.exhausted()).then(|| spare.open(body, argument))
+    }
+
     /// `forall binder . body`.
     pub(crate) fn close(&mut self, binder: &NameBinder, body: &Type) -> Type {
         let closed = self.substitute(body, Change::Close(&binder.variable));
@@ -91,5 +102,36 @@ impl Relations {
         self.openings
             .insert((closed.clone(), own_name), body.clone());
         Type::new(Shape::Forall(binder.distinct.clone(), closed))
+    }
+
+    /// The body of a `forall` of a type, with `argument` for its variable.
+    pub(crate) fn instantiate(&mut self, body: &Type, argument: &Type) -> Type {
+        let key = (body.clone(), argument.clone());
+        if let Some(known) = self.instances.get(&key) {
+            return known.clone();
+        }
+
+        let instance = self.substitute(body, Change::Instantiate(argument));
+        self.instances.insert(key, instance.clone());
+        instance
+    }
+
+    /// `forall variable . body`.
+    pub fn generalise(&mut self, variable: &Symbol, body: &Type) -> Type {
+        let body = self.substitute(body, Change::Generalise(variable));
+        Type::new(Shape::Generic(body))
+    }
+
+    /// [`Type::with_types`], paid for.
+    pub(crate) fn replace(&mut self, ty: &Type, arguments: &[(Symbol, Type)]) -> Type {
+        if arguments.is_empty() {
+            return ty.clone();
+        }
+        self.substitute(ty, Change::Replace(arguments))
+    }
+
+    /// `ty` with `never` for the parts that stand in for errors.
+    pub(crate) fn without_errors(&mut self, ty: &Type) -> Type {
+        self.substitute(ty, Change::ForgetErrors)
     }
 }

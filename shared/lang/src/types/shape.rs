@@ -66,6 +66,18 @@ pub enum Shape<T = Type> {
     Mu(T),
     /// The variable of the `mu` that is this many `mu`s further out.
     Recursion(u32),
+    /// `(T, T)`, of two parts or more.
+    Tuple(Vec<T>),
+    /// `[#A | #B T]`, sorted by tag. A tag alone has the payload `unit`.
+    Variant(Vec<(Symbol, T)>),
+    /// `{x: T, ..}`, sorted by field.
+    OpenEnvironment(Vec<Field<T>>),
+    /// `forall a . T`.
+    Generic(T),
+    /// The variable of the [`Shape::Generic`] that is this many of them further out.
+    Parameter(u32),
+    /// A type variable that a `fun <a>` of the term binds.
+    Variable(Symbol),
 }
 
 forms! {
@@ -87,6 +99,12 @@ forms! {
         Forall,
         Mu,
         Recursion,
+        Tuple,
+        Variant,
+        OpenEnvironment,
+        Generic,
+        Parameter,
+        Variable,
     }
 }
 
@@ -98,6 +116,25 @@ pub struct Type(Handle);
 enum Handle {
     Base(&'static Node),
     Compound(Arc<Node>),
+    Labelled(Arc<Label>),
+}
+
+/// The alias that a type was written as. Only messages show it; it is no part of what the type is.
+pub(super) struct Label {
+    pub alias: Symbol,
+    /// Each is a proper part of `ty`.
+    pub arguments: Vec<Type>,
+    /// It has no label itself.
+    pub ty: Type,
+}
+
+impl Drop for Label {
+    fn drop(&mut self) {
+        if !self.arguments.is_empty() {
+            let arguments = std::mem::take(&mut self.arguments);
+            deep(|| drop(arguments));
+        }
+    }
 }
 
 struct Node {
@@ -122,13 +159,13 @@ impl Drop for Node {
 
 /// Declares the types that have no parts. They are static, so to copy one counts no reference.
 macro_rules! base_types {
-    ($($constant:ident = $shape:ident, $fingerprint:literal;)*) => {$(
+    ($($constant:ident = $shape:ident, $fingerprint:literal, $summary:ident;)*) => {$(
         #[doc = concat!("The type whose shape is [`Shape::", stringify!($shape), "`].")]
         pub const $constant: Type = {
             static NODE: Node = Node {
                 shape: Shape::$shape,
                 fingerprint: $fingerprint,
-                summary: Summary::LEAF,
+                summary: Summary::$summary,
             };
             Type(Handle::Base(&NODE))
         };
@@ -137,12 +174,12 @@ macro_rules! base_types {
 
 impl Type {
     base_types! {
-        INT = Int, 0;
-        BOOL = Bool, 1;
-        STRING = String, 2;
-        UNIT = Unit, 3;
-        NEVER = Never, 4;
-        UNKNOWN = Unknown, 5;
+        INT = Int, 0, LEAF;
+        BOOL = Bool, 1, LEAF;
+        STRING = String, 2, LEAF;
+        UNIT = Unit, 3, LEAF;
+        NEVER = Never, 4, NEVER;
+        UNKNOWN = Unknown, 5, UNKNOWN;
     }
 
     /// The type of this shape. Its lists need not be sorted yet.
@@ -163,7 +200,13 @@ impl Type {
             | Shape::Rebinding { .. }
             | Shape::Forall(..)
             | Shape::Mu(_)
-            | Shape::Recursion(_) => {
+            | Shape::Recursion(_)
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::OpenEnvironment(_)
+            | Shape::Generic(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => {
                 shape.normalise();
                 Type(Handle::Compound(Arc::new(Node {
                     fingerprint: fingerprint(&shape),
@@ -189,10 +232,43 @@ impl Type {
         Type::new(Shape::Code(Vec::new(), result))
     }
 
+    /// The type variable of this name.
+    pub fn variable(name: Symbol) -> Type {
+        Type::new(Shape::Variable(name))
+    }
+
+    /// The same type, which messages will call `alias` with these arguments.
+    pub(super) fn labelled(self, alias: Symbol, arguments: Vec<Type>) -> Type {
+        // A base type is plainer than any alias. And labels may nest no deeper than types do.
+        let depth = self.summary().depth;
+        let is_proper_part = |argument: &Type| argument.summary().depth < depth;
+        if depth == 1 || !arguments.iter().all(is_proper_part) {
+            return self;
+        }
+
+        let ty = match self.label() {
+            Some(label) => label.ty.clone(),
+            None => self,
+        };
+        Type(Handle::Labelled(Arc::new(Label {
+            alias,
+            arguments,
+            ty,
+        })))
+    }
+
+    pub(super) fn label(&self) -> Option<&Label> {
+        match &self.0 {
+            Handle::Labelled(label) => Some(label),
+            Handle::Base(_) | Handle::Compound(_) => None,
+        }
+    }
+
     fn node(&self) -> &Node {
         match &self.0 {
             Handle::Base(node) => node,
             Handle::Compound(node) => node,
+            Handle::Labelled(label) => label.ty.node(),
         }
     }
 

@@ -1,12 +1,13 @@
-//! The side conditions on written types: names that could be equal have one type.
+//! The side conditions on written types: names that could be equal have one type, and an object
+//! holds an environment.
 
 use foldhash::HashSet;
 
 use super::relations::Relations;
 use super::shape::{Shape, Type};
+use super::summary::Holds;
 use crate::limits::deep;
 use crate::name::{Name, NameBinder, NameScope, Symbol};
-use crate::text::brief;
 
 /// What is wrong with a type that a program spells out.
 #[derive(Debug, thiserror::Error)]
@@ -15,13 +16,15 @@ pub(crate) enum IllFormed {
     LooseBinder,
     #[error("the name variable `'{0}` is not in scope")]
     UnboundVariable(Symbol),
-    #[error("`{}` has two types, `{}` and `{}`", .0, brief(.1), brief(.2))]
+    #[error("`{}` has two types, `{}` and `{}`", .0, .1.in_brief(), .2.in_brief())]
     TwoTypes(Name, Type, Type),
     #[error(
         "`{}` and `{}` could be the same name, but have the types `{}` and `{}`",
-        .names[0], .names[1], brief(&.types[0]), brief(&.types[1])
+        .names[0], .names[1], .types[0].in_brief(), .types[1].in_brief()
     )]
     PossiblyTwoTypes { names: [Name; 2], types: [Type; 2] },
+    #[error("what `ref` refers to must be a closed environment type, and `{}` is none", .0.in_brief())]
+    NoEnvironment(Type),
     #[error("{}", Relations::exhausted_message())]
     Exhausted,
 }
@@ -41,7 +44,37 @@ impl Relations {
                 return Err(IllFormed::UnboundVariable(variable.clone()));
             }
         }
+        if ty.summary().holds(Holds::RecursiveData) {
+            self.refers_to_environments(ty, &mut HashSet::default())?;
+        }
         self.parts_well_formed(ty, names, &mut HashSet::default())
+    }
+
+    /// A `ref` to the variable of a `mu` is written before it is known what that stands for.
+    fn refers_to_environments(
+        &mut self,
+        ty: &Type,
+        seen: &mut HashSet<Type>,
+    ) -> Result<(), IllFormed> {
+        if !self.spend(1) {
+            return Err(IllFormed::Exhausted);
+        }
+        if !ty.summary().holds(Holds::RecursiveRef) || !seen.insert(ty.clone()) {
+            return Ok(());
+        }
+
+        if let Shape::Ref(referent) = ty.shape()
+            && !referent.is_environment()
+        {
+            return Err(IllFormed::NoEnvironment(referent.clone()));
+        }
+        let unfolded = self.unfold(ty);
+        deep(|| {
+            unfolded
+                .shape()
+                .try_map(|part| self.refers_to_environments(part, seen))
+        })?;
+        Ok(())
     }
 
     /// `seen` holds the parts that have been checked under these `names`.
@@ -52,7 +85,7 @@ impl Relations {
         seen: &mut HashSet<Type>,
     ) -> Result<(), IllFormed> {
         // Only a variable could be equal to another name.
-        if ty.name_variables().is_empty() && !ty.summary().has_forall {
+        if ty.name_variables().is_empty() && !ty.summary().holds(Holds::Forall) {
             return Ok(());
         }
         if !self.spend(1) {
@@ -96,7 +129,13 @@ impl Relations {
             | Shape::Environment(_)
             | Shape::Frozen(..)
             | Shape::Mu(_)
-            | Shape::Recursion(_) => {}
+            | Shape::Recursion(_)
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::OpenEnvironment(_)
+            | Shape::Generic(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => {}
         }
 
         let check_part = |part: &Type| self.parts_well_formed(part, names, seen);

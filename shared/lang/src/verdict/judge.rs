@@ -186,7 +186,20 @@ impl Findings<'_> {
             // The mismatch is only where the budget ran out.
             return Some(self.problem(reason, name, Relations::exhausted_message(), None));
         }
-        Some(self.problem(reason, name, mismatch.to_string(), Some(mismatch)))
+
+        let mut message = mismatch.to_string();
+        if self.is_explaining() && mismatch.is_about_a_field() {
+            let (below, above) = match subject {
+                Subject::Input(_) => (required, provided),
+                Subject::Value | Subject::Program | Subject::Output(_) | Subject::Extra(_) => {
+                    (provided, required)
+                }
+            };
+            if let Some(hint) = self.relations.hint_to_open(below, above) {
+                message.push_str(&format!(" ({hint})"));
+            }
+        }
+        Some(self.problem(reason, name, message, Some(mismatch)))
     }
 
     fn compare(&mut self, subject: Subject, provided: &Type, required: &Type) {
