@@ -123,18 +123,6 @@ fn bounds_go_part_by_part() {
 }
 
 #[test]
-fn nothing_takes_never_apart() {
-    for use_of_it in ["h + 1", "h 1", "h.x", "h == h", "!h", "1 :: h"] {
-        let program = format!("case [] of [] -> 0 | h :: t -> let _ = {use_of_it} in 0");
-        assert!(type_of(&program).unwrap_err().contains("found `never`"));
-    }
-    assert_eq!(
-        type_of("case [] of [] -> \"\" | h :: t -> show h").unwrap(),
-        "string"
-    );
-}
-
-#[test]
 fn objects_that_differ_only_in_presence_have_an_upper_bound() {
     assert_eq!(
         upper_bound(

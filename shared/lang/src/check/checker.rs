@@ -2,7 +2,12 @@
 
 use std::rc::Rc;
 
+use foldhash::{HashMap, HashSet};
+
+use super::elaborate::Edit;
 use super::module_type::{ModuleType, RowsBuilder};
+use super::unknowns::Unknowns;
+use super::warnings::Warning;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::name::{NameScope, Symbol};
@@ -27,6 +32,8 @@ impl Sort {
 #[derive(Clone)]
 pub(super) enum Meaning {
     Value(Type),
+    /// A variable that a module imports under this name.
+    Input(Type, Symbol),
     Def(Rc<Def>),
     /// A local without a type, before its definition has been looked at.
     NotYetTyped,
@@ -45,7 +52,7 @@ pub(crate) struct Declarations(pub(super) Scope<Meaning>);
 impl Declarations {
     pub fn type_of(&self, variable: &str) -> Option<ComponentType> {
         match self.0.get(variable)? {
-            Meaning::Value(ty) => Some(ComponentType::Core(ty.clone())),
+            Meaning::Value(ty) | Meaning::Input(ty, _) => Some(ComponentType::Core(ty.clone())),
             Meaning::Def(def) => Some(ComponentType::Module(def.interface.clone())),
             Meaning::NotYetTyped => None,
         }
@@ -60,7 +67,15 @@ pub(super) struct Probe {
     pub rows: Option<Rows>,
 }
 
+/// Whether types may be left out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Inferring,
+    Explicit,
+}
+
 pub(super) struct Checker<'a> {
+    pub mode: Mode,
     pub term: &'a Term,
     pub probe: &'a mut Probe,
     pub root: NodeId,
@@ -69,17 +84,37 @@ pub(super) struct Checker<'a> {
     pub prelude_uses: Vec<(NodeId, Prelude)>,
     pub scope: Scope<Meaning>,
     pub names: NameScope,
+    pub type_variables: HashSet<Symbol>,
     pub relations: Relations,
     /// The rows of the module expression being checked.
     pub rows: RowsBuilder,
+    /// The type arguments of the applications that are being checked.
+    pub unknowns: Unknowns,
+    /// What has been inferred, with the expression that it belongs to.
+    pub edits: Vec<(NodeId, Edit)>,
+    /// How many of the applications being checked are looking at their arguments again.
+    pub repeats: u32,
+    /// The variables whose `let`s, which have no `rec`, are being checked.
+    pub defining: Vec<Symbol>,
+    /// The first use of each name that a module imports.
+    pub used_inputs: HashMap<Symbol, Span>,
+    pub lazily_linked: HashSet<Symbol>,
+    pub warnings: Vec<Warning>,
     pub errors: Vec<Diagnostic>,
     /// Set when a limit is hit. Nothing is looked at or reported after that.
     pub gave_up: bool,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(term: &'a Term, root: NodeId, declared: Declarations, probe: &'a mut Probe) -> Self {
+    pub fn new(
+        term: &'a Term,
+        root: NodeId,
+        declared: Declarations,
+        mode: Mode,
+        probe: &'a mut Probe,
+    ) -> Self {
         Checker {
+            mode,
             probe,
             term,
             typings: vec![Typing::Unchecked; term.nodes.len()],
@@ -89,6 +124,14 @@ impl<'a> Checker<'a> {
             names: NameScope::default(),
             relations: Relations::default(),
             rows: RowsBuilder::default(),
+            type_variables: HashSet::default(),
+            unknowns: Unknowns::default(),
+            edits: Vec::new(),
+            repeats: 0,
+            defining: Vec::new(),
+            used_inputs: HashMap::default(),
+            lazily_linked: HashSet::default(),
+            warnings: Vec::new(),
             errors: Vec::new(),
             gave_up: false,
         }
@@ -96,6 +139,10 @@ impl<'a> Checker<'a> {
 
     pub fn at(&self, id: NodeId) -> Span {
         self.term[id].at
+    }
+
+    pub fn infers(&self) -> bool {
+        self.mode == Mode::Inferring
     }
 
     pub fn bind(&mut self, variable: &Symbol, ty: &Type) {

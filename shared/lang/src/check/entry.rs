@@ -1,6 +1,8 @@
 //! The ways into the checker: for a file, for a term, and for one part of a term.
 
-use super::checker::{Checker, Declarations, Probe, Sort};
+use super::checker::{Checker, Declarations, Mode, Probe, Sort};
+use super::elaborate::{Edit, elaborate};
+use super::warnings::{Warning, repeated_effects};
 use crate::diagnostic::{Diagnostic, StaticError};
 use crate::instances::Instances;
 use crate::rows::Rows;
@@ -9,12 +11,14 @@ use crate::syntax::{Parsed, parse};
 use crate::term::{Kind, NodeId, Term};
 use crate::types::{ComponentType, Interface};
 
-/// A text that has no errors.
+/// A text that has no errors. Its term is explicit: it leaves out no type.
 pub struct Checked {
     pub term: Term,
     pub root: NodeId,
     pub ty: ComponentType,
     pub instances: Instances,
+    /// In the order of the text.
+    pub warnings: Vec<Warning>,
     /// What was declared before it, and its own bindings if it is a block.
     pub(crate) declarations: Declarations,
 }
@@ -31,12 +35,16 @@ pub(crate) fn check_parsed(
     mut parsed: Parsed,
     declared: Declarations,
 ) -> Result<Checked, StaticError> {
-    let typed = check_in(
+    let mut typed = check_in(
         &mut parsed.term,
         parsed.root,
-        declared,
+        declared.clone(),
+        Mode::Inferring,
         &mut Probe::default(),
     );
+    if parsed.errors.is_empty() {
+        typed = typed.and_then(|found| make_explicit(&mut parsed, declared, found));
+    }
     let counted = match &parsed.instances {
         Some(program) => program.infer(),
         None => Ok(Instances::default()),
@@ -44,13 +52,19 @@ pub(crate) fn check_parsed(
 
     let mut errors = parsed.errors;
     match (typed, counted) {
-        (Ok((ty, declarations)), Ok(instances)) if errors.is_empty() => Ok(Checked {
-            term: parsed.term,
-            root: parsed.root,
-            ty,
-            instances,
-            declarations,
-        }),
+        (Ok(found), Ok(instances)) if errors.is_empty() => {
+            let mut warnings = found.warnings;
+            warnings.extend(repeated_effects(&parsed.term));
+            warnings.sort_by_key(|warning| warning.at);
+            Ok(Checked {
+                term: parsed.term,
+                root: parsed.root,
+                ty: found.ty,
+                instances,
+                warnings,
+                declarations: found.declarations,
+            })
+        }
         (typed, counted) => {
             errors.extend(typed.err().unwrap_or_default());
             errors.extend(counted.err().unwrap_or_default());
@@ -59,10 +73,36 @@ pub(crate) fn check_parsed(
     }
 }
 
-/// Checks a closed term, and gives its type. The rows of a module are then on its root's typing.
+/// Writes into the term what has been inferred, and checks that afresh.
+fn make_explicit(
+    parsed: &mut Parsed,
+    declared: Declarations,
+    found: Findings,
+) -> Result<Findings, Vec<Diagnostic>> {
+    if found.edits.is_empty() {
+        return Ok(found);
+    }
+    parsed.root = elaborate(&mut parsed.term, parsed.root, found.edits);
+    check_in(
+        &mut parsed.term,
+        parsed.root,
+        declared,
+        Mode::Explicit,
+        &mut Probe::default(),
+    )
+}
+
+/// Checks a closed term that leaves out no type, and gives its type. The rows of a module are then
+/// on its root's typing.
 pub fn check(term: &mut Term, root: NodeId) -> Result<ComponentType, Vec<Diagnostic>> {
-    let (ty, _) = check_in(term, root, Declarations::default(), &mut Probe::default())?;
-    Ok(ty)
+    let found = check_in(
+        term,
+        root,
+        Declarations::default(),
+        Mode::Explicit,
+        &mut Probe::default(),
+    )?;
+    Ok(found.ty)
 }
 
 /// Checks a term, whatever its errors, to learn the type of one module expression in it, and the
@@ -72,8 +112,22 @@ pub(crate) fn probe(term: &mut Term, root: NodeId, node: NodeId) -> Option<(Inte
         node: Some(node),
         ..Probe::default()
     };
-    let _ = check_in(term, root, Declarations::default(), &mut probe);
+    let _ = check_in(
+        term,
+        root,
+        Declarations::default(),
+        Mode::Inferring,
+        &mut probe,
+    );
     probe.interface.zip(probe.rows)
+}
+
+/// What one pass over a term has found, if it found no error.
+struct Findings {
+    ty: ComponentType,
+    declarations: Declarations,
+    edits: Vec<(NodeId, Edit)>,
+    warnings: Vec<Warning>,
 }
 
 /// Checks a term that may use `declared`. If it is a block, its bindings are added to them.
@@ -81,18 +135,24 @@ fn check_in(
     term: &mut Term,
     root: NodeId,
     declared: Declarations,
+    mode: Mode,
     probe: &mut Probe,
-) -> Result<(ComponentType, Declarations), Vec<Diagnostic>> {
+) -> Result<Findings, Vec<Diagnostic>> {
     term.within_limits().map_err(|error| vec![*error])?;
 
-    let mut checker = Checker::new(term, root, declared, probe);
+    let mut checker = Checker::new(term, root, declared, mode, probe);
     let ty = match checker.whole(root) {
         Sort::Core(ty) => ComponentType::Core(ty),
-        Sort::Module(module) => ComponentType::Module(module.interface()),
+        Sort::Module(module) => {
+            checker.warn_of_unsupplied_inputs(&module);
+            ComponentType::Module(module.interface())
+        }
     };
     let Checker {
         typings,
         prelude_uses,
+        edits,
+        warnings,
         errors,
         scope,
         ..
@@ -109,5 +169,10 @@ fn check_in(
     if !errors.is_empty() {
         return Err(errors);
     }
-    Ok((ty, Declarations(scope)))
+    Ok(Findings {
+        ty,
+        declarations: Declarations(scope),
+        edits,
+        warnings,
+    })
 }

@@ -1,6 +1,8 @@
 //! Environments and frozen terms.
 
+use super::branches::BRANCHES_DIFFER;
 use super::checker::Checker;
+use super::expected::Expected;
 use crate::diagnostic::Diagnostic;
 use crate::name::Symbol;
 use crate::source::Span;
@@ -8,7 +10,7 @@ use crate::term::{Binder, NodeId};
 use crate::text::{brief, commas, did_you_mean};
 use crate::types::{Bound, Field, Shape, Type, field, lookup};
 
-/// An environment type, as it is written and unfolded.
+/// A closed environment type, as it is written and unfolded.
 pub(super) struct Environment {
     pub written: Type,
     unfolded: Type,
@@ -43,26 +45,54 @@ impl Checker<'_> {
         &mut self,
         id: NodeId,
         operator: &str,
+        expected: &Expected,
     ) -> Option<Environment> {
-        let ty = self.core(id);
+        let ty = self.core_as(id, expected);
         let environment = self.as_environment(&ty);
         if environment.is_none() {
-            let mut message = format!("`{operator}` takes an environment");
-            if let Shape::Ref(_) = ty.shape() {
-                message.push_str("; `deref` gives an object's");
-            }
-            self.wrong_form(id, &ty, "an environment", message);
+            self.no_environment(id, &ty, operator);
         }
         environment
     }
 
+    fn no_environment(&mut self, id: NodeId, ty: &Type, operator: &str) -> Type {
+        if let Shape::OpenEnvironment(_) = self.relations.unfold(ty).shape() {
+            let error = Diagnostic::new(
+                self.at(id),
+                format!("`{operator}` takes a closed environment"),
+            )
+            .label(format!(
+                "expected a type without `..`, found `{}`",
+                ty.in_brief()
+            ))
+            .hint("only `e.x` and patterns take an open one apart");
+            return self.report(error);
+        }
+
+        let mut message = format!("`{operator}` takes an environment");
+        if let Shape::Ref(_) = ty.shape() {
+            message.push_str("; `deref` gives an object's");
+        }
+        self.wrong_form(id, ty, "an environment", message)
+    }
+
     // (Tempty), (Tbind)
-    pub(super) fn environment(&mut self, fields: &[(Binder, NodeId)]) -> Type {
+    pub(super) fn environment(&mut self, fields: &[(Binder, NodeId)], expected: &Expected) -> Type {
         self.each_once(fields.iter().map(|(field, _)| (&field.name, field.at)));
-        let typed = fields.iter().map(|(field, value)| Field {
-            name: field.name.clone(),
-            optional: false,
-            ty: self.core(*value),
+
+        let expected = self.unveil(expected);
+        let typed = fields.iter().map(|(binder, value)| {
+            let expected = expected.part(|shape| {
+                let (Shape::Environment(listed) | Shape::OpenEnvironment(listed)) = shape else {
+                    return None;
+                };
+                Some(&field(listed, &binder.name)?.ty)
+            });
+            Field {
+                name: binder.name.clone(),
+                optional: false,
+                ty: self.core_as(*value, &expected),
+            }
         });
         Type::new(Shape::Environment(typed.collect()))
     }
@@ -71,10 +101,9 @@ impl Checker<'_> {
     pub(super) fn listed<'e>(
         &mut self,
         at: Span,
-        environment: &'e Environment,
+        fields: &'e [Field],
         name: &str,
     ) -> Option<&'e Field> {
-        let fields = environment.fields();
         if let Some(found) = field(fields, name) {
             return Some(found);
         }
@@ -93,30 +122,34 @@ impl Checker<'_> {
     }
 
     /// The type of a field that must be there.
-    pub(super) fn present(&mut self, at: Span, environment: &Environment, name: &str) -> Type {
-        let Some(field) = self.listed(at, environment, name) else {
+    pub(super) fn present(&mut self, at: Span, fields: &[Field], name: &str) -> Type {
+        let Some(field) = self.listed(at, fields, name) else {
             return Type::UNKNOWN;
         };
         if !field.optional {
             return field.ty.clone();
         }
 
-        let ty = brief(&field.ty);
-        let hint = format!("test for it: `defrost frozen({name}: {ty}) {name} in .. else ..`");
+        let hint = format!("test for it: `case .. of {{{name}}} -> .. | _ -> ..`");
         self.report(Diagnostic::new(at, format!("the field `{name}` may be absent")).hint(hint))
     }
 
     pub(super) fn select(&mut self, at: Span, environment: NodeId, name: &Symbol) -> Type {
-        match self.environment_operand(environment, ".") {
-            Some(environment) => self.present(at, &environment, name),
-            None => Type::UNKNOWN,
+        let ty = self.core(environment);
+        let unfolded = self.relations.unfold(&ty);
+        if let Shape::Environment(fields) | Shape::OpenEnvironment(fields) = unfolded.shape() {
+            self.present(at, fields, name)
+        } else if ty == Type::NEVER {
+            ty
+        } else {
+            self.no_environment(environment, &ty, ".")
         }
     }
 
     // (Text)
-    pub(super) fn with(&mut self, base: NodeId, extension: NodeId) -> Type {
-        let old = self.environment_operand(base, "with");
-        let new = self.environment_operand(extension, "with");
+    pub(super) fn with(&mut self, base: NodeId, extension: NodeId, expected: &Expected) -> Type {
+        let old = self.environment_operand(base, "with", expected);
+        let new = self.environment_operand(extension, "with", expected);
         let (Some(old), Some(new)) = (old, new) else {
             return Type::UNKNOWN;
         };
@@ -155,8 +188,14 @@ impl Checker<'_> {
     }
 
     // (Tsandbox)
-    pub(super) fn within(&mut self, environment: NodeId, body: NodeId) -> Type {
-        let Some(environment) = self.environment_operand(environment, "within") else {
+    pub(super) fn within(
+        &mut self,
+        environment: NodeId,
+        body: NodeId,
+        expected: &Expected,
+    ) -> Type {
+        let Some(environment) = self.environment_operand(environment, "within", &Expected::NOTHING)
+        else {
             return Type::UNKNOWN;
         };
         self.relations.spend(environment.fields().len());
@@ -165,13 +204,18 @@ impl Checker<'_> {
         for present in environment.fields().iter().filter(|field| !field.optional) {
             self.bind(&present.name, &present.ty);
         }
-        let ty = self.core(body);
+        let ty = self.core_as(body, expected);
         self.scope.leave(mark);
         ty
     }
 
     // (Tfreeze)
-    pub(super) fn frozen(&mut self, variables: &[(Binder, Type)], body: NodeId) -> Type {
+    pub(super) fn frozen(
+        &mut self,
+        variables: &[(Binder, Type)],
+        body: NodeId,
+        expected: &Expected,
+    ) -> Type {
         self.each_once(
             variables
                 .iter()
@@ -185,7 +229,8 @@ impl Checker<'_> {
             self.bind(&variable.name, &ty);
             declared.push((variable.name.clone(), ty));
         }
-        let result = self.core(body);
+        let expected = self.unveil(expected).body();
+        let result = self.core_as(body, &expected);
         self.scope.leave(mark);
         Type::new(Shape::Frozen(declared, result))
     }
@@ -196,11 +241,12 @@ impl Checker<'_> {
         frozen: NodeId,
         environment: NodeId,
         otherwise: NodeId,
+        expected: &Expected,
     ) -> Type {
         let ty = self.core(frozen);
-        let given = self.environment_operand(environment, "defrost");
+        let given = self.environment_operand(environment, "defrost", &Expected::NOTHING);
         let Shape::Frozen(variables, result) = ty.shape() else {
-            self.core(otherwise);
+            self.core_as(otherwise, expected);
             return self.wrong_form(frozen, &ty, "a frozen term", "`defrost` runs a frozen term");
         };
 
@@ -214,6 +260,7 @@ impl Checker<'_> {
                 self.require(self.at(environment), ty, declared, message);
             }
         }
-        self.other_branch(result, otherwise)
+        let otherwise = self.branch(otherwise, expected);
+        self.join(result, &[otherwise], expected, BRANCHES_DIFFER)
     }
 }

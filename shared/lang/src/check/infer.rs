@@ -3,21 +3,48 @@
 use std::sync::Arc;
 
 use super::checker::{Checker, Sort};
+use super::expected::Expected;
 use crate::limits::deep;
 use crate::rows::Rows;
 use crate::term::{Binary, Kind, NodeId, Typing};
 use crate::types::{Relations, Type};
 
 impl Checker<'_> {
-    /// Checks an expression, and records its typing.
+    /// Checks an expression of which nothing is expected.
     pub(super) fn infer(&mut self, id: NodeId) -> Sort {
+        self.uninstantiated(id, &Expected::NOTHING)
+    }
+
+    /// Checks an expression. What is expected of it only supplies the types that it leaves out: it
+    /// is for the caller to require that it fit.
+    pub(super) fn infer_as(&mut self, id: NodeId, expected: &Expected) -> Sort {
+        match self.uninstantiated(id, expected) {
+            Sort::Core(ty) => Sort::Core(self.instantiate_as_expected(id, ty, expected)),
+            module @ Sort::Module(_) => module,
+        }
+    }
+
+    /// [`Checker::infer_as`], but a generic function stays one.
+    pub(super) fn uninstantiated(&mut self, id: NodeId, expected: &Expected) -> Sort {
+        /// What it costs to look at an expression once more. Repeats inside repeats multiply.
+        const STEPS_TO_REPEAT: usize = 4;
+
         if self.gave_up {
             return Sort::UNKNOWN;
         }
+        if self.repeats > 0 {
+            self.relations.spend(STEPS_TO_REPEAT);
+        }
 
         let first_row = self.rows.count();
-        let sort = deep(|| self.form(id));
-        self.typings[id.index()] = match &sort {
+        let sort = deep(|| self.form(id, expected));
+        self.record(id, &sort, first_row);
+        sort
+    }
+
+    /// Records the typing of an expression, and gives up if it is over a limit.
+    pub(super) fn record(&mut self, id: NodeId, sort: &Sort, first_row: u32) {
+        self.typings[id.index()] = match sort {
             Sort::Core(ty) => {
                 if let Some(message) = ty.over_limit() {
                     self.give_up(self.at(id), message);
@@ -39,10 +66,9 @@ impl Checker<'_> {
         if self.relations.exhausted() {
             self.give_up(self.at(id), Relations::exhausted_message());
         }
-        sort
     }
 
-    fn form(&mut self, id: NodeId) -> Sort {
+    fn form(&mut self, id: NodeId, expected: &Expected) -> Sort {
         let at = self.at(id);
         Sort::Core(match &self.term[id].kind {
             Kind::Int(_) => Type::INT,
@@ -50,17 +76,27 @@ impl Checker<'_> {
             Kind::String(_) => Type::STRING,
             Kind::Unit => Type::UNIT,
             Kind::Prelude(function) => function.ty(),
+            Kind::Library(function) => function.ty(),
             Kind::Variable(variable) => return self.variable(id, variable),
-            Kind::Block(bindings, body) => return self.block(id, bindings, *body),
-            Kind::Function(parameter, ty, body) => self.function(parameter, ty, *body),
-            Kind::Apply(function, argument) => self.apply(*function, *argument),
-            Kind::If(condition, then, otherwise) => self.conditional(*condition, *then, *otherwise),
-            Kind::List(elements) => self.list(elements),
-            Kind::Case(case) => self.case(case),
+            Kind::Block(bindings, body) => return self.block(id, bindings, *body, expected),
+            Kind::Function(parameter, ty, body) => {
+                self.function(id, parameter, ty, *body, expected)
+            }
+            Kind::Apply(..) | Kind::NameApply(..) => self.application(id, expected),
+            Kind::TypeFunction(variable, body) => self.type_function(variable, *body, expected),
+            Kind::TypeApply(function, argument) => self.type_apply(at, *function, argument),
+            Kind::If(condition, then, otherwise) => {
+                self.conditional(*condition, [*then, *otherwise], expected)
+            }
+            Kind::List(elements) => self.list(elements, expected),
+            Kind::Tuple(parts) => self.tuple(parts, expected),
+            Kind::Tag(tag, payload) => self.tag(tag, *payload, expected),
+            Kind::Case(case) => self.case(case, expected),
+            Kind::Match(subject, arms) => self.matching(*subject, arms, expected),
             Kind::Ascribe(value, ty) => self.declared(*value, Some(ty), at),
-            Kind::Unary(operator, operand) => self.unary(*operator, *operand),
+            Kind::Unary(operator, operand) => self.unary(*operator, *operand, expected),
             Kind::Binary(Binary::Add, left, right) => return self.plus(*left, *right),
-            Kind::Binary(operator, left, right) => self.binary(*operator, *left, *right),
+            Kind::Binary(operator, left, right) => self.binary(*operator, *left, *right, expected),
 
             Kind::Module(module) => return self.module_literal(id, module),
             Kind::Delete(module, name) => return self.delete(at, *module, name),
@@ -72,17 +108,16 @@ impl Checker<'_> {
             Kind::Receive(required, origin) => return self.receive(id, required, origin),
             Kind::Send(component, queue) => self.send(*component, *queue),
 
-            Kind::Code(inputs, body) => self.code(at, inputs, *body),
-            Kind::Rebinding(inputs, outputs) => self.rebinding(at, inputs, outputs),
-            Kind::NameFunction(binder, body) => self.name_function(at, binder, *body),
-            Kind::NameApply(function, name) => self.name_apply(at, *function, name),
+            Kind::Code(inputs, body) => self.code(at, inputs, *body, expected),
+            Kind::Rebinding(inputs, outputs) => self.rebinding(at, inputs, outputs, expected),
+            Kind::NameFunction(binder, body) => self.name_function(at, binder, *body, expected),
 
-            Kind::Environment(fields) => self.environment(fields),
+            Kind::Environment(fields) => self.environment(fields, expected),
             Kind::Select(environment, field) => self.select(at, *environment, field),
-            Kind::Within(environment, body) => self.within(*environment, *body),
-            Kind::Frozen(variables, body) => self.frozen(variables, *body),
+            Kind::Within(environment, body) => self.within(*environment, *body, expected),
+            Kind::Frozen(variables, body) => self.frozen(variables, *body, expected),
             Kind::Defrost(frozen, environment, otherwise) => {
-                self.defrost(*frozen, *environment, *otherwise)
+                self.defrost(*frozen, *environment, *otherwise, expected)
             }
             Kind::Message(object, method, argument) => self.message(at, *object, method, *argument),
             Kind::Invalid => Type::UNKNOWN,

@@ -1,6 +1,7 @@
 //! The operators on modules and configurations.
 
 use super::checker::{Checker, Sort};
+use super::expected::Expected;
 use super::module_type::{Mention, ModuleType};
 use crate::diagnostic::Diagnostic;
 use crate::name::Symbol;
@@ -62,7 +63,8 @@ impl Checker<'_> {
 
     /// `+`, on integers or on modules.
     pub(super) fn plus(&mut self, left: NodeId, right: NodeId) -> Sort {
-        match (self.infer(left), self.infer(right)) {
+        let int = Expected::firm(&Type::INT);
+        match (self.infer_as(left, &int), self.infer_as(right, &int)) {
             (Sort::Module(a), Sort::Module(b)) => self.sum(right, a, b),
             (Sort::Core(a), Sort::Core(b)) => {
                 self.exactly("+", left, &a, &Type::INT);
@@ -147,6 +149,8 @@ impl Checker<'_> {
         operand: NodeId,
     ) -> Sort {
         self.each_once(map.iter().map(|(input, _)| (input, at)));
+        self.lazily_linked
+            .extend(map.iter().map(|(input, _)| input.clone()));
         if map.is_empty() {
             let message = "a lazy link needs at least one pair, as in `lazy link(X = Y)`";
             self.error(at, message);
@@ -248,12 +252,9 @@ impl Checker<'_> {
             }
         }
 
-        let Some(program) = module.program else {
-            let error = Diagnostic::new(at, "a module has no result")
-                .label("expected a configuration, found a module")
-                .hint("`run X m` makes the output `X` its program");
-            return self.report(error);
-        };
-        program
+        match &module.program {
+            Some(program) => program.clone(),
+            None => module.interface().record(),
+        }
     }
 }

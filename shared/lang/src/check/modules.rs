@@ -2,13 +2,13 @@
 
 use super::checker::{Checker, Def, Meaning, Sort};
 use super::module_type::{Input, Mention, ModuleType};
+use super::warnings::{Warning, WarningKind};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::name::{Name, Symbol};
 use crate::rows::Rows;
 use crate::source::Span;
 use crate::term::{Definition, Module, NodeId, Origin};
-use crate::text::brief;
 use crate::types::{Bound, ComponentType, Interface, Type};
 
 impl Checker<'_> {
@@ -27,9 +27,10 @@ impl Checker<'_> {
         for input in &literal.inputs {
             let at = input.variable.at;
             let ty = self.written(&input.ty, at);
-            self.bind(&input.variable.name, &ty);
-
             let name = self.constant(&input.name, at);
+            let meaning = Meaning::Input(ty.clone(), name.clone());
+            self.scope.bind(&input.variable.name, meaning);
+
             let importer = Mention::written(ty, at, &self.term[id].place);
             self.add_input(&mut module, name, Input::new(importer, input.external));
         }
@@ -111,8 +112,8 @@ impl Checker<'_> {
 
         let (earlier, later) = if a.at() <= b.at() { (a, b) } else { (b, a) };
         let message = format!("`{name}` is imported at two types that nothing has at once");
-        let expected = brief(&earlier.ty);
-        let found = brief(&later.ty);
+        let expected = earlier.ty.in_brief();
+        let found = later.ty.in_brief();
         let error = Diagnostic::new(later.at(), message)
             .label(format!(
                 "expected something like `{expected}`, found `{found}`"
@@ -150,6 +151,24 @@ impl Checker<'_> {
             error = error.related(input.at(), "imported here");
         }
         self.report(error);
+    }
+
+    /// Warns of the inputs of a whole file that are left to the extras of its `rcv`s.
+    pub(super) fn warn_of_unsupplied_inputs(&mut self, file: &ModuleType) {
+        // Any other module is there to be received, and its receiver supplies its inputs.
+        if file.program.is_none() || self.typings[self.root.index()].rows().is_none() {
+            return;
+        }
+
+        for name in file.inputs.keys() {
+            if let Some(at) = self.used_inputs.get(name)
+                && !file.outputs.contains_key(name)
+                && !self.lazily_linked.contains(name)
+            {
+                let kind = WarningKind::UnsuppliedInput(name.clone());
+                self.warnings.push(Warning { kind, at: *at });
+            }
+        }
     }
 
     pub(super) fn send(&mut self, component: NodeId, queue: NodeId) -> Type {

@@ -2,11 +2,11 @@
 
 use super::checker::Checker;
 use super::environments::Environment;
+use super::expected::Expected;
 use crate::diagnostic::Diagnostic;
 use crate::name::Symbol;
 use crate::source::Span;
 use crate::term::NodeId;
-use crate::text::brief;
 use crate::types::{Field, Shape, Type, field};
 
 impl Checker<'_> {
@@ -22,8 +22,14 @@ impl Checker<'_> {
     }
 
     // (Tnew)
-    pub(super) fn new_object(&mut self, fields: NodeId) -> Type {
-        match self.environment_operand(fields, "new") {
+    pub(super) fn new_object(&mut self, fields: NodeId, expected: &Expected) -> Type {
+        let expected = self.unveil(expected).part(|shape| {
+            let Shape::Ref(referent) = shape else {
+                return None;
+            };
+            Some(referent)
+        });
+        match self.environment_operand(fields, "new", &expected) {
             Some(fields) => Type::new(Shape::Ref(fields.written)),
             None => Type::UNKNOWN,
         }
@@ -40,7 +46,10 @@ impl Checker<'_> {
     // (Tevol)
     pub(super) fn evolve(&mut self, object: NodeId, extension: NodeId) -> Type {
         let old = self.object_operand(object, ":=");
-        let new = self.environment_operand(extension, ":=");
+        let listed = old
+            .as_ref()
+            .map_or(Type::UNKNOWN, |old| old.written.clone());
+        let new = self.environment_operand(extension, ":=", &Expected::firm(&listed));
         let (Some(old), Some(new)) = (old, new) else {
             return Type::UNKNOWN;
         };
@@ -71,7 +80,7 @@ impl Checker<'_> {
         }
 
         let message = format!("the object's type does not list the field `{name}`");
-        let ty = brief(ty);
+        let ty = ty.in_brief();
         let hint = format!("list it when the object is made: `new (.. : {{{name}?: {ty}, ..}})`");
         self.report(Diagnostic::new(at, message).hint(hint));
     }
@@ -85,18 +94,22 @@ impl Checker<'_> {
         argument: NodeId,
     ) -> Type {
         let receiver = self.object_operand(object, "#");
-        let argument_type = self.core(argument);
+        let parameter = receiver.as_ref().and_then(message_parameter);
+        let argument_type = self.core_as(
+            argument,
+            &Expected::firm(&parameter.unwrap_or(Type::UNKNOWN)),
+        );
         let Some(receiver) = receiver else {
             return Type::UNKNOWN;
         };
 
-        let context = self.present(at, &receiver, "ctx");
-        let lookup = self.present(at, &receiver, "lkp");
+        let context = self.present(at, receiver.fields(), "ctx");
+        let lookup = self.present(at, receiver.fields(), "lkp");
         if self.as_environment(&context).is_none() {
             let message = "this object's `ctx` is no environment";
             self.wrong_form(object, &context, "an environment", message);
         }
-        let Some(listed) = self.listed(at, &receiver, method) else {
+        let Some(listed) = self.listed(at, receiver.fields(), method) else {
             return Type::UNKNOWN;
         };
 
@@ -142,4 +155,19 @@ impl Checker<'_> {
         let message = "the first parameter of this object's `lkp` cannot take every sender";
         self.wrong_form(object, parameter, "an environment of `?` fields", message);
     }
+}
+
+/// The type of a message's argument: the parameter of `lkp` that follows the sender, the receiver,
+/// the selector and the receiver again.
+fn message_parameter(receiver: &Environment) -> Option<Type> {
+    let lookup = &field(receiver.fields(), "lkp")?.ty;
+    let mut function = lookup;
+    let mut parameters = std::iter::from_fn(|| {
+        let Shape::Function(parameter, result) = function.shape() else {
+            return None;
+        };
+        function = result;
+        Some(parameter)
+    });
+    parameters.nth(4).cloned()
 }

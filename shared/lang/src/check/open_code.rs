@@ -1,12 +1,13 @@
 //! Open code, rebindings as they are written, and abstraction over names.
 
 use super::checker::Checker;
+use super::expected::Expected;
 use crate::diagnostic::Diagnostic;
 use crate::name::{Name, NameBinder};
 use crate::source::Span;
 use crate::term::{Input, NodeId, Output};
 use crate::text::{brief, commas};
-use crate::types::{Shape, Signature, Type};
+use crate::types::{Shape, Signature, Type, lookup};
 
 pub(super) const CONSTRAINT_HINT: &str =
     "a constraint such as `('a where 'a != X)` tells names apart";
@@ -60,10 +61,17 @@ impl Checker<'_> {
     }
 
     // T-Unb
-    pub(super) fn code(&mut self, at: Span, inputs: &[Input], body: NodeId) -> Type {
+    pub(super) fn code(
+        &mut self,
+        at: Span,
+        inputs: &[Input],
+        body: NodeId,
+        expected: &Expected,
+    ) -> Type {
         let mark = self.scope.mark();
         let open = self.unbind(at, inputs);
-        let result = self.core(body);
+        let expected = self.unveil(expected).body();
+        let result = self.core_as(body, &expected);
         self.scope.leave(mark);
         Type::new(Shape::Code(open, result))
     }
@@ -74,13 +82,25 @@ impl Checker<'_> {
         at: Span,
         inputs: &[Input],
         outputs: &[Output<NodeId>],
+        expected: &Expected,
     ) -> Type {
+        let expected = self.unveil(expected);
         let mark = self.scope.mark();
         let open = self.unbind(at, inputs);
         let mut defined = Signature::new();
         for output in outputs {
             self.in_scope(&output.name, output.at);
-            let ty = self.declared(output.value, output.declared.as_ref(), output.at);
+            let ty = if output.declared.is_some() {
+                self.declared(output.value, output.declared.as_ref(), output.at)
+            } else {
+                let expected = expected.part(|shape| {
+                    let Shape::Rebinding { defined, .. } = shape else {
+                        return None;
+                    };
+                    lookup(defined, &output.name)
+                });
+                self.core_as(output.value, &expected)
+            };
             defined.push((output.name.clone(), ty));
         }
         self.scope.leave(mark);
@@ -106,7 +126,13 @@ impl Checker<'_> {
     }
 
     // T-Name-Abs
-    pub(super) fn name_function(&mut self, at: Span, binder: &NameBinder, body: NodeId) -> Type {
+    pub(super) fn name_function(
+        &mut self,
+        at: Span,
+        binder: &NameBinder,
+        body: NodeId,
+        expected: &Expected,
+    ) -> Type {
         // The parser makes no such binder, but an encoding may hold one.
         let variable = &binder.variable;
         if self.names.binds(variable) || !binder.distinct.is_sorted() {
@@ -117,19 +143,43 @@ impl Checker<'_> {
             self.in_scope(name, at);
         }
 
+        let expected = self.unveil(expected);
+        let mut expected_body = Expected::NOTHING;
+        if let Some(Shape::Forall(_, generic)) = expected.shape()
+            && let Some(opened) = self
+                .relations
+                .open_for_a_hint(generic, &Name::Variable(variable.clone()))
+        {
+            expected_body = expected.with(opened);
+        }
+
         self.names.0.push(binder.clone());
-        let body = self.core(body);
+        let body = self.core_as(body, &expected_body);
         self.names.0.pop();
         self.relations.close(binder, &body)
     }
 
     // T-Name-App
-    pub(super) fn name_apply(&mut self, at: Span, function: NodeId, name: &Name) -> Type {
+    pub(super) fn name_apply(
+        &mut self,
+        at: Span,
+        function: NodeId,
+        ty: &Type,
+        name: &Name,
+    ) -> Type {
         self.in_scope(name, at);
-        let ty = self.core(function);
         let Shape::Forall(distinct, body) = ty.shape() else {
-            let message = format_args!("this is applied to the name `{name}`");
-            return self.wrong_form(function, &ty, "a `forall`", message);
+            let mut message = format!("this is applied to the name `{name}`");
+            if name.is_constant() && matches!(ty.shape(), Shape::Function(..)) {
+                let meant = match name.spelling() {
+                    "True" | "False" => {
+                        format!("; the bool is `{}`", name.spelling().to_lowercase())
+                    }
+                    _ => format!("; a tag is written `#{name}`"),
+                };
+                message.push_str(&meant);
+            }
+            return self.never_or_wrong_form(function, ty, "a `forall`", message);
         };
 
         self.relations.spend(distinct.len());
@@ -156,7 +206,11 @@ impl Checker<'_> {
 
         if !open.is_empty() {
             let message = format!("this code is still open: it needs {}", quoted_names(open));
-            let label = format!("expected `<<| {}>>`, found `{}`", brief(result), brief(&ty));
+            let label = format!(
+                "expected `<<| {}>>`, found `{}`",
+                result.in_brief(),
+                ty.in_brief()
+            );
             let error = Diagnostic::new(self.at(code), message)
                 .label(label)
                 .hint("bind the names first, as in `!(<<| X = ..>> |> code)`");

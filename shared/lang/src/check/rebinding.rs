@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::name::Name;
 use crate::source::Span;
 use crate::term::{NodeId, Renaming};
-use crate::text::{brief, did_you_mean};
+use crate::text::did_you_mean;
 use crate::types::{Bound, Shape, Signature, Type, lookup};
 
 fn without(signature: &Signature, others: &Signature) -> Signature {
@@ -35,7 +35,7 @@ impl Checker<'_> {
         let others = quoted_names(others);
         let message = format!("this rebinding's type is open, so it may also define {others}");
         let error = Diagnostic::new(self.at(rebinding), message)
-            .label(format!("expected a closed type, found `{}`", brief(ty)))
+            .label(format!("expected a closed type, found `{}`", ty.in_brief()))
             .hint("`rename` keeps just the names it lists");
         self.report(error);
     }

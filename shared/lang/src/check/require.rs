@@ -4,17 +4,27 @@ use std::fmt::Display;
 use std::hash::Hash;
 
 use super::checker::{Checker, Sort};
+use super::expected::Expected;
 use super::module_type::ModuleType;
 use crate::diagnostic::{Diagnostic, given_twice};
+use crate::name::Symbol;
 use crate::source::Span;
 use crate::term::NodeId;
-use crate::text::brief;
 use crate::types::Type;
 
 impl Checker<'_> {
     /// The type of an expression that must be a core value.
     pub(super) fn core(&mut self, id: NodeId) -> Type {
-        match self.infer(id) {
+        self.core_as(id, &Expected::NOTHING)
+    }
+
+    pub(super) fn core_as(&mut self, id: NodeId, expected: &Expected) -> Type {
+        let sort = self.infer_as(id, expected);
+        self.only_core(id, sort)
+    }
+
+    pub(super) fn only_core(&mut self, id: NodeId, sort: Sort) -> Type {
+        match sort {
             Sort::Core(ty) => ty,
             Sort::Module(module) => self.report(self.not_a_value(id, &module)),
         }
@@ -38,7 +48,7 @@ impl Checker<'_> {
 
     /// Checks an expression that must have a subtype of `expected`.
     pub(super) fn expect(&mut self, id: NodeId, expected: &Type, message: &str) {
-        let found = self.core(id);
+        let found = self.core_as(id, &Expected::firm(expected));
         self.require(self.at(id), &found, expected, message);
     }
 
@@ -67,9 +77,17 @@ impl Checker<'_> {
 
         // The label shows only the parts that differ.
         if !mismatch.path.is_empty() {
-            let expected = brief(expected);
-            let found = brief(found);
-            error = error.hint(format!("in full, expected `{expected}`, found `{found}`"));
+            let mut hint = format!(
+                "in full, expected `{}`, found `{}`",
+                expected.in_brief(),
+                found.in_brief()
+            );
+            if mismatch.is_about_a_field()
+                && let Some(advice) = self.relations.hint_to_open(found, expected)
+            {
+                hint = format!("{hint}; {advice}");
+            }
+            error = error.hint(hint);
         }
         Some(error)
     }
@@ -87,7 +105,7 @@ impl Checker<'_> {
         }
 
         let mut error = Diagnostic::new(self.at(id), message.to_string())
-            .label(format!("expected {expected}, found `{}`", brief(found)));
+            .label(format!("expected {expected}, found `{}`", found.in_brief()));
         if *found == Type::NEVER {
             let hint = "this comes from `[]`, which needs a type here, as in `([] : list int)`";
             error = error.hint(hint);
@@ -95,8 +113,31 @@ impl Checker<'_> {
         self.report(error)
     }
 
+    /// [`Checker::wrong_form`] for the operators that take `never`, and then give it.
+    pub(super) fn never_or_wrong_form(
+        &mut self,
+        id: NodeId,
+        found: &Type,
+        expected: &str,
+        message: impl Display,
+    ) -> Type {
+        if *found == Type::NEVER {
+            return Type::NEVER;
+        }
+        self.wrong_form(id, found, expected, message)
+    }
+
     /// A type that the program spells out.
     pub(super) fn written(&mut self, ty: &Type, at: Span) -> Type {
+        let is_unbound = |variable: &&Symbol| !self.type_variables.contains(*variable);
+        if let Some(variable) = ty.type_variables().iter().find(is_unbound) {
+            return self.error(
+                at,
+                format!("the type variable `{variable}` is not in scope"),
+            );
+        }
+        self.relations.spend(ty.type_variables().len());
+
         match self.relations.well_formed(ty, &mut self.names) {
             Ok(()) => ty.clone(),
             Err(fault) => self.error(at, fault.to_string()),
