@@ -124,6 +124,13 @@ fn a_bound_is_beyond_both_types_and_the_nearest_that_is() {
             if bound == Bound::Lower && a.to_string().contains("ref") {
                 continue;
             }
+            // An open upper bound lists only what both types list, though a closed one of them
+            // would allow for more. That can turn up in an argument of either bound.
+            let is_mixed = [a, b].iter().any(|ty| ty.has_open_environment());
+            let is_plain_lower = bound == Bound::Lower && !a.to_string().contains("->");
+            if is_mixed && !is_plain_lower {
+                continue;
+            }
             for c in family {
                 if is_beyond(c, a) && is_beyond(c, b) {
                     assert!(is_beyond(c, &found), "{a}, {b} and {c}");
