@@ -5,6 +5,7 @@ use std::ops::Range;
 use logos::Logos;
 
 pub use super::token::Token;
+use super::words::word;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -43,8 +44,18 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
         });
     };
 
-    for (token, range) in Token::lexer(text).spanned() {
-        let token = token.unwrap_or(Token::Stray);
+    let mut lexer = Token::lexer(text);
+    while let Some(token) = lexer.next() {
+        let mut token = token.unwrap_or(Token::Stray);
+        // Of a word, only the first character has been read.
+        if matches!(token, Token::Stray | Token::Hash)
+            && let Some((whole, length)) = word(&text[lexer.span().start..])
+        {
+            lexer.bump(length - lexer.span().len());
+            token = whole;
+        }
+
+        let range = lexer.span();
         if token == Token::BarClose {
             push(Token::Bar, range.start..range.start + 1);
             push(Token::CloseAngle, range.start + 1..range.end);

@@ -23,6 +23,7 @@ mod tokens;
 mod types;
 mod unit;
 mod visible;
+mod words;
 
 pub(crate) use file::{File, marked_tokens, parse_file, within_size};
 pub use file::{Parsed, parse};

@@ -11,16 +11,12 @@ macro_rules! tokens {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
         #[logos(skip r"[\s\u{feff}\u{200b}]+")]
         pub enum Token {
-            $(#[token($spelling)] $(#[token($other)])* $word,)*
+            $($(#[token($other)])* $word,)*
             $(#[token($text)] $(#[token($alias)])* $sign,)*
-            /// `λ` and `μ` are keywords, so that `λx` is two tokens.
-            #[regex(r"[_\p{Ll}\p{Lo}--λμµ][\p{L}\p{M}0-9_]*'*")]
+            // These four, and the usual spellings of the words above, are read by `words`.
             Variable,
-            #[regex(r"[\p{Lu}--Λ][\p{L}\p{M}0-9_]*")]
             Name,
-            #[regex(r"'[_\p{L}][\p{L}\p{M}0-9_]*")]
             NameVariable,
-            #[regex(r"#[\p{Lu}--Λ][\p{L}\p{M}0-9_]*")]
             Tag,
             #[regex("[0-9]+")]
             Integer,
@@ -32,6 +28,7 @@ macro_rules! tokens {
             #[token("|>>")]
             BarClose,
             /// Text that is no token.
+            #[regex(r"[^\s\u{feff}\u{200b}]", priority = 0)]
             Stray,
             End,
 
@@ -82,6 +79,14 @@ macro_rules! tokens {
                     | Token::Sign
                     | Token::OpenTypes
                     | Token::CloseTypes => None,
+                }
+            }
+
+            /// The reserved word that is usually written so.
+            pub(super) fn reserved_word(text: &str) -> Option<Token> {
+                match text {
+                    $($spelling => Some(Token::$word),)*
+                    _ => None,
                 }
             }
 
