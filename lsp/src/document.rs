@@ -4,6 +4,7 @@ use tenon_lang::Source;
 use tenon_lang::source::Span;
 
 use crate::protocol::{Position, Range};
+use crate::uri::to_path;
 
 pub struct Document {
     pub source: Source,
@@ -19,8 +20,9 @@ pub struct Document {
 
 impl Document {
     pub fn new(uri: &str, text: &str, was_repaired: bool) -> Document {
-        let file_name = uri.rsplit('/').next().unwrap_or_default();
-        let source = Source::new(file_name, text);
+        // Imports start from the folder in the source's name, so what is no file gets a name without one.
+        let last_part = || uri.rsplit('/').next().unwrap_or_default().to_owned();
+        let source = Source::new(to_path(uri).unwrap_or_else(last_part), text);
 
         let mut line_starts = vec![0];
         for (offset, _) in source.text().match_indices('\n') {

@@ -1,16 +1,21 @@
-//! The language server: diagnostics, hover, go to definition and formatting, on standard input and output.
+//! The language server: diagnostics, completion, hover, go to definition and formatting, on standard input and output.
 //!
 //! `framing` cuts the input into messages, `message` reads each, `session` knows what may be asked when, and
-//! `server` answers. No input but `exit` or its end stops the server: an editor that loses it loses all help.
+//! `server` answers from the documents and libraries of the `workspace`. No input but `exit` or its end stops the
+//! server: an editor that loses it loses all help.
 //!
 //! These items serve the other crates of Tenon, and may change in any release.
 
+mod diagnostics;
+mod disk;
 mod document;
 mod framing;
 mod message;
 mod protocol;
 mod server;
 mod session;
+mod uri;
+mod workspace;
 
 use std::io::{self, BufRead, Write};
 
@@ -41,7 +46,7 @@ fn converse(input: &mut dyn BufRead, output: &mut dyn Write) -> anyhow::Result<(
         if message.is_exit() {
             break;
         }
-        if let Some(reply) = session.handle(message) {
+        for reply in session.handle(message) {
             framing::write(output, &reply.to_string())?;
         }
     }

@@ -66,3 +66,14 @@ pub struct TextDocumentPositionParams {
     pub text_document: TextDocumentIdentifier,
     pub position: Position,
 }
+
+/// Whether the file was made, changed or removed makes no difference here.
+#[derive(Deserialize)]
+pub struct FileEvent {
+    pub uri: String,
+}
+
+#[derive(Deserialize)]
+pub struct DidChangeWatchedFilesParams {
+    pub changes: Vec<FileEvent>,
+}

@@ -19,14 +19,14 @@ impl Session {
     }
 
     /// Gives what there is to say to `message`.
-    pub fn handle(&mut self, message: Message) -> Option<Value> {
+    pub fn handle(&mut self, message: Message) -> Vec<Value> {
         match message {
             Message::Request { id, method, params } => {
-                Some(response(id, self.answer(&method, params)))
+                vec![response(id, self.answer(&method, params))]
             }
             Message::Notification(change) => self.follow(change),
-            Message::Response => None,
-            Message::Invalid { id, error } => Some(response(id, Err(error))),
+            Message::Response => Vec::new(),
+            Message::Invalid { id, error } => vec![response(id, Err(error))],
         }
     }
 
@@ -51,19 +51,19 @@ impl Session {
         }
     }
 
-    fn follow(&mut self, change: Notification) -> Option<Value> {
+    fn follow(&mut self, change: Notification) -> Vec<Value> {
         let Session::Serving(server) = self else {
-            return None;
+            return Vec::new();
         };
         match server.update(change) {
-            Ok(diagnostics) => Some(notification(
-                "textDocument/publishDiagnostics",
-                diagnostics?,
-            )),
+            Ok(published) => published
+                .into_iter()
+                .map(|params| notification("textDocument/publishDiagnostics", params))
+                .collect(),
             // The protocol has no way to answer a notification.
             Err(error) => {
                 tracing::warn!("a notification cannot be read: {error}");
-                None
+                Vec::new()
             }
         }
     }
