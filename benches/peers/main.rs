@@ -19,11 +19,13 @@ mod splice;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 mod table;
+mod type_programs;
+mod types;
 mod verdict;
 
 use binary::tenon_binary;
 
-const SECTIONS: [(&str, fn()); 10] = [
+const SECTIONS: [(&str, fn()); 11] = [
     ("splice", splice::latency),
     ("pipelined", splice::throughput),
     ("verdict", verdict::run),
@@ -33,6 +35,7 @@ const SECTIONS: [(&str, fn()); 10] = [
     ("experiment", scale::experiment),
     ("sim", scale::simulation),
     ("growth", scale::growth),
+    ("types", types::run),
     ("nats", nats),
 ];
 
