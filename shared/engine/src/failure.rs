@@ -9,11 +9,20 @@ use tenon_lang::text::{abridged, brief, commas, did_you_mean};
 use tenon_lang::types::{Bound, Import, Interface, Relations, Type};
 use tenon_lang::{InvalidComponent, limits};
 
+use crate::fuel;
+
+/// An outcome keeps this many bytes of the text of a `fail`.
+const LONGEST_MESSAGE: usize = 64 << 10;
+
 /// Why a run cannot go on. The engine adds where.
 #[derive(Debug)]
 pub(crate) enum Failure {
     Overflow,
     DivisionByZero,
+    /// `fail s`.
+    Raised(Symbol),
+    /// A comparison has met a function, an object or code.
+    NotData,
     /// Only a body that was never checked gets here.
     IllTyped,
     OverMemory {
@@ -34,6 +43,9 @@ pub(crate) enum Failure {
     Unlinked(Box<Unlinked>),
     TooLongToPrint,
     TooLargeToSend,
+    TooLargeToCompare,
+    /// Type arguments have made a type that is over a limit, which these words state.
+    TypeTooLarge(String),
     /// A line for `print`, of this many bytes.
     LineTooLong(usize),
     /// The name of a queue or a catalog entry, with the words of whoever refused it.
@@ -65,6 +77,30 @@ impl Failure {
         }
         Outcome::RuntimeError(message)
     }
+
+    /// The `kind` and the `message` that `try` gives for it, unless it is never caught.
+    pub fn caught(&self) -> Option<(&'static str, Symbol)> {
+        match self {
+            Failure::Raised(message) => Some(("runtime-error", message.clone())),
+            Failure::Unlinked(_) => Some(("link-error", self.to_string().into())),
+            Failure::Overflow
+            | Failure::DivisionByZero
+            | Failure::NotData
+            | Failure::LiveObject(_)
+            | Failure::Unsendable(_)
+            | Failure::TooLongToPrint
+            | Failure::TooLargeToSend
+            | Failure::TooLargeToCompare
+            | Failure::TypeTooLarge(_)
+            | Failure::LineTooLong(_)
+            | Failure::Other(_) => Some(("runtime-error", self.to_string().into())),
+            Failure::IllTyped
+            | Failure::OverMemory { .. }
+            | Failure::OutOfFuel(_)
+            | Failure::OutOfRoom { .. }
+            | Failure::AllocationRefused => None,
+        }
+    }
 }
 
 impl fmt::Display for Failure {
@@ -74,6 +110,10 @@ impl fmt::Display for Failure {
                 f.write_str("integer overflow: the result does not fit in 64 bits")
             }
             Failure::DivisionByZero => f.write_str("division by zero"),
+            Failure::Raised(message) => f.write_str(&abridged(message, LONGEST_MESSAGE)),
+            Failure::NotData => {
+                f.write_str("cannot compare these: a function, an object or code is not data")
+            }
             Failure::IllTyped => {
                 f.write_str("this code is not well typed, so it cannot have been checked")
             }
@@ -114,6 +154,12 @@ impl fmt::Display for Failure {
                 "the component is over the size limit of {} bytes (16 MiB)",
                 limits::SIZE
             ),
+            Failure::TooLargeToCompare => write!(
+                f,
+                "comparing these values takes more than the limit of {} units of fuel",
+                fuel::MOST_FOR_A_COMPARISON
+            ),
+            Failure::TypeTooLarge(limit) => write!(f, "with its type arguments, {limit}"),
             Failure::LineTooLong(size) => {
                 f.write_str(&limits::too_large("the printed line", *size))
             }
@@ -170,6 +216,14 @@ impl fmt::Display for Unlinked {
             write!(f, "; {hint}")?;
         }
         Ok(())
+    }
+}
+
+/// Fails if a type that has been given its type arguments is larger than one that a program could write.
+pub(crate) fn bounded(ty: &Type) -> Result<(), Failure> {
+    match ty.over_limit() {
+        Some(limit) => Err(Failure::TypeTooLarge(limit)),
+        None => Ok(()),
     }
 }
 

@@ -12,6 +12,8 @@ pub(crate) const BYTES_PER_UNIT: usize = 256;
 pub(crate) const ENTRIES_PER_UNIT: usize = 4;
 /// This much of a text's size, or of work on types, costs a unit.
 const SIZE_PER_UNIT: usize = 32;
+/// The most that one comparison may cost.
+pub(crate) const MOST_FOR_A_COMPARISON: usize = 50_000_000;
 
 /// Evaluating a text that is not a `fun`. Every loop passes through one.
 pub(crate) fn of_text(size: usize) -> usize {

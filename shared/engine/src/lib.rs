@@ -9,6 +9,7 @@
 
 #[doc(hidden)]
 pub mod compare;
+mod data;
 pub mod embed;
 #[doc(hidden)]
 pub mod experiment;
@@ -16,6 +17,7 @@ mod failure;
 mod fuel;
 #[doc(hidden)]
 pub mod job;
+mod library;
 #[doc(hidden)]
 pub mod local;
 mod meter;

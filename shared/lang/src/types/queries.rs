@@ -117,6 +117,11 @@ impl Type {
         self.summary().size as usize
     }
 
+    /// How many levels it has.
+    pub fn depth(&self) -> usize {
+        self.summary().depth as usize
+    }
+
     /// Its free name variables.
     pub fn name_variables(&self) -> &[Symbol] {
         &self.summary().variables
@@ -134,7 +139,7 @@ impl Type {
     }
 
     /// The limit that it is over, as a message.
-    pub(crate) fn over_limit(&self) -> Option<String> {
+    pub fn over_limit(&self) -> Option<String> {
         let size = self.summary().size;
         if size > limits::type_size() {
             return Some(format!(
