@@ -7,5 +7,5 @@
 mod forms;
 mod walk;
 
-pub(crate) use forms::is_function;
+pub(crate) use forms::{copied_size, is_function};
 pub(crate) use walk::{Outline, Price};

@@ -12,7 +12,7 @@ use tenon_lang::name::Symbol;
 use tenon_lang::scope::Scope;
 use tenon_lang::term::{Kind, NodeId, Part, Term};
 
-use super::forms::{for_each_text, is_function, own_size};
+use super::forms::{Around, for_each_text, is_function, own_size};
 use crate::fuel;
 
 /// How many expressions the walk has entered.
@@ -76,7 +76,7 @@ impl Outline {
             last_met: Vec::new(),
             sandbox: Sandbox::default(),
             open_texts: Vec::new(),
-            names: 0,
+            around: Around::default(),
         };
         walk.text(root, false);
 
@@ -122,8 +122,7 @@ struct Walk<'a> {
     sandbox: Sandbox<'a>,
     /// The texts that the walk is in, outermost first.
     open_texts: Vec<OpenText>,
-    /// How many names the `fun 'a`s that it is in mention.
-    names: usize,
+    around: Around,
 }
 
 struct OpenText {
@@ -153,10 +152,10 @@ impl<'a> Walk<'a> {
             return;
         };
 
-        // The text around it makes its closure.
+        // The text around it makes its closure, which holds all type arguments too.
         if let Some(outer) = self.open_texts.last_mut() {
             outer.width += width;
-            outer.size += 1 + width as usize;
+            outer.size += 1 + width as usize + self.around.types;
         }
 
         let fuel = if !is_function(&self.term[id].kind) {
@@ -191,16 +190,18 @@ impl<'a> Walk<'a> {
         let first_use = self.found.uses.len() as u32;
 
         if let Some(text) = self.open_texts.last_mut() {
-            text.size += own_size(self.term, id, self.names);
+            text.size += own_size(self.term, id, self.around);
         }
         for_each_text(self.term, id, |text| {
             self.found.visits[text.index()].is_text = true;
         });
 
         let kind = &self.term[id].kind;
-        let outer_names = self.names;
+        let outer = self.around;
         if let Kind::NameFunction(binder, _) = kind {
-            self.names += 1 + binder.distinct.len();
+            self.around.names += 1 + binder.distinct.len();
+        } else if let Kind::TypeFunction(..) = kind {
+            self.around.types += 1;
         }
 
         if let Kind::Variable(variable) = kind {
@@ -209,12 +210,13 @@ impl<'a> Walk<'a> {
             let mark = self.scope.mark();
             kind.visit(|part| match part {
                 Part::Binds(variable) => self.binder(variable),
+                Part::Unbinds => self.scope.leave(mark),
                 Part::Child(child) => deep(|| self.part(*child, kind)),
                 Part::Sandboxed(body) => deep(|| self.sandboxed(*body, kind)),
             });
             self.scope.leave(mark);
         }
-        self.names = outer_names;
+        self.around = outer;
 
         let visit = &mut self.found.visits[id.index()];
         visit.began = began;
