@@ -2,7 +2,9 @@
 //!
 //! A callee's register 0 is its closure, and its arguments follow. It returns into that same register.
 
+use tenon_lang::name::Symbol;
 use tenon_lang::source::Place;
+use tenon_lang::types::Type;
 
 use super::operation::Operation;
 
@@ -26,6 +28,14 @@ pub(super) struct Code {
     pub operations: Box<[Operation]>,
     /// The pool that [`Instruction::Closure`] refers to.
     pub closures: Box<[Template]>,
+    /// The pool that [`Instruction::Type`] refers to.
+    pub types: Box<[TypeTemplate]>,
+    /// The pool that [`Instruction::Switch`] refers to.
+    pub tables: Box<[Table]>,
+    /// The pool of tags and fields.
+    pub symbols: Box<[Symbol]>,
+    /// Where the type arguments are, for the operations that look at them.
+    pub type_variables: Box<[(Symbol, Location)]>,
     /// Each place, with the first of the run of instructions that come from it.
     pub lines: Box<[(Label, Place)]>,
     pub registers: usize,
@@ -48,6 +58,22 @@ pub(super) struct Template {
     pub function: FunctionId,
     pub delayed: bool,
     pub captures: Box<[Location]>,
+}
+
+/// How to make a type argument.
+pub(super) struct TypeTemplate {
+    pub written: Type,
+    /// The register of the name arguments, if it mentions any.
+    pub names: Register,
+    /// One for each of its type variables.
+    pub arguments: Box<[Location]>,
+}
+
+/// Where to go for each of some values, sorted.
+pub(super) enum Table {
+    Ints(Vec<(i64, Label)>),
+    Strings(Vec<(Symbol, Label)>),
+    Tags(Vec<(Symbol, Label)>),
 }
 
 /// Where the running code finds a variable.
@@ -164,6 +190,38 @@ pub(super) enum Instruction {
         to: Register,
         template: u32,
     },
+    Type {
+        to: Register,
+        template: u32,
+    },
+
+    Tuple {
+        to: Register,
+        first: Register,
+        count: u32,
+    },
+    Part {
+        to: Register,
+        tuple: Register,
+        index: u32,
+    },
+    Tag {
+        to: Register,
+        payload: Register,
+        symbol: u32,
+    },
+    /// Jumps if the table lists the value or its tag. The payload then goes to `to`.
+    Switch {
+        to: Register,
+        value: Register,
+        table: u32,
+    },
+    /// Looks a field up by its name. If it is present, the next instruction is skipped.
+    Field {
+        to: Register,
+        environment: Register,
+        symbol: u32,
+    },
 
     /// Calls the function in `at` on the one argument after it.
     Call {
@@ -243,6 +301,12 @@ impl Instruction {
             | AddConstant { .. }
             | Cons { .. }
             | Closure { .. }
+            | Type { .. }
+            | Tuple { .. }
+            | Part { .. }
+            | Tag { .. }
+            | Switch { .. }
+            | Field { .. }
             | Call { .. }
             | TailCall { .. }
             | CallWithAll { .. }

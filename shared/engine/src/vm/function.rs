@@ -10,9 +10,12 @@ use super::code::{Code, FunctionId};
 /// A text that becomes a closure: a `fun`, or an expression whose evaluation is put off.
 pub(super) struct Function {
     pub id: FunctionId,
+    /// How many values and types it can take at once.
     pub parameters: u32,
     /// Whether name variables are in scope. The closure then holds their values before its captures.
     pub under_names: bool,
+    /// All that are in scope, outermost first. The closure holds their types next.
+    pub type_variables: Vec<Symbol>,
     /// Its free variables, in the order of the text, but with the holes last.
     pub captures: Vec<Capture>,
     /// How many of the captures the closure has from the start.
@@ -31,7 +34,7 @@ impl Function {
 
     /// The position in a closure of the first of [`Function::captures`].
     pub fn first_capture(&self) -> usize {
-        usize::from(self.under_names)
+        usize::from(self.under_names) + self.type_variables.len()
     }
 }
 
@@ -41,6 +44,8 @@ pub(super) struct Capture {
     pub ty: Type,
     /// For a hole of open code, the name that it is open under.
     pub open_as: Option<Name>,
+    /// Whether it is another function of the same `let rec`, which may lead back to this one.
+    pub is_sibling: bool,
 }
 
 /// What a variable holds.

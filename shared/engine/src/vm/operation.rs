@@ -1,14 +1,17 @@
 //! The instructions that are too rare or too large for the inner loop, with the constants that each needs.
 //!
-//! A type or a name in a constant may mention name variables. Those are filled in when the operation runs.
+//! A type or a name in a constant may mention name and type variables. Those are filled in when the operation runs.
 
 use std::sync::Arc;
 
+use tenon_lang::library;
 use tenon_lang::name::{Name, NameBinder, Symbol};
 use tenon_lang::rows::Rows;
 use tenon_lang::source::Place;
+use tenon_lang::term::{Kind, NodeId, Prelude};
 use tenon_lang::types::{ComponentType, Type};
 
+use crate::library::{arity, type_arity};
 use crate::program::ExpressionId;
 
 /// The comment on each gives its operands, in the order of their registers.
@@ -16,11 +19,18 @@ pub(super) enum Operation {
     String(Symbol),
     /// Two strings to -1, 0 or 1.
     CompareStrings,
+    /// The same for two values of this type, which mentions no variable because it is data.
+    Compare(Type),
     AppendStrings,
     AppendLists,
-    /// A function of the prelude, as a value.
+    /// A function of the prelude or the library, as a value.
     Builtin(Builtin),
-    ApplyBuiltin(Builtin),
+    /// A register for the result, and all the arguments.
+    CallBuiltin(Builtin),
+    /// The same, with the function as a value in the first register.
+    CallPartial,
+    /// The closures of a `let rec`, which are given each other.
+    Tie(Box<[Knot]>),
 
     /// A module variable that has no definition yet.
     NewVariable,
@@ -34,6 +44,8 @@ pub(super) enum Operation {
     Rewire(Box<Rewiring>),
     /// A module to the configuration whose program is this output.
     Run(Symbol),
+    /// A module to the closure of this output.
+    Output(Symbol),
     /// A configuration to its program's closure.
     Program,
     /// The first row of a fresh evaluation.
@@ -82,15 +94,91 @@ pub(super) enum Operation {
     IllTyped,
 }
 
-/// A function of the prelude.
+impl Operation {
+    /// Whether its constants hold types that need the type arguments.
+    pub fn looks_at_types(&self) -> bool {
+        matches!(
+            self,
+            Operation::Module(_)
+                | Operation::FreshRows(_)
+                | Operation::Receive(_)
+                | Operation::Send(_)
+                | Operation::Lookup(_)
+                | Operation::Selector(_)
+        )
+    }
+}
+
+/// A function of the prelude or of the standard library.
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
     Print,
     Show,
     Length,
+    Fail,
+    Try,
+    Library(library::Function),
 }
 
-/// Where a field is in the environments of one static type.
+impl Builtin {
+    /// The one that an expression names.
+    pub fn of(kind: &Kind<NodeId>) -> Option<Builtin> {
+        if let Kind::Library(function) = kind {
+            return Some(Builtin::Library(*function));
+        }
+        let Kind::Prelude(function) = kind else {
+            return None;
+        };
+        Some(match function {
+            Prelude::Print => Builtin::Print,
+            Prelude::Show => Builtin::Show,
+            Prelude::Length => Builtin::Length,
+            Prelude::Fail => Builtin::Fail,
+            Prelude::Try => Builtin::Try,
+        })
+    }
+
+    /// The expression that names it.
+    pub fn term(self) -> Kind<NodeId> {
+        match self {
+            Builtin::Print => Kind::Prelude(Prelude::Print),
+            Builtin::Show => Kind::Prelude(Prelude::Show),
+            Builtin::Length => Kind::Prelude(Prelude::Length),
+            Builtin::Fail => Kind::Prelude(Prelude::Fail),
+            Builtin::Try => Kind::Prelude(Prelude::Try),
+            Builtin::Library(function) => Kind::Library(function),
+        }
+    }
+
+    pub fn ty(self) -> Type {
+        match self {
+            Builtin::Print => Prelude::Print.ty(),
+            Builtin::Show => Prelude::Show.ty(),
+            Builtin::Length => Prelude::Length.ty(),
+            Builtin::Fail => Prelude::Fail.ty(),
+            Builtin::Try => Prelude::Try.ty(),
+            Builtin::Library(function) => function.ty(),
+        }
+    }
+
+    /// How many types and values it takes before it does anything.
+    pub fn arity(self) -> usize {
+        match self {
+            Builtin::Print | Builtin::Show | Builtin::Length => 1,
+            Builtin::Fail | Builtin::Try => 2,
+            Builtin::Library(function) => type_arity(function) + arity(function),
+        }
+    }
+}
+
+/// A capture of one closure of a `let rec` that is to hold another. Both go by their positions in the group.
+pub(super) struct Knot {
+    pub holder: usize,
+    pub capture: usize,
+    pub held: usize,
+}
+
+/// Where a field is in the environments of one closed type.
 ///
 /// An environment has no field that its type does not list, and both are sorted. So one that has as many
 /// fields as its type has each at the type's position, and each optional field that it lacks moves the later

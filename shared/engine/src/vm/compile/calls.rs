@@ -3,7 +3,8 @@
 //! `f a b` means `(f a) b`, so `f a` runs before `b` is evaluated. Only where `f a` is known to do nothing but
 //! make a closure, or `b` to do nothing at all, are the arguments passed at once.
 
-use tenon_lang::term::{Kind, NodeId, Prelude};
+use tenon_lang::term::{Kind, NodeId, Term};
+use tenon_lang::types::Type;
 
 use super::compiler::{Compiler, Target, UNSET};
 use super::functions::OWN_CLOSURE;
@@ -11,18 +12,34 @@ use crate::vm::code::{Instruction, Location, Register};
 use crate::vm::function::Mode;
 use crate::vm::operation::{Builtin, Operation};
 
-/// One application of a chain `f a b ..`.
+/// One application of a chain `f @T a b ..`.
 #[derive(Clone, Copy)]
-struct Application {
+struct Application<'a> {
     id: NodeId,
-    argument: NodeId,
+    argument: Argument<'a>,
 }
 
-pub(super) fn builtin(function: Prelude) -> Builtin {
-    match function {
-        Prelude::Print => Builtin::Print,
-        Prelude::Show => Builtin::Show,
-        Prelude::Length => Builtin::Length,
+#[derive(Clone, Copy)]
+enum Argument<'a> {
+    Value(NodeId),
+    Type(&'a Type),
+}
+
+/// The function that a chain of applications starts with, and the chain.
+fn unchain(term: &Term, mut id: NodeId) -> (NodeId, Vec<Application<'_>>) {
+    let mut chain = Vec::new();
+    loop {
+        let kind = &term[id].kind;
+        let (function, argument) = if let Kind::Apply(function, value) = kind {
+            (function, Argument::Value(*value))
+        } else if let Kind::TypeApply(function, ty) = kind {
+            (function, Argument::Type(ty))
+        } else {
+            chain.reverse();
+            return (id, chain);
+        };
+        chain.push(Application { id, argument });
+        id = *function;
     }
 }
 
@@ -51,23 +68,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn application(&mut self, id: NodeId, target: Target) {
-        let mut function = id;
-        let mut chain = Vec::new();
-        while let Kind::Apply(inner, argument) = self.term[function].kind {
-            chain.push(Application {
-                id: function,
-                argument,
-            });
-            function = inner;
-        }
-        chain.reverse();
-
-        if let Kind::Prelude(function) = self.term[function].kind
-            && let [only] = chain[..]
-        {
-            let operation = Operation::ApplyBuiltin(builtin(function));
-            return self.operation(id, operation, &[only.argument], target);
-        }
+        let (function, chain) = unchain(self.term, id);
 
         // Each result but the last is the next function, so it stays in `at`.
         let at = self.workspace(target);
@@ -82,13 +83,27 @@ impl Compiler<'_> {
         {
             rest = after;
             self.known_call(taken, location, target_before(rest));
+        } else if let Some(builtin) = Builtin::of(&self.term[function].kind)
+            && let Some((taken @ [.., last], after)) = chain.split_at_checked(builtin.arity())
+        {
+            rest = after;
+            self.reserve(1);
+            for application in taken {
+                self.push_argument(*application);
+            }
+            self.conclude(
+                last.id,
+                Operation::CallBuiltin(builtin),
+                at,
+                target_before(rest),
+            );
         } else {
             self.push(function);
         }
 
         while let [first, after_first @ ..] = rest {
             self.top = at + 1;
-            self.push(first.argument);
+            self.push_argument(*first);
 
             if let [second, after_second @ ..] = after_first
                 && self.is_inert(second.argument)
@@ -104,6 +119,21 @@ impl Compiler<'_> {
         }
     }
 
+    fn argument(&mut self, application: Application, to: Register) {
+        let target = Target::Register(to);
+        match application.argument {
+            Argument::Value(value) => self.expression(value, target),
+            Argument::Type(ty) => self.type_argument(application.id, ty, target),
+        }
+    }
+
+    fn push_argument(&mut self, application: Application) -> Register {
+        let register = self.reserve(1);
+        self.argument(application, register);
+        self.top = register + 1;
+        register
+    }
+
     /// How many parameters it has and where it is, if the expression is a variable bound to a `fun`.
     fn known_function(&self, id: NodeId) -> Option<(u32, Location)> {
         if let Kind::Variable(variable) = &self.term[id].kind
@@ -115,7 +145,10 @@ impl Compiler<'_> {
     }
 
     /// Whether evaluating it is known to have no effect, and to give the same at any time. "No" is always safe.
-    fn is_inert(&self, id: NodeId) -> bool {
+    fn is_inert(&self, argument: Argument) -> bool {
+        let Argument::Value(id) = argument else {
+            return false;
+        };
         let kind = &self.term[id].kind;
         if let Kind::Variable(variable) = kind {
             let variable = self.scope.get(variable);
@@ -126,13 +159,13 @@ impl Compiler<'_> {
 
     /// The function is in `at`, and the first argument after it.
     fn call_with_two(&mut self, first: Application, second: Application, at: Register) {
-        self.push(second.argument);
+        self.push_argument(second);
         let at_once = self.emit(second.id, Instruction::TryCallWithTwo { at, target: UNSET });
 
         // Otherwise one by one. The first call overwrites the second argument, so that is evaluated again.
         self.emit(first.id, Instruction::Call { at });
         self.top = at + 1;
-        self.push(second.argument);
+        self.push_argument(second);
         self.emit(second.id, Instruction::Call { at });
 
         self.land([at_once]);
@@ -155,7 +188,7 @@ impl Compiler<'_> {
             self.load(last.id, location, Target::Register(at));
         }
         for application in chain {
-            self.push(application.argument);
+            self.push_argument(*application);
         }
 
         let call = match target {
@@ -171,13 +204,20 @@ impl Compiler<'_> {
     fn own_tail_call(&mut self, earlier: &[Application], last: Application) {
         // The later arguments may read the parameters, so the earlier ones wait in registers of their own.
         let mut waiting = Vec::with_capacity(earlier.len());
-        for application in earlier {
-            waiting.push(self.push(application.argument));
+        for (parameter, application) in (1..).zip(earlier) {
+            // As a rule a generic function passes itself its own type arguments, which are in place.
+            if let Argument::Type(ty) = application.argument
+                && self.location_of_type(ty) == Some(Location::Register(parameter))
+            {
+                waiting.push(parameter);
+            } else {
+                waiting.push(self.push_argument(*application));
+            }
         }
 
         // Nothing reads the last parameter after the last argument, so that goes straight to its place.
         let last_parameter = earlier.len() as Register + 1;
-        self.expression(last.argument, Target::Register(last_parameter));
+        self.argument(last, last_parameter);
 
         for (parameter, from) in (1..).zip(waiting) {
             self.deliver(last.id, from, Target::Register(parameter));

@@ -7,7 +7,9 @@ use tenon_lang::term::{Kind, NodeId, Term};
 
 use super::cache::Cache;
 use crate::program::Program;
-use crate::vm::code::{ABSENT, Code, Instruction, Label, Location, Register, Template};
+use crate::vm::code::{
+    ABSENT, Code, Instruction, Label, Location, Register, Table, Template, TypeTemplate,
+};
 use crate::vm::function::Mode;
 use crate::vm::operation::Operation;
 
@@ -45,6 +47,8 @@ pub(super) struct Compiler<'a> {
     pub top: Register,
     /// The register of the name arguments.
     pub names: Register,
+    /// The type variables in scope, outermost first. No sandbox hides them.
+    pub type_variables: Vec<(Symbol, Location)>,
     /// The register of the first row of the module expression being compiled.
     pub row: Register,
     /// How many arguments this code takes, if it is what a call of the function with all of them runs.
@@ -57,6 +61,9 @@ pub(super) struct Compiler<'a> {
     instructions: Vec<Instruction>,
     operations: Vec<Operation>,
     closures: Vec<Template>,
+    types: Vec<TypeTemplate>,
+    tables: Vec<Table>,
+    symbols: Vec<Symbol>,
     lines: Vec<(Label, Place)>,
 }
 
@@ -71,6 +78,7 @@ impl<'a> Compiler<'a> {
             scope: Scope::default(),
             top: first_local,
             names: ABSENT,
+            type_variables: Vec::new(),
             row: ABSENT,
             own_arguments: None,
             first_local,
@@ -78,6 +86,9 @@ impl<'a> Compiler<'a> {
             instructions: Vec::new(),
             operations: Vec::new(),
             closures: Vec::new(),
+            types: Vec::new(),
+            tables: Vec::new(),
+            symbols: Vec::new(),
             lines: Vec::new(),
         }
     }
@@ -88,6 +99,10 @@ impl<'a> Compiler<'a> {
             instructions: self.instructions.into(),
             operations: self.operations.into(),
             closures: self.closures.into(),
+            types: self.types.into(),
+            tables: self.tables.into(),
+            symbols: self.symbols.into(),
+            type_variables: self.type_variables.into(),
             lines: self.lines.into(),
             registers: self.registers as usize,
         }
@@ -128,7 +143,7 @@ impl<'a> Compiler<'a> {
 
     /// Adds an instruction, whose failures are reported at the place of `origin`.
     pub fn emit(&mut self, origin: NodeId, instruction: Instruction) -> Label {
-        let label = self.instructions.len() as Label;
+        let label = self.here();
         self.instructions.push(instruction);
 
         let place = &self.term[origin].place;
@@ -160,9 +175,39 @@ impl<'a> Compiler<'a> {
         });
     }
 
+    pub fn make_type(&mut self, origin: NodeId, template: TypeTemplate, target: Target) {
+        let index = self.types.len() as u32;
+        self.types.push(template);
+        self.produce(origin, target, |to| Instruction::Type {
+            to,
+            template: index,
+        });
+    }
+
+    /// Adds a tag or a field to the pool, and gives its number.
+    pub fn symbol(&mut self, symbol: &Symbol) -> u32 {
+        self.symbols.push(symbol.clone());
+        self.symbols.len() as u32 - 1
+    }
+
+    /// Adds a table that lists nothing, until [`Compiler::set_table`] says where its values go.
+    pub fn new_table(&mut self) -> u32 {
+        self.tables.push(Table::Ints(Vec::new()));
+        self.tables.len() as u32 - 1
+    }
+
+    pub fn set_table(&mut self, number: u32, table: Table) {
+        self.tables[number as usize] = table;
+    }
+
+    /// The position of the next instruction.
+    pub fn here(&self) -> Label {
+        self.instructions.len() as Label
+    }
+
     /// Makes the jumps at `jumps` go to the next instruction.
     pub fn land(&mut self, jumps: impl IntoIterator<Item = Label>) {
-        let here = self.instructions.len() as Label;
+        let here = self.here();
         for jump in jumps {
             if let Some(target) = self.instructions[jump as usize].target_mut() {
                 *target = here;

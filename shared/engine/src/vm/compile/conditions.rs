@@ -88,10 +88,16 @@ impl Compiler<'_> {
 
     /// Evaluates the two sides of a comparison.
     fn compared(&mut self, id: NodeId, left: NodeId, right: NodeId) -> (Register, Against) {
-        if self.term[left].ty() == Type::STRING {
+        let ty = self.term[left].ty();
+        if ![Type::INT, Type::BOOL, Type::UNIT, Type::NEVER].contains(&ty) {
+            let operation = if ty == Type::STRING {
+                Operation::CompareStrings
+            } else {
+                Operation::Compare(ty)
+            };
             let order = self.push(left);
             self.push(right);
-            self.operate(id, Operation::CompareStrings, order);
+            self.operate(id, operation, order);
             return (order, Against::Constant(0));
         }
 

@@ -1,14 +1,13 @@
 //! The core forms, and the dispatch to the others.
 
+use tenon_lang::library;
 use tenon_lang::limits::deep;
-use tenon_lang::term::{Binding, BindingForm, Case, Kind, NodeId};
+use tenon_lang::term::{Case, Kind, NodeId};
 
-use super::calls::builtin;
 use super::compiler::{Compiler, Target, UNSET};
-use super::functions::parameters;
 use crate::vm::code::{Instruction, Label, Location};
 use crate::vm::function::Mode;
-use crate::vm::operation::{Operation, Rewiring};
+use crate::vm::operation::{Builtin, Operation, Rewiring};
 
 impl Compiler<'_> {
     /// The registers and variables that an expression takes are free again after it.
@@ -27,25 +26,35 @@ impl Compiler<'_> {
             Kind::Bool(b) => self.constant(id, (*b).into(), target),
             Kind::Unit => self.constant(id, 0, target),
             Kind::String(text) => self.operation(id, Operation::String(text.clone()), &[], target),
-            Kind::Prelude(function) => {
-                self.operation(id, Operation::Builtin(builtin(*function)), &[], target)
+            Kind::Library(library::Function::MapEmpty) => {
+                self.tag(id, &"Empty".into(), None, target)
+            }
+            Kind::Prelude(_) | Kind::Library(_) => {
+                let operation =
+                    Builtin::of(&node.kind).map_or(Operation::IllTyped, Operation::Builtin);
+                self.operation(id, operation, &[], target)
             }
             Kind::Variable(variable) => self.variable(id, variable, target),
             Kind::Block(bindings, body) => {
                 for binding in bindings {
-                    self.binding(binding);
+                    self.binding(id, binding);
                 }
                 self.expression(*body, target);
             }
-            Kind::Function(..) | Kind::NameFunction(..) => self.closure(id, None, target),
-            Kind::Apply(..) => self.application(id, target),
+            Kind::Function(..) | Kind::TypeFunction(..) | Kind::NameFunction(..) => {
+                self.closure(id, target)
+            }
+            Kind::Apply(..) | Kind::TypeApply(..) => self.application(id, target),
             Kind::If(condition, then, otherwise) => {
                 let if_false = self.jump_when(*condition, false);
                 self.expression(*then, target);
                 self.other_branch(id, if_false, *otherwise, target);
             }
             Kind::List(elements) => self.list(id, elements, target),
+            Kind::Tuple(parts) => self.tuple(id, parts, target),
+            Kind::Tag(tag, payload) => self.tag(id, tag, Some(*payload), target),
             Kind::Case(case) => self.case(id, case, target),
+            Kind::Match(subject, arms) => self.matching(id, *subject, arms, target),
             Kind::Ascribe(value, _) => self.expression(*value, target),
             Kind::Unary(operator, operand) => self.unary(id, *operator, *operand, target),
             Kind::Binary(operator, left, right) => {
@@ -71,7 +80,10 @@ impl Compiler<'_> {
             Kind::Run(output, module) => {
                 self.operation(id, Operation::Run(output.clone()), &[*module], target)
             }
-            Kind::Result(configuration) => self.result(id, *configuration, target),
+            Kind::Result(operand) if self.term[*operand].typing.is_configuration() => {
+                self.result(id, *operand, target)
+            }
+            Kind::Result(module) => self.record(id, *module, target),
             Kind::Receive(required, origin) => self.receive(id, required, origin, target),
             Kind::Send(component, queue) => self.send(id, *component, *queue, target),
 
@@ -120,32 +132,6 @@ impl Compiler<'_> {
         } else {
             self.load(id, location, Target::Register(at));
             self.force(id, at, target);
-        }
-    }
-
-    fn binding(&mut self, binding: &Binding<NodeId>) {
-        let variable = &binding.definition.variable.name;
-        let value = binding.definition.value;
-        let mode = match parameters(self.program, value) {
-            0 => Mode::Value,
-            count => Mode::Function(count),
-        };
-
-        let register = self.reserve(1);
-        let target = Target::Register(register);
-        match binding.form {
-            BindingForm::Let => {
-                self.expression(value, target);
-                self.bind(variable, mode, register);
-            }
-            BindingForm::LetRec => {
-                self.closure(value, Some(variable), target);
-                self.bind(variable, mode, register);
-            }
-            BindingForm::Def => {
-                self.closure(value, None, target);
-                self.bind(variable, Mode::Def, register);
-            }
         }
     }
 

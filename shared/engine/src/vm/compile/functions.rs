@@ -1,5 +1,7 @@
 //! Functions: the code of one, and the closures that it makes of those inside it.
 
+use std::ops::Range;
+
 use tenon_lang::name::Symbol;
 use tenon_lang::term::{Kind, NodeId, Term};
 
@@ -14,6 +16,25 @@ use crate::vm::operation::Operation;
 /// The register of the running closure.
 pub(super) const OWN_CLOSURE: Register = 0;
 const FIRST_ARGUMENT: Register = 1;
+
+/// The `let rec` that defines a function.
+pub(super) struct Recursion<'a> {
+    pub own_name: &'a Symbol,
+    /// The registers of all its functions.
+    pub group: Range<Register>,
+}
+
+impl Recursion<'_> {
+    /// The position in the group of the function that is at `location`, if one is.
+    pub fn member_at(&self, location: Location) -> Option<usize> {
+        match location {
+            Location::Register(register) if self.group.contains(&register) => {
+                Some((register - self.group.start) as usize)
+            }
+            Location::Register(_) | Location::Captured(_) => None,
+        }
+    }
+}
 
 pub(super) fn compile(program: &Program, cache: &Cache, function: &Function, entry: Entry) -> Code {
     let arguments = match entry {
@@ -39,11 +60,11 @@ pub(super) fn function_id(text: NodeId) -> FunctionId {
     FunctionId(text.index() as u32)
 }
 
-/// How many of the `fun (x: T)`s that `text` starts with can take their arguments at once. Those are the ones
+/// How many of the `fun (x: T)`s and `fun <a>`s that `text` starts with can take their arguments at once. Those are the ones
 /// with nothing to pay between them, so that no program can tell from its fuel how it was called.
 pub(super) fn parameters(program: &Program, mut text: NodeId) -> u32 {
     let mut count = 0;
-    while let Kind::Function(_, _, body) = program.term[text].kind {
+    while let Kind::Function(_, _, body) | Kind::TypeFunction(_, body) = program.term[text].kind {
         count += 1;
         text = body;
         if program.outline.price(body).fuel > 0 {
@@ -64,6 +85,11 @@ impl Compiler<'_> {
             let to = self.reserve(1);
             self.emit(text, Instruction::Captured { to, index: 0 });
             self.names = to;
+        }
+
+        for (index, variable) in (u32::from(function.under_names)..).zip(&function.type_variables) {
+            let location = Location::Captured(index);
+            self.type_variables.push((variable.clone(), location));
         }
 
         for (index, capture) in (function.first_capture() as u32..).zip(&function.captures) {
@@ -98,8 +124,13 @@ impl Compiler<'_> {
 
         let mut body = text;
         for register in FIRST_ARGUMENT..=arguments {
-            if let Kind::Function(parameter, _, inner) = &self.term[body].kind {
+            let kind = &self.term[body].kind;
+            if let Kind::Function(parameter, _, inner) = kind {
                 self.bind(&parameter.name, Mode::Value, register);
+                body = *inner;
+            } else if let Kind::TypeFunction(variable, inner) = kind {
+                let location = Location::Register(register);
+                self.type_variables.push((variable.name.clone(), location));
                 body = *inner;
             }
         }
@@ -107,12 +138,20 @@ impl Compiler<'_> {
     }
 
     /// Makes a closure of `text`, which captures the variables free in it and no others.
-    pub(super) fn closure(&mut self, text: NodeId, own_name: Option<&Symbol>, target: Target) {
+    pub(super) fn closure(&mut self, text: NodeId, target: Target) {
+        let template = self.template(text, None);
+        self.make_closure(text, template, target);
+    }
+
+    /// Describes the function of `text`, and says how to make a closure of it here.
+    pub(super) fn template(&self, text: NodeId, recursion: Option<&Recursion>) -> Template {
+        let own_name = recursion.map(|recursion| recursion.own_name);
         let under_names = self.names != ABSENT;
         let mut locations = Vec::new();
         if under_names {
             locations.push(Location::Register(self.names));
         }
+        locations.extend(self.type_variables.iter().map(|(_, location)| *location));
 
         let mut captures = Vec::new();
         let mut holes = Vec::new();
@@ -131,18 +170,20 @@ impl Compiler<'_> {
                 continue;
             };
 
-            let capture = |open_as| Capture {
+            let capture = |open_as, is_sibling| Capture {
                 variable: variable.clone(),
                 mode: *mode,
                 ty: usage.ty(),
                 open_as,
+                is_sibling,
             };
             match home {
                 Home::At(location) => {
-                    captures.push(capture(None));
+                    let member = recursion.and_then(|recursion| recursion.member_at(*location));
+                    captures.push(capture(None, member.is_some()));
                     locations.push(*location);
                 }
-                Home::Hole(name) => holes.push(capture(name.clone())),
+                Home::Hole(name) => holes.push(capture(name.clone(), false)),
             }
         }
 
@@ -153,23 +194,27 @@ impl Compiler<'_> {
             id,
             parameters: parameters(self.program, text),
             under_names,
+            type_variables: self
+                .type_variables
+                .iter()
+                .map(|(variable, _)| variable.clone())
+                .collect(),
             captures,
             first_hole,
             own_name: own_name.filter(|_| refers_to_itself).cloned(),
             code: Default::default(),
         });
 
-        let template = Template {
+        Template {
             function: id,
             delayed: is_delayed(self.term, text),
             captures: locations.into(),
-        };
-        self.make_closure(text, template, target);
+        }
     }
 
     pub(super) fn push_closure(&mut self, text: NodeId) -> Register {
         let register = self.reserve(1);
-        self.closure(text, None, Target::Register(register));
+        self.closure(text, Target::Register(register));
         register
     }
 }

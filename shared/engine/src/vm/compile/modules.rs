@@ -146,6 +146,21 @@ impl Compiler<'_> {
         self.force(id, at, target);
     }
 
+    /// `result` of a module: the environment of the outputs that its type lists.
+    pub(super) fn record(&mut self, id: NodeId, module: NodeId, target: Target) {
+        let module = self.push_whole(module);
+        let first = self.top;
+
+        let mut layout = Vec::new();
+        for (operand, field) in self.term[id].ty().fields().iter().enumerate() {
+            let at = self.push_copy(id, module);
+            self.operate(id, Operation::Output(field.name.clone()), at);
+            self.force(id, at, Target::Register(at));
+            layout.push((field.name.clone(), operand));
+        }
+        self.conclude(id, Operation::Environment(layout.into()), first, target);
+    }
+
     pub(super) fn receive(
         &mut self,
         id: NodeId,

@@ -5,7 +5,7 @@ use tenon_lang::term::{Binder, NodeId};
 use tenon_lang::types::{Field, Shape, Type, sort_keys};
 
 use super::compiler::{Compiler, Home, Target, UNSET, Variable};
-use crate::vm::code::Instruction;
+use crate::vm::code::{Instruction, Register};
 use crate::vm::function::Mode;
 use crate::vm::operation::{Lookup, Operation, Selector, Slot};
 
@@ -28,13 +28,47 @@ impl Compiler<'_> {
         self.conclude(id, Operation::Environment(layout.into()), at, target);
     }
 
-    pub(super) fn select(&mut self, id: NodeId, environment: NodeId, field: &str, target: Target) {
+    pub(super) fn select(
+        &mut self,
+        id: NodeId,
+        environment: NodeId,
+        field: &Symbol,
+        target: Target,
+    ) {
         let ty = self.cache.unfold(&self.term[environment].ty());
+        if let Shape::OpenEnvironment(_) = ty.shape() {
+            // There may be any number of other fields, so it has no slot.
+            self.workspace(target);
+            let environment = self.operand(environment);
+            let to = self.reserve(1);
+            self.field_by_name(id, environment, field, to);
+            return self.conclude(id, Operation::IllTyped, to, target);
+        }
+
         let operation = match find_field(&ty, field) {
             Some((slot, _)) => Operation::Select(Box::new(slot)),
             None => Operation::IllTyped,
         };
         self.operation(id, operation, &[environment], target);
+    }
+
+    /// The one instruction after this runs only if the field is absent.
+    pub(super) fn field_by_name(
+        &mut self,
+        id: NodeId,
+        environment: Register,
+        name: &Symbol,
+        to: Register,
+    ) {
+        let symbol = self.symbol(name);
+        self.emit(
+            id,
+            Instruction::Field {
+                to,
+                environment,
+                symbol,
+            },
+        );
     }
 
     /// The body sees the fields that the environment has for certain, each in a register.
@@ -65,7 +99,7 @@ impl Compiler<'_> {
             };
             self.scope.bind(&variable.name, hole);
         }
-        self.closure(body, None, target);
+        self.closure(body, target);
     }
 
     pub(super) fn defrost(

@@ -10,7 +10,7 @@ use super::functions::{compile, function_id, is_delayed, parameters};
 use super::modules::sort_of;
 use crate::program::Program;
 use crate::vm::code::{Code, FunctionId, Template};
-use crate::vm::function::{Entry, Function};
+use crate::vm::function::{Capture, Entry, Function, Mode};
 use crate::vm::operation::Sort;
 
 pub(in crate::vm) struct Unit {
@@ -22,11 +22,30 @@ impl Unit {
     pub fn new(program: Arc<Program>) -> Unit {
         let shared = program
             .derived
-            .get_or_init(|| Arc::new(new_cache(&program)));
+            .get_or_init(|| Arc::new(new_cache(&program, Vec::new())));
         // Should another engine have taken the place, this job compiles for itself.
         let cache = Arc::clone(shared)
             .downcast()
-            .unwrap_or_else(|_| Arc::new(new_cache(&program)));
+            .unwrap_or_else(|_| Arc::new(new_cache(&program, Vec::new())));
+        Unit { program, cache }
+    }
+
+    /// For a program with free variables. Its closure captures them, in the order of the text.
+    pub fn open(program: Arc<Program>) -> Unit {
+        let mut captures = Vec::new();
+        for (variable, usage) in program.term.free_variables(program.root) {
+            let usage = &program.term[usage];
+            let is_def = usage.typing.is_module();
+            captures.push(Capture {
+                variable: variable.clone(),
+                mode: if is_def { Mode::Def } else { Mode::Value },
+                ty: usage.ty(),
+                open_as: None,
+                is_sibling: false,
+            });
+        }
+
+        let cache = Arc::new(new_cache(&program, captures));
         Unit { program, cache }
     }
 
@@ -72,15 +91,16 @@ impl Unit {
     }
 }
 
-fn new_cache(program: &Program) -> Cache {
+fn new_cache(program: &Program, captures: Vec<Capture>) -> Cache {
     let cache = Cache::new(program);
     let id = function_id(program.root);
     cache.describe(id, || Function {
         id,
         parameters: parameters(program, program.root),
         under_names: false,
-        captures: Vec::new(),
-        first_hole: 0,
+        type_variables: Vec::new(),
+        first_hole: captures.len(),
+        captures,
         own_name: None,
         code: Default::default(),
     });
