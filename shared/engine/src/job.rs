@@ -82,6 +82,12 @@ pub trait Engine {
         0
     }
 
+    /// After a failure, the innermost few calls that were in progress, innermost first. A tail call leaves
+    /// no trace, and engines may differ in this.
+    fn calls(&self) -> Vec<Place> {
+        Vec::new()
+    }
+
     fn meter(&self) -> &Meter;
 
     fn meter_mut(&mut self) -> &mut Meter;
@@ -156,6 +162,11 @@ impl<E: Engine> Job<E> {
 
     pub fn step(&mut self, fuel: u64) -> Event {
         self.engine.step(fuel)
+    }
+
+    /// See [`Engine::calls`].
+    pub fn calls(&self) -> Vec<Place> {
+        self.engine.calls()
     }
 
     pub fn engine(&mut self) -> &mut E {

@@ -1,9 +1,9 @@
 //! `rcv` and `send`: the operations that hand over to the host.
 
 use tenon_lang::channel::Channel;
-use tenon_lang::name::NameArguments;
 use tenon_lang::rows::Row;
 
+use super::arguments::Arguments;
 use super::machine::Machine;
 use super::module::DueSum;
 use super::object::{Object, Resolving};
@@ -46,7 +46,7 @@ impl Runtime {
         site: &ReceiveSite,
         first_row: Value,
         channel: Value,
-        names: &NameArguments,
+        arguments: &Arguments,
     ) -> Result<Awaited, Failure> {
         let channel = match site.channel {
             ChannelKind::Own => None,
@@ -58,7 +58,9 @@ impl Runtime {
 
         Ok(Awaited {
             channel,
-            required: site.required.filled(names),
+            required: site
+                .required
+                .try_map(|ty| arguments.fill_within_limits(ty))?,
             row: self.row_after(first_row, site.row_offset),
             place: site.place.clone(),
             site: None,
@@ -72,14 +74,14 @@ impl Runtime {
         programs: &Programs,
         site: &SendSite,
         operands: &mut [Value],
-        names: &NameArguments,
+        arguments: &Arguments,
     ) -> Result<SendProgress, Failure> {
         let [component, queue, unfinished, ..] = *operands else {
             return Err(Failure::IllTyped);
         };
         let queue = self.channel_name("queue", queue)?;
         let payload = match &site.sort {
-            Sort::Value(ty) => Payload::Value(component, ty.filled(names)),
+            Sort::Value(ty) => Payload::Value(component, arguments.fill(ty)),
             Sort::Module => Payload::Module(component),
             Sort::Configuration => Payload::Configuration(component),
         };

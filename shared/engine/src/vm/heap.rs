@@ -6,7 +6,7 @@ use std::collections::TryReserveError;
 use tenon_lang::name::{NameArguments, Symbol};
 
 use super::module::{Importer, Module, Variable};
-use super::object::{Closure, Object, OpenCode, Piece};
+use super::object::{Closure, Object, OpenCode, OpenType, Piece};
 use super::value::Value;
 use crate::failure::Failure;
 
@@ -65,11 +65,13 @@ impl Heap {
 
     accessors! {
         string -> Symbol: String;
+        tuple -> [Value]: Tuple;
         closure -> Closure: Closure;
         environment -> [(Symbol, Value)]: Environment;
         module -> Module: Module;
         code -> OpenCode: Code;
         rebinding -> [(Symbol, Piece)]: Rebinding;
+        open_type -> OpenType: OpenType;
         variable -> Variable: Variable;
         fields_of -> Value: Mutable;
     }

@@ -1,4 +1,4 @@
-//! The inner loop: arithmetic, jumps, lists, closures and calls.
+//! The inner loop: arithmetic, jumps, data, closures and calls.
 //!
 //! It is one function, and its steps are macros, so that the running frame stays in the processor's registers.
 //! Whatever is rare or large leaves the loop by an [`Exit`].
@@ -7,7 +7,6 @@ use super::code::{ABSENT, Instruction, Location};
 use super::function::Entry;
 use super::machine::{Frame, Machine};
 use super::object::{Captures, Closure, Object};
-use super::operation::Builtin;
 use super::programs::CodeId;
 use super::runtime::Runtime;
 use super::value::Value;
@@ -24,8 +23,8 @@ pub(super) enum Exit {
         at: usize,
         names: Value,
     },
+    /// A function of the prelude or the library is called on the argument after it.
     ApplyBuiltin {
-        function: Builtin,
         at: usize,
     },
     /// A module variable has no definition yet.
@@ -140,15 +139,14 @@ impl Machine {
                 }};
             }
 
-            /// The code of the function in a register; the prelude's are applied outside the loop.
+            /// The code of the function in a register; built-in ones are applied outside the loop.
             macro_rules! callee {
                 ($at:expr, $entry:ident) => {{
                     let function = heap.get(r!($at));
                     if let Some(Object::Closure(closure)) = function {
                         CodeId::of(closure, Entry::$entry)
-                    } else if let Some(Object::Builtin(function)) = function {
+                    } else if let Some(Object::Builtin(_) | Object::Partial(_)) = function {
                         break 'run Exit::ApplyBuiltin {
-                            function: *function,
                             at: base + $at as usize,
                         };
                     } else {
@@ -300,6 +298,45 @@ impl Machine {
                         delayed: template.delayed,
                         captures,
                     }));
+                }
+                Instruction::Type { to, template } => {
+                    before_allocating!();
+                    r!(to) = heap.new_type(&code.types[template as usize], registers);
+                }
+
+                Instruction::Tuple { to, first, count } => {
+                    before_allocating!();
+                    r!(to) = heap.new_tuple(&registers[first as usize..][..count as usize]);
+                }
+                Instruction::Part { to, tuple, index } => {
+                    let parts = or_fail!(heap.tuple(r!(tuple)).ok(), IllTyped);
+                    r!(to) = *or_fail!(parts.get(index as usize), IllTyped);
+                }
+                Instruction::Tag {
+                    to,
+                    payload,
+                    symbol,
+                } => {
+                    before_allocating!();
+                    r!(to) = heap.new_tagged(&code.symbols[symbol as usize], r!(payload));
+                }
+                Instruction::Switch { to, value, table } => {
+                    let table = &code.tables[table as usize];
+                    if let Some((target, payload)) = heap.switch(r!(value), table) {
+                        r!(to) = payload;
+                        next = target as usize;
+                    }
+                }
+                Instruction::Field {
+                    to,
+                    environment,
+                    symbol,
+                } => {
+                    let name = &code.symbols[symbol as usize];
+                    if let Some(value) = heap.find_field(r!(environment), name) {
+                        r!(to) = value;
+                        next += 1;
+                    }
                 }
 
                 Instruction::Call { at } => {

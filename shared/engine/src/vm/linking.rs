@@ -78,6 +78,17 @@ impl Runtime {
         Ok(None)
     }
 
+    /// Puts back a sum whose operand has failed, to be evaluated afresh when it is next needed.
+    pub(super) fn wait_again(&mut self, sum: DueSum) -> Result<(), Failure> {
+        let module = self.heap.module_mut(sum.configuration)?;
+        module.performing = false;
+        module.waiting.push_front(Operator::Sum {
+            operand: sum.operand,
+            row: sum.row,
+        });
+        Ok(())
+    }
+
     /// The first armed pair that maps `name` to an output which fits every variable that imports it.
     fn applicable_link(&mut self, owner: Value, name: &Symbol) -> Result<Option<usize>, Failure> {
         let module = self.heap.module(owner)?;

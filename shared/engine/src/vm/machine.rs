@@ -68,22 +68,34 @@ impl Machine {
         let Some(sum) = sum else { return Ok(()) };
 
         // The routine's registers overlap none of this frame's, for its instruction needs them again.
-        let operands = [sum.configuration, sum.operand, sum.row];
+        let operands = [sum.operand, sum.row, sum.configuration];
         let base = self.top()?;
-        let end = base + operands.len();
+        self.push_frame(CodeId::PERFORM_SUM, base);
+
+        // Nothing else holds the operands, so there must be no collection before they are in place.
+        let end = self.top()?;
         if end > self.stack.len() {
             self.stack.resize(end, Value::NONE);
         }
-        self.stack[base..end].copy_from_slice(&operands);
+        self.stack[base..base + operands.len()].copy_from_slice(&operands);
+        Ok(())
+    }
 
+    fn push_frame(&mut self, code: CodeId, base: usize) {
         self.callers.push(self.frame);
         self.frame = Frame {
-            code: CodeId::PERFORM_SUM,
+            code,
             next: 0,
             base: base as u32,
             sender: self.frame.sender,
         };
-        Ok(())
+    }
+
+    /// Calls code from outside the inner loop. Its registers start on the stack at `at`.
+    pub(super) fn enter(&mut self, code: CodeId, at: usize) -> Result<(), Failure> {
+        self.push_frame(code, at);
+        self.runtime.meter.charge(self.code()?.cost as usize)?;
+        self.extend_stack()
     }
 
     /// Sees to it that the running frame has its registers.
@@ -158,7 +170,9 @@ impl Machine {
         let top = self.top()?.min(self.stack.len());
         let registers = self.stack[..top].iter().copied();
         let frames = self.callers.iter().chain([&self.frame]);
-        let roots = registers.chain(frames.map(|frame| frame.sender));
+        let senders = frames.map(|frame| frame.sender);
+        let library = self.programs.library.iter().map(|loaded| loaded.closure);
+        let roots = registers.chain(senders).chain(library);
 
         let stack_bytes = self.stack_bytes();
         let heap = &mut self.runtime.heap;

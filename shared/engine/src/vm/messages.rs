@@ -1,8 +1,8 @@
 //! The steps of a message that are no applications: making its sender and its selector.
 
-use tenon_lang::name::NameArguments;
 use tenon_lang::types::{Relations, Type};
 
+use super::arguments::Arguments;
 use super::object::{Object, copied_bytes};
 use super::operation::{Lookup, Selector};
 use super::runtime::Runtime;
@@ -27,16 +27,19 @@ impl Runtime {
         receiver: Value,
         sender: Value,
         lookup: &Lookup,
-        names: &NameArguments,
+        arguments: &Arguments,
     ) -> Result<MessageStart, Failure> {
         let fields = *self.heap.fields_of(receiver)?;
         let context = self.select(fields, &lookup.context)?;
-        let context_type = lookup.context_type.filled(names);
+
+        // Either type may have been a type variable, which stands for a `mu`.
+        let context_type = arguments.fill(&lookup.context_type).unfolded();
+        let accepted = arguments.fill(&lookup.accepted).unfolded();
         let copied = copied_bytes(&lookup.context_type);
 
         Ok(MessageStart {
             lookup: self.select(fields, &lookup.function)?,
-            sender: self.cut_sender(sender, &lookup.accepted.filled(names))?,
+            sender: self.cut_sender(sender, &accepted)?,
             next_sender: self
                 .heap
                 .allocate(Object::Sender(context, context_type, copied)),
@@ -67,10 +70,10 @@ impl Runtime {
         Ok(self.heap.allocate(Object::Environment(kept.into())))
     }
 
-    pub(super) fn selector(&mut self, selector: &Selector, names: &NameArguments) -> Value {
+    pub(super) fn selector(&mut self, selector: &Selector, arguments: &Arguments) -> Value {
         self.heap.allocate(Object::Selector(Box::new(Selector {
             method: selector.method.clone(),
-            ty: selector.ty.filled(names),
+            ty: arguments.fill(&selector.ty),
             copied: copied_bytes(&selector.ty),
         })))
     }

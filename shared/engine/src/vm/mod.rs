@@ -20,20 +20,26 @@ mod operation;
 mod programs;
 
 // Data.
+mod arguments;
 mod heap;
 mod module;
 mod object;
 mod value;
 
 // Control.
+mod builtins;
 mod effects;
 mod interpret;
+mod keeper;
+mod library;
 mod machine;
 mod operate;
 mod print;
 mod run;
+mod unwind;
 
 // What operations do to the heap.
+mod data;
 mod environments;
 mod linking;
 mod messages;
@@ -42,4 +48,5 @@ mod open_code;
 mod resolve;
 mod runtime;
 
+pub(crate) use keeper::{Keeper, Kept};
 pub use machine::Machine;

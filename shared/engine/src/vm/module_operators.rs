@@ -1,8 +1,9 @@
 //! Module literals, and the operators on modules. On a module an operator runs at once, and on a
 //! configuration it waits.
 
-use tenon_lang::name::{NameArguments, Symbol};
+use tenon_lang::name::Symbol;
 
+use super::arguments::Arguments;
 use super::module::{ENTRY_BYTES, Importer, Module, Operator, Output};
 use super::object::{Object, copied_bytes};
 use super::operation::{ModuleLiteral, Rewiring};
@@ -16,7 +17,7 @@ impl Runtime {
         &mut self,
         literal: &ModuleLiteral,
         operands: &[Value],
-        names: &NameArguments,
+        arguments: &Arguments,
     ) -> Result<Value, Failure> {
         let (input_variables, rest) = operands.split_at(literal.inputs.len());
         let (local_variables, rest) = rest.split_at(literal.locals);
@@ -36,7 +37,7 @@ impl Runtime {
         module.outputs.reserve(literal.outputs.len());
         for ((name, ty), &definition) in literal.outputs.iter().zip(output_closures) {
             module.copied += copied_bytes(ty);
-            let ty = ty.filled(names);
+            let ty = arguments.fill(ty);
             module
                 .outputs
                 .insert(name.clone(), Output { definition, ty });
@@ -46,7 +47,7 @@ impl Runtime {
             module.copied += copied_bytes(&input.ty);
             self.heap.variable_mut(variable)?.importer = Some(Box::new(Importer {
                 name: input.name.clone(),
-                ty: input.ty.filled(names),
+                ty: arguments.fill(&input.ty),
                 external: input.external,
                 owner,
             }));
@@ -170,11 +171,15 @@ impl Runtime {
         Ok(())
     }
 
+    /// The closure of an output.
+    pub(super) fn output(&self, module: Value, name: &Symbol) -> Result<Value, Failure> {
+        let output = self.heap.module(module)?.outputs.get(name);
+        Ok(output.ok_or(Failure::IllTyped)?.definition)
+    }
+
     /// (run)
     pub(super) fn run_output(&mut self, owner: Value, name: &Symbol) -> Result<Value, Failure> {
-        let module = self.heap.module_mut(owner)?;
-        let output = module.outputs.get(name).ok_or(Failure::IllTyped)?;
-        module.program = output.definition;
+        self.heap.module_mut(owner)?.program = self.output(owner, name)?;
         Ok(owner)
     }
 

@@ -1,5 +1,7 @@
 //! The objects on a job's heap: what each refers to, and what it counts towards the memory limit.
 
+use std::cell::OnceCell;
+
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 use tenon_lang::name::{NameArguments, Symbol};
@@ -11,18 +13,24 @@ use super::module::{Importer, Module, Variable};
 use super::operation::{Builtin, Selector};
 use super::readback::needs::{Needs, TextId};
 use super::value::Value;
+use crate::outline::copied_size;
 use crate::sending::Bill;
 
 pub(super) type Captures = SmallVec<[Value; 2]>;
+pub(super) type Parts = SmallVec<[Value; 3]>;
 
 pub(super) enum Object {
     /// An unused slot, and the next one.
     Free(Option<u32>),
     String(Symbol),
     Cons(Value, Value),
+    Tuple(Parts),
+    /// A tag goes by its spelling, so it means the same in every component and at every type.
+    Tagged(Symbol, Value),
     Closure(Closure),
     Builtin(Builtin),
-    /// Sorted by field.
+    Partial(Box<Partial>),
+    /// Sorted by field. At an open type it may have fields that the type does not list.
     Environment(Box<[(Symbol, Value)]>),
     /// An object of the language, and the environment that it holds now.
     Mutable(Value),
@@ -38,6 +46,9 @@ pub(super) enum Object {
     /// Sorted by name.
     Rebinding(Box<[(Symbol, Piece)]>),
     Names(NameArguments),
+    /// A type argument that mentions no variable.
+    Type(Type),
+    OpenType(Box<OpenType>),
     Row(Row),
     /// The extras to hide of a module that has just been received.
     Hidden(Vec<Symbol>),
@@ -52,6 +63,22 @@ pub(super) struct Closure {
     /// Whether it has yet to be evaluated. The closure of a `fun` is its own value.
     pub delayed: bool,
     pub captures: Captures,
+}
+
+/// A function of the prelude or the library that has some of its arguments.
+pub(super) struct Partial {
+    pub function: Builtin,
+    /// Its type arguments come first.
+    pub arguments: Vec<Value>,
+}
+
+/// A type argument that mentions variables. They are filled in only if the type is ever looked at.
+pub(super) struct OpenType {
+    pub written: Type,
+    pub names: Value,
+    /// One for each of the type variables of `written`.
+    pub arguments: Captures,
+    pub filled: OnceCell<Type>,
 }
 
 /// A term of open code or of a rebinding.
@@ -87,6 +114,8 @@ pub(super) struct Resolving {
     /// The last is next.
     pub unvisited: Vec<Reached>,
     pub seen: HashSet<Value>,
+    /// Data that has been seen at a type which may leave out some of its fields.
+    pub seen_at: HashSet<(Value, Type)>,
     /// What was reached more than once.
     pub shared: HashSet<Value>,
     /// The texts of the closures that have been reached.
@@ -112,12 +141,19 @@ impl Object {
             | Object::Builtin(_)
             | Object::Selector(_)
             | Object::Names(_)
+            | Object::Type(_)
             | Object::Row(_)
             | Object::Hidden(_) => {}
             Object::Cons(head, tail) => {
                 // The collector scans last what it meets first, so heads do not pile up along a list.
                 meet(*tail);
                 meet(*head);
+            }
+            Object::Tuple(parts) => parts.iter().copied().for_each(meet),
+            Object::Partial(partial) => partial.arguments.iter().copied().for_each(meet),
+            Object::OpenType(open) => {
+                meet(open.names);
+                open.arguments.iter().copied().for_each(meet);
             }
             Object::Closure(closure) => {
                 for captured in &closure.captures {
@@ -129,9 +165,10 @@ impl Object {
                     meet(*value);
                 }
             }
-            Object::Mutable(value) | Object::Ready(value) | Object::Sender(value, ..) => {
-                meet(*value)
-            }
+            Object::Tagged(_, value)
+            | Object::Mutable(value)
+            | Object::Ready(value)
+            | Object::Sender(value, ..) => meet(*value),
             Object::Variable(variable) => {
                 meet(variable.definition);
                 if let Some(importer) = &variable.importer {
@@ -160,6 +197,9 @@ impl Object {
                 for seen in &pass.seen {
                     meet(*seen);
                 }
+                for (seen, _) in &pass.seen_at {
+                    meet(*seen);
+                }
             }
         }
     }
@@ -171,11 +211,15 @@ impl Object {
         let beyond_its_slot = match self {
             Object::Free(_)
             | Object::Cons(..)
+            | Object::Tagged(..)
+            | Object::Type(_)
             | Object::Builtin(_)
             | Object::Mutable(_)
             | Object::Ready(_) => 0,
             Object::Resolving(pass) => {
-                size_of_val(pass.unvisited.as_slice()) + pass.seen.len() * size_of::<Value>()
+                size_of_val(pass.unvisited.as_slice())
+                    + pass.seen.len() * size_of::<Value>()
+                    + pass.seen_at.len() * size_of::<(Value, Type)>()
             }
             Object::String(text) => text.len(),
             Object::Sender(_, _, copied) => *copied,
@@ -183,7 +227,11 @@ impl Object {
             Object::Closure(closure) if closure.captures.spilled() => {
                 size_of_val(closure.captures.as_slice())
             }
-            Object::Closure(_) => 0,
+            Object::Tuple(parts) if parts.spilled() => size_of_val(parts.as_slice()),
+            Object::Closure(_) | Object::Tuple(_) => 0,
+            Object::Partial(partial) => size_of::<Partial>() + size_of_val(&*partial.arguments),
+            // It counts as filled from the start, so that looking at it allocates nothing new.
+            Object::OpenType(open) => size_of::<OpenType>() + copied_bytes(&open.written),
             Object::Environment(fields) => size_of_val(&**fields),
             // Each of these has one small allocation, or may come to have it.
             Object::Variable(_) | Object::Row(_) => size_of::<Importer>(),
@@ -207,14 +255,11 @@ impl OpenCode {
     }
 }
 
-/// About how many bytes it takes to fill in the name variables of a type, which copies it.
+/// About how many bytes it takes to fill in the variables of a type, which copies it.
 pub(super) fn copied_bytes(ty: &Type) -> usize {
     const BYTES_PER_PART: usize = 64;
 
-    match ty.name_variables() {
-        [] => 0,
-        _ => ty.size() * BYTES_PER_PART,
-    }
+    copied_size(ty) * BYTES_PER_PART
 }
 
 fn size_of_names(names: &NameArguments) -> usize {

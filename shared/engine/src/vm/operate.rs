@@ -1,15 +1,15 @@
 //! Carries out an [`Operation`]: the dispatch, and those on strings and lists.
 
-use tenon_lang::rows::Row;
-
+use super::arguments::Arguments;
+use super::code::Code;
 use super::machine::{Machine, State};
 use super::module::Variable;
 use super::object::Object;
-use super::operation::{Builtin, Operation};
+use super::operation::{Knot, Operation};
 use super::programs::OWN_PROGRAM;
 use super::runtime::Runtime;
 use super::value::Value;
-use crate::failure::{Failure, printable_line};
+use crate::failure::Failure;
 use crate::fuel;
 use crate::job::Event;
 
@@ -25,36 +25,48 @@ impl Machine {
         let held = self.bytes_held();
         let programs = &self.programs;
         let code = programs.code(self.frame.code).ok_or(Failure::IllTyped)?;
-        let runtime = &mut self.runtime;
+        let operation = &code.operations[operation as usize];
+        let arguments = &self.arguments_for(code, operation, names)?;
+        let names = &arguments.names;
 
-        let names = &runtime.heap.names(names).clone();
+        let runtime = &mut self.runtime;
         let operands = &mut self.stack[at..];
         let a = operands[0];
         let b = operands.get(1).copied().unwrap_or_default();
 
-        self.stack[at] = match &code.operations[operation as usize] {
+        self.stack[at] = match operation {
             Operation::String(text) => runtime.heap.allocate(Object::String(text.clone())),
             Operation::CompareStrings => self.compare_strings(a, b)?,
+            Operation::Compare(ty) => Value(runtime.compare(a, b, ty)? as i64),
             Operation::AppendStrings => self.append_strings(a, b)?,
             Operation::AppendLists => self.append_lists(a, b)?,
             Operation::Builtin(function) => runtime.heap.allocate(Object::Builtin(*function)),
-            Operation::ApplyBuiltin(function) => return self.apply_builtin(*function, a, at),
+            Operation::CallBuiltin(function) => return self.call_builtin(*function, at),
+            Operation::CallPartial => {
+                let (function, _) = self.builtin_at(at)?;
+                return self.call_builtin(function, at);
+            }
+            Operation::Tie(knots) => {
+                runtime.tie(knots, operands)?;
+                a
+            }
 
             Operation::NewVariable => runtime.heap.allocate(Object::Variable(Variable::default())),
-            Operation::Module(literal) => runtime.module_literal(literal, operands, names)?,
+            Operation::Module(literal) => runtime.module_literal(literal, operands, arguments)?,
             Operation::Sum => runtime.sum(a, b)?,
             Operation::SumLater => runtime.sum_later(a, b, operands[2])?,
             Operation::FinishSum => runtime.finish_sum(a, b)?,
             Operation::Rewire(rewiring) => runtime.rewire(a, (**rewiring).clone())?,
             Operation::Run(output) => runtime.run_output(a, output)?,
+            Operation::Output(output) => runtime.output(a, output)?,
             Operation::Program => runtime.heap.module(a)?.program,
             Operation::FreshRows(rows) => {
                 let is_needed = self.policy.checks_constraints();
-                runtime.row_value(is_needed.then(|| Row::first(rows.clone(), names.clone())))
+                runtime.row_value(is_needed.then(|| arguments.first_row(rows)))
             }
             Operation::OffsetRow(offset) => runtime.row_value(runtime.row_after(a, *offset)),
             Operation::Receive(site) => {
-                let mut awaited = runtime.awaited(site, a, b, names)?;
+                let mut awaited = runtime.awaited(site, a, b, arguments)?;
                 if self.frame.code.program() == OWN_PROGRAM {
                     awaited.site = Some(site.id);
                 }
@@ -65,7 +77,7 @@ impl Machine {
             Operation::Hide => runtime.hide(a, b, self.policy)?,
             Operation::Send(site) => {
                 runtime.meter.begin_scratch(held);
-                let progress = runtime.send(programs, site, operands, names)?;
+                let progress = runtime.send(programs, site, operands, arguments)?;
                 return self.after_send(progress);
             }
 
@@ -100,11 +112,11 @@ impl Machine {
             Operation::Deref => *runtime.heap.fields_of(a)?,
             Operation::Evolve => runtime.evolve(a, b)?,
             Operation::Lookup(lookup) => {
-                let start = runtime.begin_message(a, self.frame.sender, lookup, names)?;
+                let start = runtime.begin_message(a, self.frame.sender, lookup, arguments)?;
                 operands[2..5].copy_from_slice(&[start.next_sender, start.lookup, start.sender]);
                 a
             }
-            Operation::Selector(selector) => runtime.selector(selector, names),
+            Operation::Selector(selector) => runtime.selector(selector, arguments),
             Operation::SwapSender => std::mem::replace(&mut self.frame.sender, a),
 
             Operation::IllTyped => return Err(Failure::IllTyped),
@@ -112,37 +124,26 @@ impl Machine {
         Ok(None)
     }
 
-    /// The result goes to the stack at `at`.
-    pub(super) fn apply_builtin(
-        &mut self,
-        function: Builtin,
-        argument: Value,
-        at: usize,
-    ) -> Result<Option<Event>, Failure> {
-        match function {
-            Builtin::Show => {
-                let text = smol_str::format_smolstr!("{}", argument.0);
-                self.stack[at] = self.runtime.heap.allocate(Object::String(text));
-                Ok(None)
-            }
-            Builtin::Length => {
-                let length = self.read_string(argument)?.chars().count();
-                self.stack[at] = Value(length as i64);
-                Ok(None)
-            }
-            Builtin::Print => {
-                let line = printable_line(self.read_string(argument)?)?;
-                self.stack[at] = Value::NONE;
-                Ok(Some(Event::Print(line)))
-            }
-        }
-    }
+    /// What the running code's variables stand for, as far as `operation` needs to know.
+    fn arguments_for(
+        &self,
+        code: &Code,
+        operation: &Operation,
+        names: Value,
+    ) -> Result<Arguments, Failure> {
+        let heap = &self.runtime.heap;
+        let mut arguments = Arguments {
+            names: heap.names(names).clone(),
+            types: Vec::new(),
+        };
 
-    /// A string, with the fuel paid for going through it.
-    fn read_string(&mut self, string: Value) -> Result<&str, Failure> {
-        let length = self.runtime.heap.string(string)?.len();
-        self.runtime.meter.charge(fuel::of_bytes(length))?;
-        Ok(self.runtime.heap.string(string)?)
+        if !code.type_variables.is_empty() && operation.looks_at_types() {
+            let registers = &self.stack[self.frame.base as usize..];
+            let variables = code.type_variables.iter();
+            let words = variables.map(|(variable, at)| (variable, heap.fetch(registers, *at)));
+            arguments.types = heap.type_arguments(words)?;
+        }
+        Ok(arguments)
     }
 
     fn compare_strings(&mut self, a: Value, b: Value) -> Result<Value, Failure> {
@@ -193,5 +194,18 @@ impl Machine {
             rest = tail;
         }
         Ok(list)
+    }
+}
+
+impl Runtime {
+    fn tie(&mut self, knots: &[Knot], closures: &[Value]) -> Result<(), Failure> {
+        for knot in knots {
+            let Some(Object::Closure(holder)) = self.heap.get_mut(closures[knot.holder]) else {
+                return Err(Failure::IllTyped);
+            };
+            let capture = holder.captures.get_mut(knot.capture);
+            *capture.ok_or(Failure::IllTyped)? = closures[knot.held];
+        }
+        Ok(())
     }
 }

@@ -2,11 +2,15 @@
 
 use std::sync::LazyLock;
 
-use super::code::{ABSENT, Code, FunctionId, Instruction};
+use tenon_lang::library;
+use tenon_lang::name::Symbol;
+
+use super::code::{ABSENT, Code, FunctionId, Instruction, Label};
 use super::compile::Unit;
 use super::function::{Entry, Function};
 use super::object::Closure;
-use super::operation::Operation;
+use super::operation::{Operation, Sort};
+use super::value::Value;
 use crate::failure::Failure;
 
 /// The number of the program that the job was started with.
@@ -24,8 +28,13 @@ impl CodeId {
     pub const START_VALUE: CodeId = CodeId::new(NO_PROGRAM, 0);
     pub const START_MODULE: CodeId = CodeId::new(NO_PROGRAM, 1);
     pub const START_CONFIGURATION: CodeId = CodeId::new(NO_PROGRAM, 2);
-    /// Evaluates the operand of a waiting sum and adds it: the configuration, the closure, its row.
+    /// Evaluates the operand of a waiting sum and adds it. Its registers start with the closure, its row and
+    /// the configuration, which it keeps in case the operand fails.
     pub const PERFORM_SUM: CodeId = CodeId::new(NO_PROGRAM, 3);
+    /// Calls the built-in function in its first register on all the arguments after it.
+    pub const CALL_PARTIAL: CodeId = CodeId::new(NO_PROGRAM, 4);
+    /// `try`, with its arguments. A failure looks for the innermost frame of this.
+    pub const TRY: CodeId = CodeId::new(NO_PROGRAM, 5);
 
     #[inline]
     const fn new(program: u32, code: u32) -> CodeId {
@@ -37,9 +46,21 @@ impl CodeId {
         CodeId::new(closure.program, closure.function.0 << 1 | entry as u32)
     }
 
+    /// The routine that runs a program of this sort.
+    pub fn start_of(sort: &Sort) -> CodeId {
+        match sort {
+            Sort::Value(_) => CodeId::START_VALUE,
+            Sort::Module => CodeId::START_MODULE,
+            Sort::Configuration => CodeId::START_CONFIGURATION,
+        }
+    }
+
     /// Whether it is a routine that a job starts with.
     pub fn is_start(self) -> bool {
-        self.program() == NO_PROGRAM && self != CodeId::PERFORM_SUM
+        matches!(
+            self,
+            CodeId::START_VALUE | CodeId::START_MODULE | CodeId::START_CONFIGURATION
+        )
     }
 
     #[inline]
@@ -48,25 +69,35 @@ impl CodeId {
     }
 }
 
+/// No built-in function takes more types and values than this.
+const MOST_ARGUMENTS: usize = 7;
+
+/// Where [`CodeId::PERFORM_SUM`] goes on once it has added the operand.
+pub(super) const END_OF_SUM: Label = 4;
+
+/// Where [`CodeId::TRY`] returns what is in its first register.
+pub(super) const END_OF_TRY: Label = 3;
+
 /// A job starts with its root's closure in registers 0 and 1, and its row in register 2.
-static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
-    use Instruction::{Call, Force, Return};
+static ROUTINES: LazyLock<[Code; 6]> = LazyLock::new(|| {
+    use Instruction::{Call, Constant, Force, Move, Return, Tag};
 
     let operate = |at| Instruction::Operate {
         operation: 0,
         at,
         names: ABSENT,
     };
-    let routine = |instructions: &[Instruction], operation: Option<Operation>| Code {
+    let routine = |registers, instructions: &[Instruction], operation: Option<Operation>| Code {
         instructions: instructions.into(),
         operations: operation.into_iter().collect(),
-        registers: 3,
+        registers,
         ..Code::default()
     };
 
-    let start_value = routine(&[Force { at: 1 }, Return { from: 1 }], None);
-    let start_module = routine(&[Call { at: 1 }, Return { from: 1 }], None);
+    let start_value = routine(3, &[Force { at: 1 }, Return { from: 1 }], None);
+    let start_module = routine(3, &[Call { at: 1 }, Return { from: 1 }], None);
     let start_configuration = routine(
+        3,
         &[
             Call { at: 1 },
             operate(1),
@@ -76,10 +107,45 @@ static ROUTINES: LazyLock<[Code; 4]> = LazyLock::new(|| {
         Some(Operation::Program),
     );
     let perform_sum = routine(
-        &[Call { at: 1 }, operate(0), Return { from: 0 }],
+        5,
+        &[
+            Move { to: 3, from: 0 },
+            Move { to: 4, from: 1 },
+            Call { at: 3 },
+            operate(2),
+            Return { from: 2 },
+        ],
         Some(Operation::FinishSum),
     );
-    [start_value, start_module, start_configuration, perform_sum]
+    let call_partial = routine(
+        1 + MOST_ARGUMENTS,
+        &[operate(0), Return { from: 0 }],
+        Some(Operation::CallPartial),
+    );
+
+    let succeed = Tag {
+        to: 0,
+        payload: 2,
+        symbol: 0,
+    };
+    let unit = Constant { to: 3, value: 0 };
+    let attempt = Code {
+        symbols: [Symbol::new_static("Ok")].into(),
+        ..routine(
+            4,
+            &[unit, Call { at: 2 }, succeed, Return { from: 0 }],
+            None,
+        )
+    };
+
+    [
+        start_value,
+        start_module,
+        start_configuration,
+        perform_sum,
+        call_partial,
+        attempt,
+    ]
 });
 
 #[derive(Default)]
@@ -87,8 +153,18 @@ pub(super) struct Programs {
     loaded: Vec<Option<Unit>>,
     /// No slot before this one is empty.
     first_gap: usize,
+    /// The one whose result is awaited: [`OWN_PROGRAM`], but in an interactive session.
+    pub own: u32,
+    /// The functions of the library that are written in Tenon and have been called. They stay loaded.
+    pub library: Vec<Loaded>,
     /// The size of them all.
     pub bytes: usize,
+}
+
+pub(super) struct Loaded {
+    pub function: library::Function,
+    pub closure: Value,
+    pub code: CodeId,
 }
 
 impl Programs {
@@ -138,6 +214,13 @@ impl Programs {
         self.get(id.program())?.code(FunctionId(code >> 1), entry)
     }
 
+    /// Whether it is part of a built-in function, and so has no place in the user's source.
+    pub fn is_built_in(&self, id: CodeId) -> bool {
+        let mut library = self.library.iter();
+        matches!(id, CodeId::CALL_PARTIAL | CodeId::TRY)
+            || library.any(|loaded| loaded.code.program() == id.program())
+    }
+
     /// A mark for each program, for the collector to set.
     pub fn unmarked(&self) -> Vec<bool> {
         vec![false; self.loaded.len()]
@@ -147,7 +230,7 @@ impl Programs {
     pub fn keep(&mut self, marks: &[bool]) -> usize {
         for (number, slot) in self.loaded.iter_mut().enumerate() {
             // The job's own program has the type that its result is printed by.
-            if !marks[number] && number != OWN_PROGRAM as usize {
+            if !marks[number] && number != self.own as usize {
                 *slot = None;
             }
         }
@@ -155,5 +238,16 @@ impl Programs {
 
         self.bytes = self.loaded.iter().flatten().map(Unit::size).sum();
         self.bytes
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn the_routine_has_registers_for_every_function_of_the_library() {
+    use super::operation::Builtin;
+
+    for function in library::Function::all() {
+        let arity = Builtin::Library(function).arity();
+        assert!(arity <= MOST_ARGUMENTS, "{function:?}");
     }
 }

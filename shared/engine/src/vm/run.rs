@@ -6,13 +6,11 @@ use tenon_lang::options::JobOptions;
 use tenon_lang::rows::Row;
 use tenon_lang::source::Place;
 
-use super::code::Label;
 use super::compile::Unit;
 use super::heap::Heap;
 use super::interpret::Exit;
 use super::machine::{Frame, Machine, State};
 use super::object::{Captures, Closure, Object};
-use super::operation::Sort;
 use super::programs::{CodeId, Programs};
 use super::runtime::Runtime;
 use super::value::Value;
@@ -24,11 +22,7 @@ use crate::program::Program;
 impl Engine for Machine {
     fn start(program: Arc<Program>, row: Option<Row>, options: &JobOptions) -> Self {
         let unit = Unit::new(program);
-        let routine = match unit.sort() {
-            Sort::Value(_) => CodeId::START_VALUE,
-            Sort::Module => CodeId::START_MODULE,
-            Sort::Configuration => CodeId::START_CONFIGURATION,
-        };
+        let routine = CodeId::start_of(&unit.sort());
 
         let mut machine = Machine {
             programs: Programs::default(),
@@ -61,10 +55,9 @@ impl Engine for Machine {
             State::Ended(outcome) => return Event::Ended((**outcome).clone()),
         }
 
-        let event = self.run(fuel).unwrap_or_else(|failure| {
-            let failed = self.frame.next.saturating_sub(1);
-            Event::Ended(failure.at(&self.place(failed)))
-        });
+        let event = self
+            .run(fuel)
+            .unwrap_or_else(|failure| Event::Ended(failure.at(&self.place_of_failure())));
 
         if let Event::Ended(outcome) = &event {
             self.state = State::Ended(Box::new(outcome.clone()));
@@ -99,6 +92,10 @@ impl Engine for Machine {
         self.programs.bytes
     }
 
+    fn calls(&self) -> Vec<Place> {
+        self.innermost_calls()
+    }
+
     fn meter(&self) -> &Meter {
         &self.runtime.meter
     }
@@ -127,7 +124,7 @@ impl Machine {
     }
 
     /// Gives the closure that evaluates a component.
-    fn load(&mut self, unit: Unit) -> Value {
+    pub(super) fn load(&mut self, unit: Unit) -> Value {
         // A program that is received twice is counted twice. Whether the two share memory depends on the
         // node's cache, and when a job is over its limit must not.
         self.runtime.heap.bytes += unit.size();
@@ -165,45 +162,39 @@ impl Machine {
         }
 
         while self.fuel_used() < end {
-            let event = match self.interpret_for(end - self.fuel_used())? {
-                Exit::Entered => {
-                    self.extend_stack()?;
-                    None
-                }
-                Exit::Allocating => {
-                    self.reserve(0)?;
-                    None
-                }
-                Exit::Failed(failure) => return Err(failure),
-                Exit::Finished(value) => Some(Event::Ended(self.outcome(value)?)),
-                Exit::Unresolved(variable) => {
-                    let sum = self.runtime.resolve(variable)?;
-                    self.retry_after(sum)?;
-                    None
-                }
-                Exit::ApplyBuiltin { function, at } => {
-                    self.reserve(0)?;
-                    self.apply_builtin(function, self.stack[at + 1], at)?
-                }
-                Exit::Operate {
-                    operation,
-                    at,
-                    names,
-                } => {
-                    self.reserve(0)?;
-                    self.operate(operation, at, names)?
-                }
-            };
-            if let Some(event) = event {
-                return Ok(event);
+            match self.advance(end - self.fuel_used()) {
+                Ok(Some(event)) => return Ok(event),
+                Ok(None) => {}
+                Err(failure) => self.catch(failure)?,
             }
         }
         Ok(Event::Paused)
     }
 
-    /// The place of an instruction of the running code. Those of a routine have none.
-    fn place(&self, position: Label) -> Place {
-        let place = self.code().ok().and_then(|code| code.place(position));
-        place.cloned().unwrap_or_default()
+    /// Runs the inner loop, and does what it has left for.
+    fn advance(&mut self, slice: u64) -> Result<Option<Event>, Failure> {
+        match self.interpret_for(slice)? {
+            Exit::Entered => self.extend_stack()?,
+            Exit::Allocating => self.reserve(0)?,
+            Exit::Failed(failure) => return Err(failure),
+            Exit::Finished(value) => return Ok(Some(Event::Ended(self.outcome(value)?))),
+            Exit::Unresolved(variable) => {
+                let sum = self.runtime.resolve(variable)?;
+                self.retry_after(sum)?;
+            }
+            Exit::ApplyBuiltin { at } => {
+                self.reserve(0)?;
+                return self.apply_builtin(at);
+            }
+            Exit::Operate {
+                operation,
+                at,
+                names,
+            } => {
+                self.reserve(0)?;
+                return self.operate(operation, at, names);
+            }
+        }
+        Ok(None)
     }
 }
