@@ -164,16 +164,24 @@ impl Meter {
 
     /// `front ++ back`, unless the system refuses the memory for it.
     pub(crate) fn join(&mut self, front: &str, back: &str) -> Result<Symbol, Failure> {
+        self.string(front.len() + back.len(), |joined| {
+            joined.push_str(front);
+            joined.push_str(back);
+        })
+    }
+
+    /// The `length` bytes that `write` puts out, unless the system refuses the memory for them.
+    pub(crate) fn string(
+        &mut self,
+        length: usize,
+        write: impl FnOnce(&mut String),
+    ) -> Result<Symbol, Failure> {
         /// Below this many bytes it is not worth asking twice.
         const LARGE: usize = 1 << 20;
 
-        let length = front.len() + back.len();
-        let mut joined = String::new();
-        joined
-            .try_reserve_exact(length)
-            .map_err(|_| self.refused())?;
-        joined.push_str(front);
-        joined.push_str(back);
+        let mut text = String::new();
+        text.try_reserve_exact(length).map_err(|_| self.refused())?;
+        write(&mut text);
 
         // A symbol is a copy, and making one cannot fail, so its memory is tried for first.
         if length >= LARGE {
@@ -184,7 +192,7 @@ impl Meter {
                 .map_err(|_| self.refused())?;
             std::hint::black_box(&trial);
         }
-        Ok(Symbol::from(joined))
+        Ok(Symbol::from(text))
     }
 
     /// The text of a job's result, beside the `held` bytes of the engine. A value with shared parts can be far
