@@ -10,7 +10,11 @@ use crate::model::{Entry, Event, JobId, JobStatus, Prospect, Sent, Settings, Sta
 /// A component as it reaches the registry, unchecked.
 #[derive(Clone, Debug)]
 pub enum Upload {
-    Source(Source),
+    Source {
+        program: Source,
+        /// The files that it imports, by name and text.
+        libraries: Vec<(String, String)>,
+    },
     Encoded(Component),
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 use foldhash::HashSet;
+use tenon_lang::imports::Supplied;
 use tenon_lang::text::brief;
 use tenon_lang::{Component, Digest, Instances, InvalidComponent, Source, limits};
 use tenon_proto::model::ComponentInfo;
@@ -69,19 +70,33 @@ impl Gate {
     pub fn admit(&self, upload: Upload) -> Result<Verified, Refusal> {
         match upload {
             Upload::Encoded(component) => self.admit_encoded(component),
-            Upload::Source(source) => self.admit_source(&source),
+            Upload::Source { program, libraries } => self.admit_source(&program, libraries),
         }
     }
 
-    fn admit_source(&self, source: &Source) -> Result<Verified, Refusal> {
+    fn admit_source(
+        &self,
+        source: &Source,
+        libraries: Vec<(String, String)>,
+    ) -> Result<Verified, Refusal> {
         let size = source.text().len();
         if size > limits::SIZE {
             return Err(RefusalKind::OverLimit.because(limits::too_large("the source", size)));
         }
 
+        let library_bytes: usize = libraries.iter().map(|(_, text)| text.len()).sum();
+        if libraries.len() > limits::LIBRARIES || library_bytes > limits::LIBRARY_BYTES {
+            return Err(RefusalKind::OverLimit.because(format_args!(
+                "the source comes with {} libraries of {library_bytes} bytes, over the limit of {} libraries or {} MiB",
+                libraries.len(),
+                limits::LIBRARIES,
+                limits::LIBRARY_BYTES >> 20
+            )));
+        }
+
         self.checks.fetch_add(1, Ordering::Relaxed);
-        let component =
-            Component::compile(source).map_err(|error| RefusalKind::Invalid.because(error))?;
+        let component = Component::compile_with(source, &mut Supplied::from_iter(libraries))
+            .map_err(|error| RefusalKind::Invalid.because(error))?;
         self.pass(component.digest(), component).map_err(refusal)
     }
 

@@ -77,6 +77,7 @@ fn a_costly_check_keeps_its_place_in_a_stream_and_succeeds() {
         let source = v1::Source {
             name: "a.tn".into(),
             text,
+            libraries: Vec::new(),
         };
         let form = Some(v1::component::Form::Source(source));
         let request = v1::SendRequest {

@@ -26,7 +26,40 @@ fn source(text: &str) -> Form {
     Form::Source(v1::Source {
         name: "mine.tn".into(),
         text: text.into(),
+        libraries: Vec::new(),
     })
+}
+
+#[test]
+fn a_source_brings_its_libraries_and_the_registry_reads_no_file() {
+    let tax = "let tax (price: int) = price / 5";
+    let cluster = Cluster::with(&[("job.tn", "rcv int"), ("tax.tn", tax)]);
+    let _node = cluster.node("job job.tn");
+    let with_libraries = |count, text: &str| {
+        let library = v1::Library {
+            name: "tax.tn".into(),
+            text: text.into(),
+        };
+        send(Form::Source(v1::Source {
+            name: "mine.tn".into(),
+            text: "import \"tax.tn\" in tax 200".into(),
+            libraries: vec![library; count],
+        }))
+    };
+
+    block_on(async {
+        let mut client = RegistryClient::new(channel(&cluster).await);
+        for (request, words) in [
+            (with_libraries(0, tax), "not among the libraries"),
+            (with_libraries(1, "\nlet tax = 1 + true"), "tax.tn:2"),
+            (with_libraries(1_001, tax), "over the limit"),
+        ] {
+            let error = client.send(request).await.unwrap_err();
+            assert!(error.message().contains(words), "{error}");
+        }
+        client.send(with_libraries(1, tax)).await.unwrap();
+    });
+    assert_eq!(cluster.tenon("wait job").exits(0).out, "40\n");
 }
 
 #[test]

@@ -30,10 +30,14 @@ impl TryFrom<v1::Encoded> for Component {
 impl From<Upload> for v1::Component {
     fn from(upload: Upload) -> Self {
         let form = match upload {
-            Upload::Source(source) => Form::Source(v1::Source {
-                name: source.name().into(),
-                text: source.text().into(),
-            }),
+            Upload::Source { program, libraries } => {
+                let library = |(name, text)| v1::Library { name, text };
+                Form::Source(v1::Source {
+                    name: program.name().into(),
+                    text: program.text().into(),
+                    libraries: libraries.into_iter().map(library).collect(),
+                })
+            }
             Upload::Encoded(component) => Form::Encoded(component.into()),
         };
         Self { form: Some(form) }
@@ -51,7 +55,11 @@ impl TryFrom<v1::Component> for Upload {
                 } else {
                     abridged(source.name, MAX_FILE_NAME_BYTES)
                 };
-                Ok(Upload::Source(Source::new(name, &source.text)))
+                let library = |library: v1::Library| (library.name, library.text);
+                Ok(Upload::Source {
+                    program: Source::new(name, &source.text),
+                    libraries: source.libraries.into_iter().map(library).collect(),
+                })
             }
             Form::Encoded(encoded) => Ok(Upload::Encoded(encoded.try_into()?)),
         }

@@ -87,8 +87,14 @@ impl TryFrom<v1::Mismatch> for Mismatch {
 impl From<Step> for v1::Step {
     fn from(step: Step) -> Self {
         let (word, name) = step.parts();
+        // The first release refuses a whole message for one word that it does not know.
+        let (step_word, exact_word) = match step {
+            Step::Position(_) | Step::Tag(_) => ("field", word),
+            _ => (word, ""),
+        };
         Self {
-            step: word.into(),
+            step: step_word.into(),
+            exact_step: exact_word.into(),
             name: name.unwrap_or_default().into(),
         }
     }
@@ -99,7 +105,25 @@ impl TryFrom<v1::Step> for Step {
 
     fn try_from(step: v1::Step) -> Result<Self, Malformed> {
         let word = step.step;
-        Step::from_parts(&word, step.name)
+        Step::from_parts(&step.exact_step, step.name.clone())
+            .or_else(|| Step::from_parts(&word, step.name))
             .ok_or_else(|| format!("`{word}` is no step of a path").into())
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_step_that_the_first_release_lacks_is_a_field_to_it() {
+    for step in [Step::Position("2".into()), Step::Tag("#Some".into())] {
+        let wire = v1::Step::from(step.clone());
+        assert_eq!(wire.step, "field");
+        assert_eq!(Step::try_from(wire).ok(), Some(step));
+    }
+
+    let later = v1::Step {
+        step: "field".into(),
+        exact_step: "of-a-later-release".into(),
+        name: "x".into(),
+    };
+    assert_eq!(Step::try_from(later).ok(), Some(Step::Field("x".into())));
 }

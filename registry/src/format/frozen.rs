@@ -273,5 +273,7 @@ tagged! {
         7 => Variable { name: &'a str },
         8 => OpenName { name: &'a str },
         9 => Definition { name: &'a str },
+        10 => Position { number: &'a str },
+        11 => Tag { tag: &'a str },
     }
 }

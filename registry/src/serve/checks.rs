@@ -37,7 +37,11 @@ impl Checks {
     /// The component, if it is sound and that is quick to tell.
     pub fn on_the_spot(&self, upload: &Upload) -> Option<Verified> {
         let size = match upload {
-            Upload::Source(source) => source.text().len(),
+            Upload::Source { program, libraries } => {
+                // Even an empty one weighs something, so that a great many are not small.
+                let weight = |(name, text): &(String, String)| 1 + name.len() + text.len();
+                program.text().len() + libraries.iter().map(weight).sum::<usize>()
+            }
             Upload::Encoded(component) => weight(component),
         };
         if size > SMALL_BYTES {
@@ -123,8 +127,11 @@ mod tests {
     fn only_what_is_small_and_plain_is_checked_on_the_spot() {
         let is_quick = |source: Source| {
             let encoded = Upload::Encoded(Component::compile(&source).unwrap());
-            [Upload::Source(source), encoded]
-                .map(|upload| Checks::new(Arc::default()).on_the_spot(&upload).is_some())
+            let text = Upload::Source {
+                program: source,
+                libraries: Vec::new(),
+            };
+            [text, encoded].map(|upload| Checks::new(Arc::default()).on_the_spot(&upload).is_some())
         };
         let long = format!("{:?}", "x".repeat(SMALL_BYTES));
 

@@ -208,7 +208,10 @@ fn line(output: Output) -> Option<String> {
 }
 
 pub fn source(text: &str) -> Upload {
-    Upload::Source(Source::new("x.tn", text))
+    Upload::Source {
+        program: Source::new("x.tn", text),
+        libraries: Vec::new(),
+    }
 }
 
 pub fn compile(text: &str) -> Component {

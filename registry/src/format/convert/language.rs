@@ -221,6 +221,8 @@ impl Freeze for Step {
             Step::Variable(name) => frozen::Step::Variable { name },
             Step::OpenName(name) => frozen::Step::OpenName { name },
             Step::Definition(name) => frozen::Step::Definition { name },
+            Step::Position(number) => frozen::Step::Position { number },
+            Step::Tag(tag) => frozen::Step::Tag { tag },
         }
     }
 
@@ -236,6 +238,8 @@ impl Freeze for Step {
             frozen::Step::Variable { name } => Step::Variable(name.to_owned()),
             frozen::Step::OpenName { name } => Step::OpenName(name.to_owned()),
             frozen::Step::Definition { name } => Step::Definition(name.to_owned()),
+            frozen::Step::Position { number } => Step::Position(number.to_owned()),
+            frozen::Step::Tag { tag } => Step::Tag(tag.to_owned()),
         }
     }
 }
