@@ -37,24 +37,29 @@ impl Program {
     /// Decodes a component's body. It is not checked again: that is the point of the calculus.
     pub fn decode(component: &Component) -> Result<Program, InvalidComponent> {
         let header = component.header()?;
-        let Body { term, root } = component.body()?;
+        let body = component.body()?;
+        Ok(Program::new(header, body, component.bytes().len()))
+    }
+
+    /// `encoded` is the length of its encoding, if it has one.
+    pub(crate) fn new(header: Header, Body { term, root }: Body, encoded: usize) -> Program {
         let node_bytes = term.nodes().len() * (size_of::<Node>() + DERIVED_BYTES_PER_NODE);
 
         let outline = Outline::new(&term, root);
         let code_bytes = outline.texts * DERIVED_BYTES_PER_TEXT
             + outline.total_size * DERIVED_BYTES_PER_SIZE
             + outline.total_width * DERIVED_BYTES_PER_WIDTH;
-        let size = component.bytes().len() + node_bytes + outline.bytes() + code_bytes;
+        let size = encoded + node_bytes + outline.bytes() + code_bytes;
 
-        Ok(Program {
+        Program {
             header,
             term,
             root,
-            encoded: component.bytes().len(),
+            encoded,
             outline,
             size,
             derived: OnceLock::new(),
-        })
+        }
     }
 
     pub fn header(&self) -> &Header {

@@ -3,6 +3,7 @@
 use tenon_lang::Component;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
+use tenon_lang::source::Place;
 use tenon_lang::verdict::Verdict;
 
 use super::offer::Offer;
@@ -34,6 +35,9 @@ pub trait Observer<E> {
     fn sent(&mut self, _queue: &str, _component: &Component) -> Option<Outcome> {
         None
     }
+
+    /// The run is about to end with a run-time error. These are [`Job::calls`].
+    fn failed(&mut self, _calls: Vec<Place>) {}
 
     /// `job` is still at its `rcv`.
     fn judged(&mut self, job: &Job<E>, offer: &Offer, verdict: Verdict);

@@ -132,7 +132,12 @@ impl Runner {
 
             let served = match event {
                 Event::Paused => continue,
-                Event::Ended(outcome) => return outcome,
+                Event::Ended(outcome) => {
+                    if let Outcome::RuntimeError(_) = outcome {
+                        observer.failed(job.calls());
+                    }
+                    return outcome;
+                }
                 Event::Print(line) => self.print(line, &mut kept_bytes, observer),
                 Event::Send { queue, component } => self.send(&queue, component, observer),
                 Event::Receive => self.receive(job, observer),
