@@ -1,7 +1,7 @@
 //! The errors of a source, as data.
 
 use tenon_lang::source::Span;
-use tenon_lang::{Source, StaticError};
+use tenon_lang::{Source, StaticError, diagnostic};
 
 /// Each error of a source that does not compile, in the order of the text.
 ///
@@ -16,9 +16,23 @@ use tenon_lang::{Source, StaticError};
 /// assert_eq!(first.hint(), Some("did you mean `count`?"));
 /// ```
 pub fn diagnostics(error: &StaticError) -> Vec<Diagnostic> {
-    let source = error.file();
-    let mut diagnostics = Vec::new();
-    for diagnostic in error.diagnostics() {
+    let diagnostics = error.diagnostics().iter();
+    diagnostics
+        .map(|diagnostic| Diagnostic::new(error.file_of(diagnostic), diagnostic))
+        .collect()
+}
+
+/// One syntax, type or instance error, or one warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    message: String,
+    file: String,
+    labels: Vec<Label>,
+    hint: Option<String>,
+}
+
+impl Diagnostic {
+    pub(super) fn new(source: &Source, diagnostic: &diagnostic::Diagnostic) -> Self {
         let mut labels = Vec::new();
         if let Some(at) = diagnostic.at {
             labels.push(Label::new(source, at, diagnostic.label.clone()));
@@ -32,32 +46,20 @@ pub fn diagnostics(error: &StaticError) -> Vec<Diagnostic> {
             Some(_) => diagnostic.message.clone(),
             None => diagnostic.summary(),
         };
-        diagnostics.push(Diagnostic {
+        Self {
             message,
             file: source.name().to_owned(),
             labels,
             hint: diagnostic.hint.clone(),
-        });
+        }
     }
-    diagnostics
-}
 
-/// One syntax, type or instance error.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Diagnostic {
-    message: String,
-    file: String,
-    labels: Vec<Label>,
-    hint: Option<String>,
-}
-
-impl Diagnostic {
     /// What is wrong.
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// The name of the source.
+    /// The name of the source, or of the library that it is in.
     pub fn file(&self) -> &str {
         &self.file
     }

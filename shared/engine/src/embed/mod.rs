@@ -21,6 +21,7 @@
 //! # Ok::<(), tenon_engine::embed::StaticError>(())
 //! ```
 //!
+//! [`compile`] takes a source that imports libraries, and gives its warnings too.
 //! [`ComponentType::of`] tells what a component is, and [`diagnostics`] why a source is none.
 
 #![warn(
@@ -29,6 +30,7 @@
 )]
 #![warn(missing_docs)]
 
+mod compile;
 mod component_type;
 mod diagnostic;
 mod options;
@@ -37,6 +39,7 @@ mod runner;
 mod verdict;
 mod words;
 
+pub use compile::{Compiled, compile};
 pub use component_type::{ComponentKind, ComponentType, Input, Output};
 pub use diagnostic::{Diagnostic, Label, Position, diagnostics};
 pub use options::Options;

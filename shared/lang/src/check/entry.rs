@@ -3,7 +3,7 @@
 use super::checker::{Checker, Declarations, Mode, Probe, Sort};
 use super::elaborate::{Edit, elaborate};
 use super::warnings::{Warning, repeated_effects};
-use crate::diagnostic::{Diagnostic, StaticError};
+use crate::diagnostic::{Diagnostic, StaticError, Warnings};
 use crate::instances::Instances;
 use crate::rows::Rows;
 use crate::source::Source;
@@ -21,6 +21,13 @@ pub struct Checked {
     pub warnings: Vec<Warning>,
     /// What was declared before it, and its own bindings if it is a block.
     pub(crate) declarations: Declarations,
+}
+
+impl Checked {
+    /// Its warnings, if it has any, ready to be shown. `source` is what was checked.
+    pub fn warnings_in(&self, source: &Source) -> Option<Warnings> {
+        Warnings::new(source, self.warnings.iter().map(Warning::diagnostic))
+    }
 }
 
 /// Parses and checks a file.

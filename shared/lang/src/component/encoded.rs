@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use super::contents::{Body, Header, contents};
 use super::digest::Digest;
-use super::encoding::{self, Frame, MAGIC};
+use super::encoding::{self, Frame};
 use super::error::{Damage, InvalidComponent};
 use super::validity;
 use super::version::Format;
@@ -83,7 +83,7 @@ impl Component {
         bytes: Vec<u8>,
         loader: &mut dyn Loader,
     ) -> Result<Component, StaticError> {
-        if !bytes.starts_with(&MAGIC) {
+        if !encoding::is_encoding(&bytes) {
             return Component::compile_with(&Source::from_bytes(name, &bytes)?, loader);
         }
         Component::from_bytes(bytes).map_err(|error| static_error(Source::new(name, ""), &error))

@@ -11,6 +11,11 @@ use crate::limits;
 
 pub(super) const MAGIC: [u8; 4] = *b"\0\0tn";
 
+/// Whether a file is meant as an encoding, and not as source text.
+pub fn is_encoding(file: &[u8]) -> bool {
+    file.starts_with(&MAGIC)
+}
+
 /// The format that an encoding, or its header alone, says it is in. It need not be a readable one.
 pub fn format_of(encoding: &[u8]) -> Option<u16> {
     let number = encoding.strip_prefix(&MAGIC)?.first_chunk()?;

@@ -20,6 +20,6 @@ mod version;
 pub use contents::{Body, Header, check_source, contents};
 pub use digest::Digest;
 pub use encoded::Component;
-pub use encoding::format_of;
+pub use encoding::{format_of, is_encoding};
 pub use error::InvalidComponent;
 pub use version::READABLE_FORMATS;

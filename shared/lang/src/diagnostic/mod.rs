@@ -5,3 +5,4 @@ mod render;
 
 pub(crate) use errors::given_twice;
 pub use errors::{Diagnostic, InLibrary, StaticError};
+pub use render::Warnings;

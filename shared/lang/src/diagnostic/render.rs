@@ -13,6 +13,10 @@ use crate::text::{one_line, printable};
 impl StaticError {
     /// The errors as a terminal shows them, with or without colour.
     pub fn render(&self, colour: bool) -> String {
+        self.render_as(&Level::ERROR, colour)
+    }
+
+    fn render_as(&self, level: &Level, colour: bool) -> String {
         let renderer = if colour {
             Renderer::styled()
         } else {
@@ -21,12 +25,12 @@ impl StaticError {
         let rendered: Vec<_> = self
             .diagnostics()
             .iter()
-            .map(|error| self.render_one(error, &renderer))
+            .map(|error| self.render_one(error, level, &renderer))
             .collect();
         rendered.join("\n\n")
     }
 
-    fn render_one(&self, error: &Diagnostic, renderer: &Renderer) -> String {
+    fn render_one(&self, error: &Diagnostic, level: &Level, renderer: &Renderer) -> String {
         let path = one_line(self.file_of(error).name());
         let title = match error.at {
             Some(_) => error.message.clone(),
@@ -34,7 +38,7 @@ impl StaticError {
         };
         let excerpt = error.at.map(|at| Excerpt::around(self.file_of(error), at));
 
-        let mut group = Group::with_title(Level::ERROR.primary_title(one_line(&title)));
+        let mut group = Group::with_title(level.clone().primary_title(one_line(&title)));
         if let Some(excerpt) = &excerpt {
             group = group.element(excerpt.annotated(error).path(path));
         }
@@ -70,6 +74,22 @@ impl fmt::Display for StaticError {
 }
 
 impl std::error::Error for StaticError {}
+
+/// The warnings of one file. They are bounded, sorted and shown as errors are.
+#[derive(Clone, Debug)]
+pub struct Warnings(StaticError);
+
+impl Warnings {
+    /// `None` if there are none.
+    pub fn new(source: &Source, warnings: impl Iterator<Item = Diagnostic>) -> Option<Warnings> {
+        let warnings: Vec<_> = warnings.collect();
+        (!warnings.is_empty()).then(|| Warnings(StaticError::new(source.clone(), warnings)))
+    }
+
+    pub fn render(&self, colour: bool) -> String {
+        self.0.render_as(&Level::WARNING, colour)
+    }
+}
 
 /// The part of a source near an error, so that rendering does not cost by the size of the file.
 struct Excerpt {
