@@ -1,21 +1,61 @@
-//! Reads the REPL's entries, with editing and a history if there is a terminal.
+//! Reads the REPL's entries, with editing, completion and a history if there is a terminal.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use rustyline::DefaultEditor;
+use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
+use rustyline::highlight::Highlighter;
+use rustyline::hint::Hinter;
+use rustyline::history::FileHistory;
+use rustyline::validate::Validator;
+use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
-pub struct LineEditor {
-    editor: DefaultEditor,
+/// Gives the words that can stand at a byte offset of an entry, and the offset at which they would start.
+pub type Complete<'a> = &'a dyn Fn(&str, usize) -> (usize, Vec<String>);
+
+struct Completion<'a> {
+    complete: Complete<'a>,
+    /// The lines of the entry above the one that is being edited. They may declare variables.
+    above: String,
+}
+
+impl Completer for Completion<'_> {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let above = self.above.len();
+        let (start, words) = (self.complete)(&format!("{}{line}", self.above), above + cursor);
+        Ok((start.saturating_sub(above), words))
+    }
+}
+
+impl Hinter for Completion<'_> {
+    type Hint = String;
+}
+impl Highlighter for Completion<'_> {}
+impl Validator for Completion<'_> {}
+impl Helper for Completion<'_> {}
+
+pub struct LineEditor<'a> {
+    editor: Editor<Completion<'a>, FileHistory>,
     /// Only what a person types is kept.
     history_file: Option<PathBuf>,
     has_ended: bool,
 }
 
-impl LineEditor {
-    pub fn new() -> rustyline::Result<LineEditor> {
-        let mut editor = DefaultEditor::new()?;
+impl<'a> LineEditor<'a> {
+    pub fn new(complete: Complete<'a>) -> rustyline::Result<Self> {
+        let config = Config::builder().completion_type(CompletionType::List);
+        let mut editor = Editor::with_config(config.build())?;
+        let above = String::new();
+        editor.set_helper(Some(Completion { complete, above }));
+
         let mut history_file = None;
         if std::io::stdin().is_terminal()
             && let Some(home) = std::env::home_dir()
@@ -47,6 +87,9 @@ impl LineEditor {
 
         let mut entry = String::new();
         loop {
+            if let Some(completion) = self.editor.helper_mut() {
+                completion.above.clone_from(&entry);
+            }
             let prompt = if entry.is_empty() { "> " } else { ". " };
             match self.editor.readline(prompt) {
                 Ok(line) => {

@@ -11,6 +11,7 @@ use anstream::{AutoStream, ColorChoice};
 use serde_json::{Value, json};
 use tenon_explain::errors::StaticErrors;
 use tenon_explain::terminal::{Console, Palette, printable_json};
+use tenon_lang::diagnostic::Warnings;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::report::Report;
 use tenon_lang::text::{one_line, printable};
@@ -126,6 +127,13 @@ pub fn note(line: impl Display) {
 /// Prints a line on standard error that holds a user's text.
 pub fn note_escaped(line: &str) {
     note(one_line(line));
+}
+
+/// Prints a file's warnings, if it has any, on standard error.
+pub fn warn(warnings: Option<Warnings>) {
+    if let Some(warnings) = warnings {
+        note(warnings.render(stderr_palette() == Palette::Coloured));
+    }
 }
 
 pub fn json(value: &Value) {

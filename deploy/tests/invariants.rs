@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytes::Bytes;
 use tenon_deploy::scenario::Scenario;
 use tenon_deploy::sim::{Conditions, simulate_on};
+use tenon_lang::imports::Supplied;
 use tenon_registry::store::{Batch, MemoryStore, Store, StoreError, Visitor};
 
 /// Says that it has stored its nth batch, and has not.
@@ -43,8 +44,14 @@ impl Store for Forgetful {
 
 fn rolling_upgrade() -> Scenario {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/rolling-upgrade");
-    let read = |name: &str| std::fs::read(folder.join(name));
-    Scenario::load("scenario.toml", &read("scenario.toml").unwrap(), &read).unwrap()
+    let read = |entry: std::io::Result<std::fs::DirEntry>| {
+        let entry = entry.unwrap();
+        let text = std::fs::read_to_string(entry.path()).unwrap();
+        (entry.file_name().into_string().unwrap(), text)
+    };
+    let mut files: Supplied = std::fs::read_dir(&folder).unwrap().map(read).collect();
+    let scenario = std::fs::read(folder.join("scenario.toml")).unwrap();
+    Scenario::load("scenario.toml", &scenario, &mut files).unwrap()
 }
 
 /// Two components lie on one queue while the registry restarts.
@@ -56,8 +63,10 @@ fn backlog() -> Scenario {
     "#;
 
     // Each file's name is its text.
-    let read = |name: &str| Ok(name.into());
-    Scenario::load("scenario.toml", scenario.as_bytes(), &read).unwrap()
+    let program = r#"let _ = rcv int in [rcv int from "q", rcv int from "q"]"#;
+    let files = [program, "1", "2", "3"].map(|name| (name.to_owned(), name.to_owned()));
+    let mut files = Supplied::from_iter(files);
+    Scenario::load("scenario.toml", scenario.as_bytes(), &mut files).unwrap()
 }
 
 struct Audited {

@@ -1,13 +1,63 @@
-//! What checking has found out about a component: its type, its constraints and its instance counts.
+//! What checking has found out about a file: a component's type, constraints and instance counts, or a library's
+//! declarations.
 
 use serde_json::{Value, json};
 use tenon_lang::check::inner_constraints;
 use tenon_lang::component::Header;
+use tenon_lang::name::Symbol;
 use tenon_lang::term::{NodeId, Term};
-use tenon_lang::text::{abridged, one_line};
+use tenon_lang::text::{abridged, brief, one_line};
+use tenon_lang::types::ComponentType;
 use tenon_lang::{Component, InvalidComponent, limits};
 
-pub fn lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidComponent> {
+/// What a file without errors is.
+pub enum Found {
+    Component(Component),
+    /// Its own variables and `def`s, in order.
+    Library(Vec<(Symbol, ComponentType)>),
+}
+
+impl Found {
+    pub fn lines(&self, file: &str) -> Result<Vec<String>, InvalidComponent> {
+        let declarations = match self {
+            Found::Component(component) => return component_lines(file, component),
+            Found::Library(declarations) => declarations,
+        };
+
+        let mut lines = vec![format!("{}: a library", one_line(file))];
+        for (name, ty) in declarations {
+            lines.push(format!("  {name}: {}", one_line(&as_written(ty))));
+        }
+        Ok(lines)
+    }
+
+    pub fn to_json(&self, file: &str) -> Result<Value, InvalidComponent> {
+        let declarations = match self {
+            Found::Component(component) => return component_json(file, component),
+            Found::Library(declarations) => declarations,
+        };
+
+        // The types share their parts, so the limit is on the text of them all.
+        let mut room = limits::SIZE;
+        let mut declares = Vec::new();
+        for (name, ty) in declarations {
+            let ty = abridged(ty, room);
+            room = room.saturating_sub(ty.len());
+            declares.push(json!({"name": name.to_string(), "type": ty}));
+        }
+        Ok(json!({"file": file, "declares": declares}))
+    }
+}
+
+/// A type that is fresh from the checker, with the aliases that its source wrote, and cut short if it is long.
+pub(crate) fn as_written(ty: &ComponentType) -> String {
+    match ty {
+        ComponentType::Core(ty) => ty.in_brief(),
+        ComponentType::Module(_) => brief(ty),
+    }
+}
+
+fn component_lines(file: &str, component: &Component) -> Result<Vec<String>, InvalidComponent> {
     let header = component.header()?;
     let body = component.body()?;
     let ty = abridged(&header, limits::SIZE);
@@ -46,7 +96,7 @@ fn labelled(label: &str, items: &[String]) -> Vec<String> {
     lines
 }
 
-pub fn to_json(file: &str, component: &Component) -> Result<Value, InvalidComponent> {
+fn component_json(file: &str, component: &Component) -> Result<Value, InvalidComponent> {
     let header = component.header()?;
     let body = component.body()?;
     Ok(json!({

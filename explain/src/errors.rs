@@ -1,5 +1,6 @@
 //! The static errors of several files, as one error.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use serde_json::Value;
@@ -17,7 +18,11 @@ impl StaticErrors {
     /// Each error, with its source marked.
     pub fn render(&self, palette: Palette) -> String {
         let has_colour = palette == Palette::Coloured;
-        let rendered: Vec<_> = self.0.iter().map(|file| file.render(has_colour)).collect();
+        let mut rendered: Vec<_> = self.0.iter().map(|file| file.render(has_colour)).collect();
+
+        // Each file that imports a faulty library has that library's errors.
+        let mut seen = HashSet::new();
+        rendered.retain(|errors| seen.insert(errors.clone()));
         rendered.join("\n\n")
     }
 

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use tenon_explain::check;
 use tenon_explain::errors::StaticErrors;
 
 use crate::exit::{self, ExitStatus};
@@ -12,7 +11,7 @@ use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Source files, encoded components, or folders to search for .tn files; - is standard input
+    /// Programs, libraries, encoded components, or folders to search for .tn files; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -22,10 +21,10 @@ pub fn run(arguments: Arguments, format: Format) -> anyhow::Result<ExitStatus> {
     let mut errors = Vec::new();
     for path in &files::find_programs(&arguments.files)? {
         let name = files::name(path);
-        match files::try_component(path)? {
-            Ok(component) => match format {
-                Format::Text => output::say_all(check::lines(&name, &component)?),
-                Format::Json => checked.push(check::to_json(&name, &component)?),
+        match files::examine(path)? {
+            Ok(found) => match format {
+                Format::Text => output::say_all(found.lines(&name)?),
+                Format::Json => checked.push(found.to_json(&name)?),
             },
             Err(error) => errors.push(error),
         }

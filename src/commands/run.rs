@@ -68,10 +68,15 @@ fn run_untraced(
 ) -> ExitStatus {
     match format {
         // Text is printed as it comes, for the program may run long.
-        Format::Text => output::outcome(&match engine {
-            EngineChoice::Vm => runner.observe_machine(program, &mut Narrator(&Terminal)),
-            EngineChoice::Step => runner.observe_reducer(program, &mut Narrator(&Terminal)),
-        }),
+        Format::Text => {
+            let mut narrator = Narrator::new(&Terminal);
+            let status = output::outcome(&match engine {
+                EngineChoice::Vm => runner.observe_machine(program, &mut narrator),
+                EngineChoice::Step => runner.observe_reducer(program, &mut narrator),
+            });
+            narrator.show_calls();
+            status
+        }
         Format::Json => {
             let report = match engine {
                 EngineChoice::Vm => runner.run(program),

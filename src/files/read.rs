@@ -10,22 +10,19 @@ use tenon_lang::{Source, limits};
 use super::paths::{is_standard_input, name};
 
 /// Reads just enough of a file that is too large to tell that it is.
-pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let source: Box<dyn Read> = if is_standard_input(path) {
-        Box::new(io::stdin().lock())
-    } else {
-        Box::new(File::open(path)?)
-    };
-
+pub fn read_to_limit(file: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source
-        .take(limits::SIZE as u64 + 1)
-        .read_to_end(&mut bytes)?;
+    file.take(limits::SIZE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
-    read_bounded(path).with_context(|| format!("cannot read {}", name(path)))
+    let bytes = if is_standard_input(path) {
+        read_to_limit(io::stdin().lock())
+    } else {
+        File::open(path).and_then(read_to_limit)
+    };
+    bytes.with_context(|| format!("cannot read {}", name(path)))
 }
 
 /// A small text file, such as one of tokens.

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use walkdir::{DirEntry, WalkDir};
 
+use super::load::is_library;
+
 /// `paths`, with each folder replaced by the source files at any depth in it, except hidden ones.
 pub fn find_sources(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     let mut sources = Vec::new();
@@ -45,8 +47,8 @@ fn is_hidden(entry: &DirEntry) -> bool {
     entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.')
 }
 
-/// `paths`, with each folder replaced by the components directly in it. `host` may lie among them, and is left
-/// out.
+/// `paths`, with each folder replaced by the components directly in it. `host` and libraries may lie among them,
+/// and are left out.
 pub fn find_offers(paths: &[PathBuf], host: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let host = host.canonicalize().ok();
     let mut offers = Vec::new();
@@ -58,7 +60,7 @@ pub fn find_offers(paths: &[PathBuf], host: &Path) -> anyhow::Result<Vec<PathBuf
 
         let mut found =
             components_in(path).with_context(|| format!("cannot read {}", path.display()))?;
-        found.retain(|file| file.canonicalize().ok() != host);
+        found.retain(|file| file.canonicalize().ok() != host && !is_library(file));
         if found.is_empty() {
             bail!("{} has no .tn file to offer", path.display());
         }

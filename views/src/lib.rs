@@ -3,6 +3,7 @@
 //!
 //! These items serve the other crates of Tenon, and may change in any release.
 
+pub mod aliases;
 pub mod dashboard;
 pub mod delivery;
 pub mod diagram;

@@ -5,12 +5,14 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use tenon_lang::channel::Channel;
-use tenon_lang::diagnostic::Diagnostic;
+use tenon_lang::component::is_encoding;
+use tenon_lang::diagnostic::{Diagnostic, Warnings};
 use tenon_lang::source::Span;
 use tenon_lang::text::did_you_mean;
-use tenon_lang::{Component, Source, StaticError};
+use tenon_lang::{Component, Source, StaticError, imports};
 use tenon_proto::model::Settings;
 use tenon_registry::machine::Limits;
+use tenon_views::aliases::Aliases;
 use tenon_views::timeline::FaultKind;
 use toml::Spanned;
 
@@ -40,21 +42,25 @@ pub enum ScenarioError {
     Programs(Vec<StaticError>),
 }
 
-/// Gives the bytes of a file that the scenario names.
-pub type ReadFile<'a> = &'a dyn Fn(&str) -> std::io::Result<Vec<u8>>;
-
 impl Scenario {
-    pub fn load(name: &str, bytes: &[u8], read: ReadFile<'_>) -> Result<Scenario, ScenarioError> {
+    /// `files` has the programs and their libraries, by their paths from the scenario's folder.
+    pub fn load(
+        name: &str,
+        bytes: &[u8],
+        files: &mut dyn imports::Loader,
+    ) -> Result<Scenario, ScenarioError> {
         let source = Source::from_bytes(name, bytes).map_err(ScenarioError::Scenario)?;
         let source = Source::new(name, &file::with_plain_spaces(source.text()));
         let invalid = |errors| ScenarioError::Scenario(StaticError::new(source.clone(), errors));
         let file = file::parse(source.text()).map_err(|error| invalid(vec![*error]))?;
 
         let mut loader = Loader {
-            read,
+            files,
             components: BTreeMap::new(),
             errors: Vec::new(),
             program_errors: Vec::new(),
+            warnings: Vec::new(),
+            aliases: Aliases::default(),
         };
         let nodes = loader.nodes(&file);
         let actions = loader.actions(&file, &nodes);
@@ -71,17 +77,21 @@ impl Scenario {
             actions,
             latency,
             limits: limits(&file.registry),
+            warnings: loader.warnings,
+            aliases: loader.aliases,
         })
     }
 }
 
 /// Its methods record an error and go on with what they have, so that the next error is found too.
 struct Loader<'a> {
-    read: ReadFile<'a>,
+    files: &'a mut dyn imports::Loader,
     /// By path, and `None` for one that failed: a file is checked, and reported, only once.
     components: BTreeMap<String, Option<Component>>,
     errors: Vec<Diagnostic>,
     program_errors: Vec<StaticError>,
+    warnings: Vec<Warnings>,
+    aliases: Aliases,
 }
 
 impl Loader<'_> {
@@ -131,7 +141,7 @@ impl Loader<'_> {
     }
 
     fn read_component(&mut self, path: &Spanned<String>) -> Option<Component> {
-        let bytes = match (self.read)(path.get_ref()) {
+        let bytes = match self.files.read(path.get_ref()) {
             Ok(bytes) => bytes,
             Err(error) => {
                 let message = format!("cannot read {}: {error}", path.get_ref());
@@ -141,13 +151,25 @@ impl Loader<'_> {
             }
         };
 
-        match Component::from_file(path.get_ref(), bytes) {
+        match self.compile(path.get_ref(), bytes) {
             Ok(component) => Some(component),
             Err(error) => {
                 self.program_errors.push(error);
                 None
             }
         }
+    }
+
+    fn compile(&mut self, name: &str, bytes: Vec<u8>) -> Result<Component, StaticError> {
+        if is_encoding(&bytes) {
+            return Component::from_file(name, bytes);
+        }
+
+        let source = Source::from_bytes(name, &bytes)?;
+        let checked = imports::check_program(&source, self.files)?;
+        self.warnings.extend(checked.warnings_in(&source));
+        self.aliases.learn(&checked.term);
+        Component::from_checked(&source, checked)
     }
 
     fn nodes(&mut self, file: &file::File) -> Vec<NodeSpec> {

@@ -6,5 +6,5 @@ mod load;
 mod model;
 
 pub use self::expectation::Expectation;
-pub use self::load::{ReadFile, ScenarioError};
+pub use self::load::ScenarioError;
 pub use self::model::{Action, ActionKind, Latency, NodeSpec, REGISTRY, Scenario, Target};

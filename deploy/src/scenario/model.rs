@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use tenon_lang::Component;
 use tenon_lang::channel::Channel;
+use tenon_lang::diagnostic::Warnings;
 use tenon_lang::options::JobOptions;
 use tenon_registry::machine::Limits;
+use tenon_views::aliases::Aliases;
 use tenon_views::timeline::FaultKind;
 
 use super::expectation::Expectation;
@@ -21,6 +23,10 @@ pub struct Scenario {
     pub latency: Latency,
     /// The registry's.
     pub limits: Limits,
+    /// Those of its programs.
+    pub warnings: Vec<Warnings>,
+    /// What its programs call their types.
+    pub aliases: Aliases,
 }
 
 #[derive(Clone)]

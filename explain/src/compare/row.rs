@@ -41,8 +41,13 @@ impl Unusable {
         };
         match first.at {
             Some(span) => {
-                let (line, _) = error.file().line_and_column(span.start);
-                format!("line {line}: {}", first.summary())
+                let (line, _) = error.file_of(first).line_and_column(span.start);
+                match &first.library {
+                    Some(library) => {
+                        format!("{}:{line}: {}", library.source.name(), first.summary())
+                    }
+                    None => format!("line {line}: {}", first.summary()),
+                }
             }
             None => first.summary(),
         }

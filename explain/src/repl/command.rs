@@ -8,16 +8,17 @@ use crate::trace::Detail;
 
 pub const HELP: &str = "\
 EXPR                     evaluate it; an unfinished entry goes on on the next line
-let .. | def .. | type ..   with no `in`: declare it for the rest of the session
+let, def, type, import   with no `in`: declare it for the rest of the session
+:load FILE               make the declarations of a library, or evaluate a program
 :type EXPR               its type and constraints
 :trace [on|modules|off]  show the steps of each entry; `:trace EXPR` shows those of one
 :policy [POLICY]         the policy for later `rcv`s
 :offer [QUEUE=]X         queue a component; X is a .tn file, or a closed expression
 :publish NAME=X          add a version to the catalog
-:help   :quit";
+:help   :quit            Tab completes a variable, a field, a tag or a command";
 
-const NAMES: [&str; 7] = [
-    "type", "trace", "policy", "offer", "publish", "help", "quit",
+pub const NAMES: [&str; 8] = [
+    "load", "type", "trace", "policy", "offer", "publish", "help", "quit",
 ];
 
 pub enum Command<'a> {
@@ -25,6 +26,7 @@ pub enum Command<'a> {
     Nothing,
     /// An expression, or declarations.
     Evaluate(&'a str),
+    Load(&'a str),
     Type(&'a str),
     ToggleTracing,
     SetTracing(Option<Detail>),
@@ -61,6 +63,8 @@ impl<'a> Command<'a> {
         Ok(match (name, argument.trim()) {
             ("help" | "h" | "?", _) => Command::Help,
             ("quit" | "q", "") => Command::Quit,
+            ("load" | "l", "") => bail!("expected `:load FILE`"),
+            ("load" | "l", path) => Command::Load(path),
             ("type" | "t", expression) => Command::Type(expression),
 
             ("trace", "") => Command::ToggleTracing,

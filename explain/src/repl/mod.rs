@@ -1,7 +1,6 @@
 //! What the REPL makes of each entry. Reading lines and files is left to the caller.
 
 mod command;
-mod interrupt;
 mod prompt;
 
 pub use self::prompt::{Files, Flow, Prompt};

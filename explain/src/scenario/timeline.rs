@@ -4,6 +4,7 @@ use tenon_deploy::scenario::Scenario;
 use tenon_lang::text::{abridged, commas, one_line};
 use tenon_lang::verdict::Policy;
 use tenon_proto::model::Time;
+use tenon_views::aliases::Aliases;
 use tenon_views::timeline::{CLIENT, Moment, Tone};
 
 use crate::terminal::Console;
@@ -17,6 +18,7 @@ pub struct Timeline<'a> {
     console: &'a dyn Console,
     /// The width of the column that says where something has happened.
     name_width: usize,
+    aliases: Aliases,
 }
 
 impl<'a> Timeline<'a> {
@@ -29,6 +31,7 @@ impl<'a> Timeline<'a> {
         Timeline {
             console,
             name_width: widths.fold(CLIENT.len(), usize::max).min(WIDEST_NAME),
+            aliases: scenario.aliases.clone(),
         }
     }
 
@@ -37,7 +40,7 @@ impl<'a> Timeline<'a> {
         let palette = self.console.palette();
         let width = self.name_width;
         let time = format!("{:>5} ms", moment.at().saturating_sub(start).as_millis());
-        let line = moment.line();
+        let line = self.aliases.shorten(moment).line();
         self.console.say(&format!(
             "{}  {:width$}  {}",
             palette.paint(Tone::Quiet, &time),
