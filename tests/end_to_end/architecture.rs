@@ -100,8 +100,10 @@ fn the_language_and_the_state_machines_touch_nothing_outside() {
         for (path, text) in sources(folder) {
             let code = code(&text);
             for name in outside {
+                // A longer word, such as `Instantiate`, is another name.
+                let mut endings = code.split(name).skip(1);
                 assert!(
-                    !code.contains(name),
+                    endings.all(|ending| ending.starts_with(char::is_lowercase)),
                     "{folder}/{} uses {name}",
                     path.display()
                 );

@@ -28,17 +28,35 @@ fn an_encoded_component_of_format_1_runs() {
 }
 
 #[test]
+fn an_encoded_component_of_format_2_runs() {
+    let folder = Folder::copy_of("tests/fixtures/format-2");
+    assert_eq!(folder.bytes("every-form.tnc")[4], 2);
+
+    for engine in ["vm", "step"] {
+        let run = folder.tenon(&format!("run every-form.tnc --engine {engine}"));
+        assert_eq!(
+            run.exits(0).out,
+            "{caught = \"no\", even = true, generic = (2, \"a\"), library = [2, 4], open = 1, record = 5, sent = #Node (#Leaf, 1, #Leaf)}\n"
+        );
+    }
+    assert_eq!(
+        folder.tenon("encode every-form.tn").exits(0).out,
+        folder.tenon("encode every-form.tnc").exits(0).out
+    );
+}
+
+#[test]
 fn a_component_of_a_newer_format_is_refused() {
     let folder = fixture();
     let mut newer = folder.bytes("plugin.tnc");
     // The format's number follows four bytes of magic.
-    newer[4] = 2;
+    newer[4] = 3;
     folder.write("newer.tnc", newer);
 
     folder
         .tenon("check newer.tnc")
         .exits(3)
-        .says("is in format 2, and this release of Tenon reads format 1");
+        .says("is in format 3, and this release of Tenon reads format");
 }
 
 #[test]
