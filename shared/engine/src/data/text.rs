@@ -136,15 +136,13 @@ impl<'a, D: Data> Printer<'a, D> {
             self.out.write_str(separator)?;
             typed
         } else {
-            let mut listed = at.ty.fields().iter().enumerate().skip(rest.next);
-            let present = listed.find_map(|(position, field)| {
-                Some((position, field, self.data.field(&rest.value, &field.name)?))
-            });
-            let Some((position, field, value)) = present else {
+            let listed = at.ty.fields().get(rest.next..).unwrap_or_default();
+            let Some((absent, value)) = self.data.first_present(&rest.value, listed) else {
                 return self.out.write_char('}');
             };
+            let field = &listed[absent];
             write!(self.out, "{separator}{} = ", field.name)?;
-            rest.next = position;
+            rest.next += absent;
             (value, &field.ty)
         };
 

@@ -1,6 +1,7 @@
 //! What an engine must tell of its values.
 
 use tenon_lang::name::Symbol;
+use tenon_lang::types::Field;
 
 /// Each method gives nothing for a value of another kind.
 pub(crate) trait Data {
@@ -22,4 +23,14 @@ pub(crate) trait Data {
 
     /// The field's value, if it is present.
     fn field(&self, environment: &Self::Value, name: &Symbol) -> Option<Self::Value>;
+
+    /// The position of the first of the sorted fields `listed` that is present, and its value.
+    fn first_present(
+        &self,
+        environment: &Self::Value,
+        listed: &[Field],
+    ) -> Option<(usize, Self::Value)> {
+        let mut listed = listed.iter().enumerate();
+        listed.find_map(|(position, field)| Some((position, self.field(environment, &field.name)?)))
+    }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use tenon_lang::name::Symbol;
-use tenon_lang::types::{Type, lookup};
+use tenon_lang::types::{Field, Type, lookup};
 
 use super::code::{Label, Table};
 use super::heap::Heap;
@@ -111,5 +111,21 @@ impl Data for Heap {
 
     fn field(&self, environment: &Value, name: &Symbol) -> Option<Value> {
         self.find_field(*environment, name)
+    }
+
+    /// Printing pays only for what it writes, so this leaps over the fields that are absent or unlisted.
+    fn first_present(&self, environment: &Value, listed: &[Field]) -> Option<(usize, Value)> {
+        let fields = self.environment(*environment).ok()?;
+        let mut position = 0;
+        loop {
+            let wanted = &listed.get(position)?.name;
+            let (name, value) = fields.get(fields.partition_point(|(name, _)| name < wanted))?;
+            if name == wanted {
+                return Some((position, *value));
+            }
+            position += listed[position..]
+                .partition_point(|field| field.name < *name)
+                .max(1);
+        }
     }
 }
