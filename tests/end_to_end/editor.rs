@@ -1,8 +1,6 @@
-//! `tenon fmt`, `tenon lsp` and `tenon completions`.
+//! `tenon fmt`, what an editor may ask about the examples, and `tenon completions`.
 
-use std::io::BufReader;
-
-use serde_json::{Value, json};
+use tenon_lang::imports::NoFiles;
 use tenon_lang::syntax::lexer::lex;
 use tenon_lang::term::Kind;
 use tenon_lang::{Source, editor};
@@ -58,7 +56,7 @@ fn tokens(text: &str) -> Vec<String> {
         .collect()
 }
 
-fn conformance_programs() -> Vec<String> {
+pub fn conformance_programs() -> Vec<String> {
     let mut programs = Vec::new();
     for file in listing("tests/conformance") {
         let cases: toml::Table = std::fs::read_to_string(file).unwrap().parse().unwrap();
@@ -89,100 +87,6 @@ fn formatting_changes_no_token_and_nothing_the_second_time() {
     assert!(formatted > 500);
 }
 
-/// Gives all that the server says to these messages, after its answer to `initialize`.
-fn converse(messages: Vec<(&str, Value)>) -> Vec<Value> {
-    let mut session = vec![
-        ("initialize", json!({"capabilities": {}})),
-        ("initialized", json!({})),
-    ];
-    session.extend(messages);
-    session.extend([("shutdown", Value::Null), ("exit", Value::Null)]);
-
-    let mut input = String::new();
-    for (id, (method, params)) in session.into_iter().enumerate() {
-        let mut message = json!({"jsonrpc": "2.0", "method": method, "params": params});
-        let is_notification = method.contains("/did") || matches!(method, "initialized" | "exit");
-        if !is_notification {
-            message["id"] = json!(id);
-        }
-        let body = message.to_string();
-        input += &format!("Content-Length: {}\r\n\r\n{body}", body.len());
-    }
-    let out = Folder::new().tenon_reading("lsp", &input).exits(0).out;
-
-    let mut reader = BufReader::new(out.as_bytes());
-    let mut said = Vec::new();
-    while let Some(message) = lsp_server::Message::read(&mut reader).unwrap() {
-        said.push(serde_json::to_value(message).unwrap());
-    }
-    said.split_off(1)
-}
-
-#[test]
-fn the_language_server_places_everything_rightly_after_non_ascii_text() {
-    let text = "type n = int in\r\nlet s = \"é😀\" in let größe = length s in\r\n[x: n = X, w: int = W; Y = größe; | x] + rcv [; X: n]";
-    let document = json!({"uri": "file:///host.tn"});
-    let position = |line, character| json!({"line": line, "character": character});
-    let at = |line, column| json!({"textDocument": document, "position": position(line, column)});
-    let range = |line, from, to| json!({"start": position(line, from), "end": position(line, to)});
-    let open = json!({
-        "uri": "file:///host.tn",
-        "languageId": "tenon",
-        "version": 1,
-        "text": "\"😀\" ++ nothing",
-    });
-    let change = json!({
-        "textDocument": {"uri": "file:///host.tn", "version": 2},
-        "contentChanges": [{"text": text}],
-    });
-
-    // Each message has one answer, so the positions in `said` are those in this list.
-    let said = converse(vec![
-        ("textDocument/didOpen", json!({"textDocument": open})),
-        ("textDocument/didChange", change),
-        ("textDocument/definition", at(2, 28)),
-        ("textDocument/definition", at(2, 4)),
-        ("textDocument/hover", at(1, 22)),
-        ("textDocument/hover", at(1, 36)),
-        ("textDocument/hover", at(2, 42)),
-        (
-            "textDocument/formatting",
-            json!({"textDocument": document, "options": {"tabSize": 2, "insertSpaces": true}}),
-        ),
-        ("textDocument/hover", at(99, 99)),
-        ("textDocument/rename", at(0, 0)),
-    ]);
-
-    assert_eq!(
-        said[0]["params"]["diagnostics"][0]["range"],
-        range(0, 8, 15)
-    );
-    assert_eq!(said[1]["params"]["diagnostics"], json!([]));
-    assert_eq!(
-        [&said[2]["result"]["range"], &said[3]["result"]["range"]],
-        [&range(1, 21, 26), &range(0, 5, 6)]
-    );
-
-    let hover = |index: usize| said[index]["result"]["contents"]["value"].as_str().unwrap();
-    assert_eq!(
-        [hover(4), hover(5)],
-        ["```tenon\nint\n```", "```tenon\nstring\n```"]
-    );
-    assert!(
-        ["[; X: int]", "r1 lacks Y", "r1 may have W only as int"]
-            .iter()
-            .all(|part| hover(6).contains(part)),
-        "{}",
-        hover(6)
-    );
-
-    assert_eq!(said[7]["result"][0]["newText"], format!("{text}\r\n"));
-    assert_eq!(
-        (&said[8]["result"], &said[9]["error"]["code"]),
-        (&Value::Null, &json!(-32601))
-    );
-}
-
 #[test]
 fn hover_and_definition_answer_at_every_position_of_the_examples() {
     for path in examples() {
@@ -198,9 +102,10 @@ fn hover_and_definition_answer_at_every_position_of_the_examples() {
             let offset = source.text()[node.at.range()].find(name.as_str()).unwrap();
             let at = node.at.start + offset as u32;
 
-            let binder = editor::definition(&source, at).unwrap();
+            let (_, binder) = editor::definition(&source, at, &mut NoFiles).unwrap();
             assert_eq!(&source.text()[binder.range()], name.as_str());
-            assert_eq!(editor::hover(&source, at).unwrap().1, node.ty().to_string());
+            let (_, shown) = editor::hover(&source, at, &mut NoFiles).unwrap();
+            assert_eq!(shown, node.ty().to_string());
         }
     }
 }
