@@ -1,8 +1,11 @@
 //! What each function gives, at its edges too.
 
+use tenon_engine::job::Event;
+use tenon_engine::step::Reducer;
 use tenon_lang::library::Function;
+use tenon_lang::options::JobOptions;
 
-use crate::both::{assert_value, error, run};
+use crate::both::{assert_value, error, run, start};
 
 /// A program and its value.
 const EXAMPLES: &[(&str, &str)] = &[
@@ -142,6 +145,19 @@ fn each_function_has_its_meaning() {
         let uses = |program: &str| program.split(|c| !is_word(c)).any(|word| word == name);
         let has_example = EXAMPLES.iter().any(|(program, _)| uses(program));
         assert!(has_example, "{name} has no example");
+    }
+}
+
+/// The reducer must give a type to each node that a native function makes.
+#[test]
+fn each_step_of_a_call_leaves_a_term_that_checks() {
+    for (program, _) in EXAMPLES {
+        let mut job = start::<Reducer>(program, &JobOptions::default());
+        while let Event::Paused = job.step(1) {
+            if let Err(error) = job.engine().type_now() {
+                panic!("{program}: {error}");
+            }
+        }
     }
 }
 
