@@ -149,6 +149,8 @@ impl Checker<'_> {
         for (definition, ty) in group.iter().zip(&types) {
             let mark = self.scope.mark();
             self.function_of_type(definition.value, ty);
+            // A function of a name may have a sharper type, but is sent as it was declared.
+            self.typings[definition.value.index()] = Typing::Core(ty.clone());
             self.scope.leave(mark);
         }
     }
