@@ -9,6 +9,7 @@ use tenon_engine::local::{Observer, Offer, Runner};
 use tenon_engine::program::Program;
 use tenon_engine::step::Reducer;
 use tenon_engine::vm::Machine;
+use tenon_lang::component::Body;
 use tenon_lang::options::JobOptions;
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, Source};
@@ -305,4 +306,90 @@ fn code_that_was_rebound_more_often_than_forms_may_nest_travels() {
         !(<<| X = 7>> |> rcv <<X: int | int>> from "q")"#;
     let term = format!("{}x", "- ".repeat(200));
     assert_eq!(result(&program.replace("TERM", &term)), "7");
+}
+
+/// `expression`, after a journey.
+fn copy_of(expression: &str, ty: &str) -> String {
+    format!(r#"(send {expression} to "q"; rcv ({ty}) from "q")"#)
+}
+
+#[test]
+fn a_variant_that_is_deeper_than_forms_may_nest_travels() {
+    let program = format!(
+        "type rec chain = [#End | #Link (int, chain)] in
+         let rec up (n: int) (c: chain): chain = if n == 0 then c else up (n - 1) (#Link (n, c)) in
+         let long = up 5000 #End in {} == long",
+        copy_of("long", "chain")
+    );
+    assert_eq!(result(&program), "true");
+}
+
+#[test]
+fn a_field_that_an_open_type_does_not_list_is_neither_linked_nor_refused() {
+    let sending = |value: &str| {
+        result(&format!(
+            r#"[a: int = A;; | let whole = {{k = 1, o = new {{}}, f = fun () -> a}} in
+               let part: {{k: int, ..}} = whole in send {value} to "q"]"#
+        ))
+    };
+    for value in [
+        "part",
+        "(1, [#Some part])",
+        "fun () -> part",
+        "Option.default part",
+        "(fun <t> (x: t) () -> x) @{k: int, ..} whole",
+        "(let outer: {inner: {k: int, ..}} = {inner = whole} in fun () -> outer.inner)",
+    ] {
+        assert_eq!(sending(value), "()", "{value}");
+    }
+
+    // What one type leaves out, another lists.
+    let both = "(part, (whole : {f: unit -> int, ..}))";
+    assert!(sending(both).contains("not linked"));
+    assert!(sending("Option.default whole.o").contains("live object"));
+}
+
+#[test]
+fn a_library_function_travels_by_its_name() {
+    for send in [sent::<Machine>, sent::<Reducer>] {
+        let component = send(r#"send Map.set @string @int "a" to "q""#);
+        let Body { term, root } = component.body().unwrap();
+        let text = term.print(root, 200, None);
+        assert!(text.contains(r#"Map.set @string @int "a""#), "{text}");
+    }
+}
+
+#[test]
+fn the_functions_of_a_group_travel_together() {
+    let program = format!(
+        "let make <a> (yes: a) (no: a) =
+           let rec even (n: int): a = if n == 0 then yes else odd (n - 1)
+           and odd (n: int): a = if n == 0 then no else even (n - 1) in (even, odd) in
+         let (even, odd) = {} in (even 7, odd 7)",
+        copy_of(r#"make "yes" "no""#, "int -> string, int -> string")
+    );
+    assert_eq!(result(&program), r#"("no", "yes")"#);
+}
+
+#[test]
+fn a_recursive_function_of_a_name_travels_at_its_declared_type() {
+    let program = format!(
+        "let rec f 'n (k: int): [#A | #B] =
+           if k == 0 then #A else case f 'n (k - 1) of | #B -> #A | _ -> #A in
+         {} N 2",
+        copy_of("f", "forall 'n . int -> [#A | #B]")
+    );
+    assert_eq!(result(&program), "#A");
+}
+
+#[test]
+fn a_configuration_under_type_variables_travels() {
+    let program = r#"
+        def m = [; Id = fun <a> (x: a) -> x;] in
+        let post <a, b> (x: a) (none: list b) = send [;; |
+          let rec last <c> (xs: list c) (c: c): c = case xs of | [] -> c | y :: ys -> last ys y in
+          case (none, (result m).Id x) of | ([], y) -> last [y] x | (_ :: _, _) -> x] to "q" in
+        post @{k: int, ..} {k = 1, o = new {}} [];
+        result rcv [;; {k: int, ..}] from "q""#;
+    assert_eq!(result(program), "{k = 1}");
 }

@@ -1,10 +1,10 @@
 //! Puts the items in order, as a chain of `let`s.
 
 use foldhash::{HashMap, HashSet};
-use tenon_lang::term::{Binding, BindingForm, Kind, Module, NodeId};
+use tenon_lang::term::{Binding, Kind, Module, NodeId};
 use tenon_lang::types::Type;
 
-use super::writer::{ItemId, Writer, binding};
+use super::writer::{ItemId, Writer, definition};
 use crate::failure::Failure;
 
 /// The module that an item is a local of.
@@ -58,10 +58,7 @@ impl Writer<'_> {
             definition.value = self.closed_code(definition.value);
         }
 
-        Ok(Binding {
-            form: BindingForm::Let,
-            definition,
-        })
+        Ok(Binding::Let(definition))
     }
 
     /// `let knot = result [;; a = .., b = .. | {a = <<| a>>, b = <<| b>>}] in let a = knot.a in let b = knot.b`.
@@ -91,13 +88,13 @@ impl Writer<'_> {
         })));
         let knot = self.auxiliary_name();
         let result = self.add(Kind::Result(configuration));
-        chain.push(binding(BindingForm::Let, knot.clone(), None, result));
+        chain.push(Binding::Let(definition(knot.clone(), None, result)));
 
         for &index in group {
             let name = self.item_name(index);
             let environment = self.add(Kind::Variable(knot.clone()));
             let field = self.add(Kind::Select(environment, name.clone()));
-            chain.push(binding(BindingForm::Let, name, None, field));
+            chain.push(Binding::Let(definition(name, None, field)));
         }
         Ok(())
     }

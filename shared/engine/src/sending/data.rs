@@ -8,7 +8,7 @@ use std::hash::Hash;
 use foldhash::HashMap;
 use tenon_lang::name::Symbol;
 use tenon_lang::term::{Binary, Kind, NodeId};
-use tenon_lang::types::{Shape, Type};
+use tenon_lang::types::{Shape, Type, lookup};
 
 use super::writer::{ItemId, Writer};
 use crate::failure::Failure;
@@ -58,6 +58,9 @@ pub(crate) trait ReadBack<'w> {
     fn front(&self, list: &Self::Value, elements: &mut Vec<Self::Value>) -> Option<Self::Value>;
     /// Sorted.
     fn fields(&self, environment: &Self::Value) -> Result<Vec<(Symbol, Self::Value)>, Failure>;
+    fn parts(&self, tuple: &Self::Value) -> Result<Vec<Self::Value>, Failure>;
+    /// The tag and the payload.
+    fn tagged(&self, variant: &Self::Value) -> Result<(Symbol, Self::Value), Failure>;
 
     /// What stands for a function, a frozen term, code or a rebinding, at exactly the type `ty`.
     fn behaviour(
@@ -132,17 +135,28 @@ pub(crate) trait ReadBack<'w> {
             Shape::List(_) if self.is_empty_list(value) => {
                 return self.spell_out(value, ty, via, 0);
             }
-            Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_) => {
+            Shape::String
+            | Shape::List(_)
+            | Shape::Tuple(_)
+            | Shape::Variant(_)
+            | Shape::Environment(_)
+            | Shape::OpenEnvironment(_)
+            | Shape::Mu(_) => {
                 let item = self.item(Source::Data(value.clone(), ty.clone()), ty, false, via);
                 return Ok(self.writer().refer(item, ty));
             }
             Shape::Function(..)
             | Shape::Forall(..)
+            | Shape::Generic(_)
             | Shape::Frozen(..)
             | Shape::Code(..)
             | Shape::Rebinding { .. } => return self.behaviour(value, ty, via),
             Shape::Ref(_) => return Err(Failure::LiveObject(via.cloned())),
-            Shape::Never | Shape::Unknown | Shape::Recursion(_) => return Err(Failure::IllTyped),
+            Shape::Never
+            | Shape::Unknown
+            | Shape::Recursion(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => return Err(Failure::IllTyped),
         };
         Ok(self.writer().add(constant))
     }
@@ -158,23 +172,23 @@ pub(crate) trait ReadBack<'w> {
         self.writer().step()?;
 
         let unfolded = self.writer().relations.unfold(ty);
-        let sharper = match unfolded.shape() {
+        // A literal's type has no `mu`, no optional field, no `..` and only one tag.
+        let (literal, is_exact) = match unfolded.shape() {
             Shape::String => {
                 let text = self.string(value)?;
                 return self.writer().add_string(text);
             }
             Shape::List(_) if self.is_empty_list(value) => {
-                self.writer().add(Kind::List(Vec::new()))
+                (self.writer().add(Kind::List(Vec::new())), false)
             }
             Shape::List(element) => return self.list(value, ty, element, via, depth),
             Shape::Environment(listed) => {
                 let literal = self.environment(value, &unfolded, via, depth)?;
-                // A literal's type has no `mu` and no optional field.
-                if unfolded == *ty && listed.iter().all(|field| !field.optional) {
-                    return Ok(literal);
-                }
-                literal
+                (literal, listed.iter().all(|field| !field.optional))
             }
+            Shape::OpenEnvironment(_) => (self.environment(value, &unfolded, via, depth)?, false),
+            Shape::Tuple(types) => (self.tuple(value, types, via, depth)?, true),
+            Shape::Variant(tags) => (self.variant(value, tags, via, depth)?, tags.len() == 1),
 
             // `value` deals with these, or no value has them.
             Shape::Int
@@ -182,6 +196,7 @@ pub(crate) trait ReadBack<'w> {
             | Shape::Unit
             | Shape::Function(..)
             | Shape::Forall(..)
+            | Shape::Generic(_)
             | Shape::Frozen(..)
             | Shape::Code(..)
             | Shape::Rebinding { .. }
@@ -189,9 +204,14 @@ pub(crate) trait ReadBack<'w> {
             | Shape::Never
             | Shape::Unknown
             | Shape::Mu(_)
-            | Shape::Recursion(_) => return Err(Failure::IllTyped),
+            | Shape::Recursion(_)
+            | Shape::Parameter(_)
+            | Shape::Variable(_) => return Err(Failure::IllTyped),
         };
-        Ok(self.writer().add(Kind::Ascribe(sharper, ty.clone())))
+        if is_exact && unfolded == *ty {
+            return Ok(literal);
+        }
+        Ok(self.writer().add(Kind::Ascribe(literal, ty.clone())))
     }
 
     /// `[a, b]`, or `[a, b] ++ rest` if the rest is shared. The list is not empty.
@@ -225,6 +245,7 @@ pub(crate) trait ReadBack<'w> {
         Ok(self.writer().add(Kind::List(written)))
     }
 
+    /// Only the fields that its type lists.
     fn environment(
         &mut self,
         environment: &Self::Value,
@@ -234,17 +255,63 @@ pub(crate) trait ReadBack<'w> {
     ) -> Result<NodeId, Failure> {
         let mut fields = Vec::new();
         for (name, value) in self.fields(environment)? {
-            let ty = unfolded.field_type(&name).ok_or(Failure::IllTyped)?;
-            fields.push((name.into(), self.data(&value, &ty, via, depth)?));
+            match unfolded.field_type(&name) {
+                Some(ty) => fields.push((name.into(), self.data(&value, &ty, via, depth)?)),
+                None => self.writer().step()?,
+            }
         }
         Ok(self.writer().add(Kind::Environment(fields)))
     }
+
+    fn tuple(
+        &mut self,
+        tuple: &Self::Value,
+        types: &[Type],
+        via: Option<&Symbol>,
+        depth: u32,
+    ) -> Result<NodeId, Failure> {
+        let parts = self.parts(tuple)?;
+        if parts.len() != types.len() {
+            return Err(Failure::IllTyped);
+        }
+
+        let mut written = Vec::with_capacity(parts.len());
+        for (part, ty) in parts.iter().zip(types) {
+            written.push(self.data(part, ty, via, depth)?);
+        }
+        Ok(self.writer().add(Kind::Tuple(written)))
+    }
+
+    fn variant(
+        &mut self,
+        variant: &Self::Value,
+        tags: &[(Symbol, Type)],
+        via: Option<&Symbol>,
+        depth: u32,
+    ) -> Result<NodeId, Failure> {
+        let (tag, payload) = self.tagged(variant)?;
+        let ty = lookup(tags, &tag).ok_or(Failure::IllTyped)?;
+        let payload = self.data(&payload, ty, via, depth)?;
+        Ok(self.writer().add(Kind::Tag(tag, payload)))
+    }
+}
+
+/// The type by which a pass must tell one visit to a value from another, if there is one. What an open
+/// type leaves out of a value, another type of the same value may list.
+pub(crate) fn narrowing(ty: &Type) -> Option<&Type> {
+    (ty.has_open_environment() && is_plain_data(ty)).then_some(ty)
 }
 
 /// Whether a value of the type takes room, and is written as a literal that holds no text of a closure.
 fn is_plain_data(ty: &Type) -> bool {
     match ty.shape() {
-        Shape::String | Shape::List(_) | Shape::Environment(_) | Shape::Mu(_) => true,
+        Shape::String
+        | Shape::List(_)
+        | Shape::Tuple(_)
+        | Shape::Variant(_)
+        | Shape::Environment(_)
+        | Shape::OpenEnvironment(_)
+        | Shape::Mu(_) => true,
         Shape::Int
         | Shape::Bool
         | Shape::Unit
@@ -256,6 +323,9 @@ fn is_plain_data(ty: &Type) -> bool {
         | Shape::Code(..)
         | Shape::Rebinding { .. }
         | Shape::Forall(..)
-        | Shape::Recursion(_) => false,
+        | Shape::Generic(_)
+        | Shape::Recursion(_)
+        | Shape::Parameter(_)
+        | Shape::Variable(_) => false,
     }
 }

@@ -9,25 +9,28 @@
 //! evaluated, read back as itself: no form may gain a wrapper on each journey.
 //!
 //! An engine shows its values through [`ReadBack`], and copies its own texts. Data is written in `data`, by
-//! its static type, so a new sort of data is added there alone.
+//! its static type, so a new sort of data is added there alone. That is also where the fields that an
+//! open type does not list are left behind.
 
+mod apart;
 mod bill;
+mod built_in;
 mod chain;
 mod data;
 mod fresh;
-mod name_variables;
 mod payload;
 mod pin;
 mod selections;
 mod writer;
 
+pub(crate) use apart::BindersApart;
 pub(crate) use bill::Bill;
-pub(crate) use data::{ReadBack, Source, Sources};
-pub(crate) use name_variables::NamesApart;
+pub(crate) use built_in::PartlyApplied;
+pub(crate) use data::{ReadBack, Source, Sources, narrowing};
 pub(crate) use payload::write_component;
 pub(crate) use pin::pin_operands;
 pub(crate) use selections::{Needed, Selections, UseId};
-pub(crate) use writer::{ItemId, Writer, binding};
+pub(crate) use writer::{ItemId, Writer, definition};
 
 /// Names what read-back and the encoding make of a value. Two sends can be compared by digest only
 /// if one revision made both. `tests/revision.rs` says when to raise it.

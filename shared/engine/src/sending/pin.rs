@@ -1,4 +1,4 @@
-//! Keeps a text well typed once constants stand for its name variables.
+//! Keeps a text well typed once constants stand for its name variables, and types for its type variables.
 //!
 //! `<<| 'a: int>>` and `<<| 'b: bool>>` have an upper bound, but with `X` for both they have none. The
 //! checker found the bound while the names were apart, so each operand is held to that, and none is sought.
@@ -35,6 +35,11 @@ pub(crate) fn pin_operands(
         Kind::Case(case) => {
             pin(&mut case.empty, 1, result);
             pin(&mut case.otherwise, 2, result);
+        }
+        Kind::Match(_, arms) => {
+            for (position, (_, body)) in (1..).zip(arms) {
+                pin(body, position, result);
+            }
         }
         Kind::Defrost(frozen, _, otherwise) => {
             if let Shape::Frozen(variables, _) = type_of(0).shape() {
@@ -101,9 +106,14 @@ pub(crate) fn pin_operands(
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
+        | Kind::Library(_)
         | Kind::Block(..)
         | Kind::Function(..)
         | Kind::Apply(..)
+        | Kind::TypeFunction(..)
+        | Kind::TypeApply(..)
+        | Kind::Tuple(_)
+        | Kind::Tag(..)
         | Kind::Ascribe(..)
         | Kind::Unary(..)
         | Kind::Binary(..)

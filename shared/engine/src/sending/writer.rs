@@ -4,7 +4,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use tenon_lang::limits;
 use tenon_lang::name::Symbol;
 use tenon_lang::source::Place;
-use tenon_lang::term::{Binding, BindingForm, Definition, Kind, NodeId, Part, Term, Unary};
+use tenon_lang::term::{Binding, Definition, Kind, NodeId, Part, Term, Unary};
 use tenon_lang::types::{Relations, Type};
 
 use super::bill::Bill;
@@ -157,6 +157,25 @@ impl<'a> Writer<'a> {
         self.add(Kind::Unary(Unary::RunCode, code))
     }
 
+    /// Takes the ascriptions off the functions of a `let rec`, which needs to see them, and declares their
+    /// types itself.
+    pub fn bare_recursive_functions(&mut self, copy: &mut Kind<NodeId>) {
+        let Kind::Block(bindings, _) = copy else {
+            return;
+        };
+        for binding in bindings {
+            let Binding::LetRec(group) = binding else {
+                continue;
+            };
+            for Definition { value, .. } in group {
+                if let Kind::Ascribe(function, _) = self.term[*value].kind {
+                    self.term.replace(*value, Kind::Unit);
+                    *value = function;
+                }
+            }
+        }
+    }
+
     pub fn block(&mut self, bindings: Vec<Binding<NodeId>>, body: NodeId) -> NodeId {
         if bindings.is_empty() {
             return body;
@@ -241,16 +260,14 @@ impl Writer<'_> {
     }
 }
 
-pub(crate) fn binding(
-    form: BindingForm,
+pub(crate) fn definition(
     variable: Symbol,
     declared: Option<Type>,
     value: NodeId,
-) -> Binding<NodeId> {
-    let definition = Definition {
+) -> Definition<NodeId> {
+    Definition {
         variable: variable.into(),
         declared,
         value,
-    };
-    Binding { form, definition }
+    }
 }

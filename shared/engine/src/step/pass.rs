@@ -10,14 +10,14 @@ use foldhash::{HashMap, HashSet};
 use tenon_lang::limits::deep;
 use tenon_lang::name::Symbol;
 use tenon_lang::term::Kind;
-use tenon_lang::types::lookup;
+use tenon_lang::types::{Shape, Type, lookup};
 
 use super::classify::Constructor;
 use super::store::Store;
 use super::tree::{EntityId, Expr, ModuleId, Tree};
 use crate::failure::Failure;
 use crate::meter::Meter;
-use crate::sending::{Bill, Selections, UseId};
+use crate::sending::{Bill, PartlyApplied, Selections, UseId, narrowing};
 
 /// A tree that equals only those that share its node.
 #[derive(Clone)]
@@ -42,7 +42,7 @@ impl Hash for Shared {
 pub(super) struct Pass {
     /// What is still to be visited, the next one last.
     due: Vec<(Tree, Stage)>,
-    seen: HashSet<(Shared, Stage)>,
+    seen: HashSet<(Shared, Stage, Option<Type>)>,
     /// What was reached more than once.
     shared: HashSet<Shared>,
     /// The selections from variables that travel as the field alone, each with that field.
@@ -107,7 +107,7 @@ impl Pass {
                 self.was_interrupted = true;
                 return Ok(Some(id));
             };
-            if self.seen.insert((Shared(tree), Stage::Text)) {
+            if self.seen.insert((Shared(tree), Stage::Text, None)) {
                 self.due.push(written(definition.clone()));
             }
         }
@@ -115,13 +115,17 @@ impl Pass {
     }
 
     fn visit(&mut self, tree: Tree, stage: Stage, meter: &mut Meter) -> Result<(), Failure> {
-        if !self.seen.insert((Shared(tree.clone()), stage)) {
+        let seen_at = narrowed_to(&tree).filter(|_| stage == Stage::Value);
+        if !self.seen.insert((Shared(tree.clone()), stage, seen_at)) {
             self.shared.insert(Shared(tree));
             return Ok(());
         }
 
-        let constructor = tree.constructor().filter(|_| stage == Stage::Value);
-        let parts = match constructor.and_then(|constructor| parts_of(&tree, constructor)) {
+        let parts = match stage {
+            Stage::Value => parts_of(&tree)?,
+            Stage::Text => None,
+        };
+        let parts = match parts {
             Some(parts) => parts,
             None => self.needed_by(&tree, meter)?,
         };
@@ -149,6 +153,7 @@ impl Pass {
                 value = lookup(&fields, field).ok_or(Failure::IllTyped)?.clone();
             }
             value.via.clone_from(&scan.variables[needed.variable].via);
+            value.seen_as = needed.expressions[0].core_type();
             for selection in needed.expressions {
                 self.selected.insert(Shared(selection), value.clone());
             }
@@ -181,10 +186,28 @@ fn written(tree: Tree) -> (Tree, Stage) {
     }
 }
 
+/// Its type, if that may leave out some of its fields.
+fn narrowed_to(value: &Tree) -> Option<Type> {
+    narrowing(&value.ty()).cloned()
+}
+
 /// The parts of a value, by their names if they have any, unless it is one text.
-fn parts_of(value: &Tree, constructor: Constructor<'_, Tree>) -> Option<Vec<(Tree, Stage)>> {
+fn parts_of(value: &Tree) -> Result<Option<Vec<(Tree, Stage)>>, Failure> {
     let evaluated = |part| (part, Stage::Value);
-    match constructor {
+    if let Some(applied) = partly_applied(value)? {
+        let arguments = applied.arguments.into_iter();
+        let at_parameters = arguments.map(|(argument, ty)| argument.0.seen(Some(ty)));
+        return Ok(Some(at_parameters.map(evaluated).collect()));
+    }
+    if let Some(ty) = narrowed_to(value) {
+        let parts = listed_parts(value, &ty.unfolded())?;
+        return Ok(Some(parts.into_iter().map(evaluated).collect()));
+    }
+
+    let Some(constructor) = value.constructor() else {
+        return Ok(None);
+    };
+    Ok(match constructor {
         Constructor::Environment(fields) => {
             let fields = fields.iter().map(|(field, value)| (&field.name, value));
             Some(by_name(fields).into_iter().map(evaluated).collect())
@@ -193,12 +216,69 @@ fn parts_of(value: &Tree, constructor: Constructor<'_, Tree>) -> Option<Vec<(Tre
             let outputs = outputs.iter().map(|output| (&output.name, &output.value));
             Some(by_name(outputs).into_iter().map(written).collect())
         }
-        Constructor::List => Some(value.expr().children().into_iter().map(evaluated).collect()),
+        Constructor::List | Constructor::Tuple | Constructor::Tag => {
+            Some(value.expr().children().into_iter().map(evaluated).collect())
+        }
         Constructor::Int(_) | Constructor::Bool(_) | Constructor::String(_) | Constructor::Unit => {
             Some(Vec::new())
         }
         Constructor::Function | Constructor::Code | Constructor::Frozen => None,
+    })
+}
+
+/// The parts of data that its unfolded type lists, each at the type that it has there.
+fn listed_parts(data: &Tree, ty: &Type) -> Result<Vec<Tree>, Failure> {
+    let at = |part: &Tree, ty: &Type| part.clone().seen(Some(ty.clone()));
+    Ok(match (data.kind().ok_or(Failure::IllTyped)?, ty.shape()) {
+        (Kind::List(elements), Shape::List(element)) => {
+            elements.iter().map(|part| at(part, element)).collect()
+        }
+        (Kind::Binary(_, head, tail), Shape::List(element)) => {
+            vec![at(head, element), at(tail, ty)]
+        }
+        (Kind::Tuple(parts), Shape::Tuple(types)) => parts
+            .iter()
+            .zip(types)
+            .map(|(part, ty)| at(part, ty))
+            .collect(),
+        (Kind::Tag(tag, payload), Shape::Variant(tags)) => {
+            vec![at(payload, lookup(tags, tag).ok_or(Failure::IllTyped)?)]
+        }
+        (Kind::Environment(_), _) => {
+            let listed = |(name, part): (Symbol, Tree)| Some(at(&part, &ty.field_type(&name)?));
+            data.fields().into_iter().filter_map(listed).collect()
+        }
+        _ => return Err(Failure::IllTyped),
+    })
+}
+
+/// The function of the prelude or the library that a value is, if it has been given any argument.
+pub(super) fn partly_applied(value: &Tree) -> Result<Option<PartlyApplied<Shared>>, Failure> {
+    let mut applications = Vec::new();
+    let mut head = value.kind();
+    while let Some(application @ (Kind::Apply(inner, _) | Kind::TypeApply(inner, _))) = head {
+        applications.push(application);
+        head = inner.kind();
     }
+    if applications.is_empty() {
+        return Ok(None);
+    }
+
+    let mut applied = if let Some(Kind::Library(function)) = head {
+        PartlyApplied::new(Kind::Library(*function), function.ty())
+    } else if let Some(Kind::Prelude(function)) = head {
+        PartlyApplied::new(Kind::Prelude(*function), function.ty())
+    } else {
+        return Err(Failure::IllTyped);
+    };
+    for application in applications.into_iter().rev() {
+        if let Kind::TypeApply(_, ty) = application {
+            applied.give_type(ty.clone())?;
+        } else if let Kind::Apply(_, argument) = application {
+            applied.give_value(Shared(argument.clone()))?;
+        }
+    }
+    Ok(Some(applied))
 }
 
 fn by_name<'a, N: Ord>(parts: impl Iterator<Item = (N, &'a Tree)>) -> Vec<Tree> {
@@ -212,7 +292,7 @@ fn by_name<'a, N: Ord>(parts: impl Iterator<Item = (N, &'a Tree)>) -> Vec<Tree> 
 struct Scan {
     /// What was put for each, in the order of their first uses.
     variables: Vec<Tree>,
-    numbers: HashMap<(Option<Symbol>, Shared), usize>,
+    numbers: HashMap<(Option<Symbol>, Shared, Option<Type>), usize>,
     selections: Selections<Tree>,
     expressions: usize,
 }
@@ -228,7 +308,7 @@ impl Scan {
     }
 
     fn variable(&mut self, tree: &Tree) -> UseId {
-        let key = (tree.via.clone(), Shared(tree.clone()));
+        let key = (tree.via.clone(), Shared(tree.clone()), narrowed_to(tree));
         let number = *self.numbers.entry(key).or_insert_with(|| {
             self.variables.push(tree.clone());
             self.variables.len() - 1

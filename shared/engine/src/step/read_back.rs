@@ -7,16 +7,17 @@ use foldhash::HashMap;
 use tenon_lang::Component;
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, Symbol};
-use tenon_lang::term::{Binary, Binding, BindingForm, Input, Kind, NodeId, Output};
+use tenon_lang::term::{Binary, Binding, Input, Kind, NodeId, Output};
 use tenon_lang::types::Type;
 
-use super::pass::{Pass, Shared, is_substituted_value};
+use super::pass::{Pass, Shared, is_substituted_value, partly_applied};
 use super::store::{Role, Store};
 use super::tree::{EntityId, Expr, ModuleId, Tree};
 use crate::failure::Failure;
 use crate::meter::Meter;
 use crate::sending::{
-    ItemId, NamesApart, ReadBack, Source, Sources, Writer, binding, pin_operands, write_component,
+    BindersApart, ItemId, ReadBack, Source, Sources, Writer, definition, pin_operands,
+    write_component,
 };
 
 /// `pass` has gone over all of `value`, and found a definition for each variable.
@@ -60,7 +61,7 @@ struct Reader<'a, 'w> {
 /// The state of the copying of one text.
 #[derive(Default)]
 struct Surroundings {
-    apart: NamesApart,
+    apart: BindersApart,
     /// The `def`s that it uses, which go before it.
     defs: Vec<Binding<NodeId>>,
     /// If it is open code, the open terms that have been put for its variables, as code before its body.
@@ -115,6 +116,20 @@ impl<'w> ReadBack<'w> for Reader<'_, 'w> {
         Ok(fields.map(|(name, value)| (name, Shared(value))).collect())
     }
 
+    fn parts(&self, tuple: &Shared) -> Result<Vec<Shared>, Failure> {
+        let Some(Kind::Tuple(parts)) = tuple.0.kind() else {
+            return Err(Failure::IllTyped);
+        };
+        Ok(parts.iter().cloned().map(Shared).collect())
+    }
+
+    fn tagged(&self, variant: &Shared) -> Result<(Symbol, Shared), Failure> {
+        let Some(Kind::Tag(tag, payload)) = variant.0.kind() else {
+            return Err(Failure::IllTyped);
+        };
+        Ok((tag.clone(), Shared(payload.clone())))
+    }
+
     fn behaviour(
         &mut self,
         value: &Shared,
@@ -135,9 +150,12 @@ impl<'w> ReadBack<'w> for Reader<'_, 'w> {
         Ok(self.writer.refer(item, ty))
     }
 
-    fn write_text(&mut self, text: &Text, _: Option<&Symbol>) -> Result<NodeId, Failure> {
+    fn write_text(&mut self, text: &Text, via: Option<&Symbol>) -> Result<NodeId, Failure> {
         match text {
-            Text::Value(value) => self.text(&value.0),
+            Text::Value(value) => match partly_applied(&value.0)? {
+                Some(applied) => applied.write(self, via),
+                None => self.text(&value.0),
+            },
             Text::ByName(term, _) => self.definition(&term.0),
         }
     }
@@ -303,7 +321,7 @@ impl Reader<'_, '_> {
                 let body = self.own_form(term, around)?;
                 let code = self.writer.closed_code(body);
                 let called = self.writer.auxiliary_name();
-                let bound = binding(BindingForm::Let, called.clone(), None, code);
+                let bound = Binding::Let(definition(called.clone(), None, code));
                 around.open_terms.push(bound);
                 around.names.insert(key, called.clone());
                 called
@@ -321,7 +339,7 @@ impl Reader<'_, '_> {
 
         let copy = deep(|| self.own_form(module, around))?;
         let called = self.writer.auxiliary_name();
-        let bound = binding(BindingForm::Def, called.clone(), None, copy);
+        let bound = Binding::Def(definition(called.clone(), None, copy));
         around.defs.push(bound);
         around.names.insert(key, called.clone());
         Ok(self.writer.variable(&called))
@@ -337,22 +355,12 @@ impl Reader<'_, '_> {
             }
         };
 
-        // A `let rec` needs to see its `fun`, which is its first part.
-        let is_recursive = |binding: &Binding<Tree>| binding.form == BindingForm::LetRec;
-        let mut must_be_bare =
-            matches!(original, Kind::Block(bindings, _) if bindings.iter().any(is_recursive));
-
         around.apart.enter(original);
-        let copy_part = |part: &Tree| {
-            if std::mem::take(&mut must_be_bare) {
-                deep(|| self.own_form(part, around))
-            } else {
-                self.part(part, around)
-            }
-        };
+        let copy_part = |part: &Tree| self.part(part, around);
         let mut kind = original.try_map(copy_part, |ty| Ok(ty.clone()))?;
+        self.writer.bare_recursive_functions(&mut kind);
 
-        // Constants may have been put for name variables anywhere in it.
+        // Arguments may have been put for name and type variables anywhere in it.
         if let Some(ty) = tree.node.typing.core() {
             let parts = tree.expr().children();
             let type_of = |position: usize| parts[position].ty();

@@ -14,12 +14,13 @@ use super::heap::Heap;
 use super::module::DueSum;
 use super::object::{Layer, Object, Piece, Reached, Resolving};
 use super::programs::Programs;
-use super::readback::needs::Needs;
-use super::readback::opened::Opened;
+use super::readback::needs::{Needs, Slot};
+use super::readback::opened::{Opened, partly_applied};
 use super::runtime::Runtime;
 use super::value::Value;
 use crate::failure::Failure;
 use crate::meter::Meter;
+use crate::sending::narrowing;
 
 /// What each use of a variable counts against the job's memory, while its text is being sent.
 const USE_BYTES: usize = 16;
@@ -120,7 +121,11 @@ impl Runtime {
                 }
             }
 
-            if !pass.seen.insert(value) {
+            let is_new = match ty.as_ref().and_then(narrowing) {
+                Some(ty) => pass.seen_at.insert((value, ty.clone())),
+                None => pass.seen.insert(value),
+            };
+            if !is_new {
                 pass.shared.insert(value);
                 continue;
             }
@@ -175,9 +180,36 @@ impl<'a> Parts<'a> {
             }
             Object::Environment(fields) => {
                 for (name, value) in fields {
-                    let ty = ty.as_ref().and_then(|ty| ty.field_type(name));
-                    parts.push(Reached { value: *value, ty });
+                    // A field that an open type does not list stays behind.
+                    match ty.as_ref().and_then(|ty| ty.field_type(name)) {
+                        Some(ty) => parts.push(typed(*value, &ty)),
+                        None => self.pass.bill.advance(self.meter, 1)?,
+                    }
                 }
+            }
+            Object::Tuple(values) => {
+                if let Some(Shape::Tuple(types)) = ty.as_ref().map(Type::shape) {
+                    parts.extend(
+                        values
+                            .iter()
+                            .zip(types)
+                            .map(|(value, ty)| typed(*value, ty)),
+                    );
+                }
+            }
+            Object::Tagged(tag, payload) => {
+                if let Some(Shape::Variant(tags)) = ty.as_ref().map(Type::shape) {
+                    parts.extend(lookup(tags, tag).map(|ty| typed(*payload, ty)));
+                }
+            }
+            Object::Partial(partial) => {
+                let applied = partly_applied(self.heap, partial.function, &partial.arguments)?;
+                parts.extend(
+                    applied
+                        .arguments
+                        .iter()
+                        .map(|(value, ty)| typed(*value, ty)),
+                );
             }
             Object::Closure(_) => self.closure(value)?,
             Object::Variable(variable) => parts.push(handle(variable.definition)),
@@ -201,6 +233,8 @@ impl<'a> Parts<'a> {
             | Object::Sender(..)
             | Object::Module(_)
             | Object::Names(_)
+            | Object::Type(..)
+            | Object::OpenType(..)
             | Object::Row(_)
             | Object::Hidden(_)
             | Object::Resolving(_) => {}
@@ -227,10 +261,9 @@ impl<'a> Parts<'a> {
 
         needs.closures += 1;
         for slot in &needs.slots {
-            self.pass.bill.advance(self.meter, slot.path.len())?;
-            if let Some(value) = closure.value_of(self.heap, slot)? {
-                let mode = closure.function.captures[slot.capture].mode;
-                self.pass.unvisited.push(captured(value, mode, &slot.ty));
+            self.pass.bill.advance(self.meter, slot.steps())?;
+            if let Some(value) = closure.value_of(slot)? {
+                self.pass.unvisited.push(captured(closure, slot, value)?);
             }
         }
         Ok(())
@@ -286,9 +319,8 @@ impl<'a> Parts<'a> {
         let needs = self.pass.texts.get(&closure.id).ok_or(Failure::IllTyped)?;
 
         for slot in needs.slots.iter().rev() {
-            if let Some(value) = closure.value_of(self.heap, slot)? {
-                let mode = closure.function.captures[slot.capture].mode;
-                due.push(Due::Capture(captured(value, mode, &slot.ty)));
+            if let Some(value) = closure.value_of(slot)? {
+                due.push(Due::Capture(captured(closure, slot, value)?));
                 continue;
             }
             let hole = slot.capture.checked_sub(closure.function.first_hole);
@@ -303,11 +335,13 @@ fn closures_of(definitions: &[(Symbol, Piece)]) -> impl Iterator<Item = Reached>
     definitions.iter().map(|(_, piece)| handle(piece.closure))
 }
 
-fn captured(value: Value, mode: Mode, ty: &Type) -> Reached {
-    match mode {
-        Mode::Value => typed(value, ty),
+fn captured(closure: Opened, slot: &Slot, value: Value) -> Result<Reached, Failure> {
+    Ok(match closure.function.captures[slot.capture].mode {
+        // Names make no difference to what a value holds.
+        Mode::Value if slot.ty.type_variables().is_empty() => typed(value, &slot.ty),
+        Mode::Value => typed(value, &closure.fill(&slot.ty)?),
         Mode::Function(_) | Mode::ByName | Mode::Def => handle(value),
-    }
+    })
 }
 
 fn handle(value: Value) -> Reached {

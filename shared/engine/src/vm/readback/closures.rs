@@ -1,43 +1,28 @@
 //! Reading back closures: a copy of the text, with references to items for its free variables.
 //!
-//! Name arguments stay applications, `(fun 'a (x: T) -> text) N item`, where `x` is a variable whose type
-//! mentions `'a`. Only a configuration, which no function can return, has them substituted.
+//! Name and type arguments stay applications, `(fun 'a <b> (x: T) -> text) N @U item`, where `x` is a variable
+//! whose type mentions `'a` or `b`. Only a configuration, which no function can return, has them substituted.
+//!
+//! A function of a `let rec` takes along those of its group that it can reach, as one `let rec` again. So no
+//! items refer to each other for its sake.
 //!
 //! A text of which several closures travel is written once, as such a function of *all* its variables: its
 //! maker. Each closure is an application of that.
 
-use foldhash::{HashMap, HashSet};
-use tenon_lang::limits::deep;
+use foldhash::HashMap;
 use tenon_lang::name::{Name, Symbol};
-use tenon_lang::term::{Binding, BindingForm, Input, Kind, NodeId, Output};
+use tenon_lang::term::{Binding, Definition, Input, Kind, NodeId, Output};
 use tenon_lang::types::{Field, Shape, Type};
 
 use super::copy::{Filling, Original};
+use super::group::{Group, Passed};
 use super::needs::{Slot, TextId};
 use super::opened::{Opened, PIECE_NAME, Role};
 use super::reader::Reader;
 use crate::failure::Failure;
-use crate::sending::{NamesApart, binding};
+use crate::sending::{BindersApart, definition};
 use crate::vm::function::{Capture, Mode};
 use crate::vm::value::Value;
-
-/// Which captures come into a copy as arguments. The others are written in it.
-#[derive(Clone, Copy, PartialEq)]
-enum Passed {
-    /// None, and constants are written for its name variables too.
-    Nothing,
-    /// An item is outside every `fun 'a`, so it cannot have a type that mentions `'a`.
-    ThoseUnderNames,
-    All,
-}
-
-/// A closure, and those of the `def`s that it uses, each after those that it uses itself. They were in scope
-/// where its text is, so they go under the same `fun 'a`s.
-struct Group<'a> {
-    defs: Vec<Opened<'a>>,
-    closure: Opened<'a>,
-    passed: Passed,
-}
 
 /// A capture that comes in as an argument.
 struct Parameter {
@@ -45,36 +30,22 @@ struct Parameter {
     ty: Type,
 }
 
-impl<'a> Group<'a> {
-    fn members(&self) -> impl Iterator<Item = Opened<'a>> {
-        self.defs.iter().copied().chain([self.closure])
-    }
-
-    fn passes(&self, slot: &Slot) -> bool {
-        match self.passed {
-            Passed::Nothing => false,
-            Passed::ThoseUnderNames => !slot.ty.name_variables().is_empty(),
-            Passed::All => true,
-        }
-    }
-
-    /// Whether its function takes `()` when it has no other argument. A maker must wait to be called.
-    fn always_takes_an_argument(&self) -> bool {
-        self.passed == Passed::All
-    }
-}
-
 impl<'a> Reader<'a, '_> {
     /// A closed expression, but for items, that evaluates to the closure.
     pub(super) fn closure(&mut self, closure: Value, role: Role) -> Result<NodeId, Failure> {
         let closure = self.open(closure)?;
-        if !self.needs(closure)?.is_shared() {
-            let group = self.group(closure, Passed::ThoseUnderNames)?;
+        let mut group = self.group(closure, Passed::ThoseOfOpenTypes)?;
+
+        let mut is_shared = false;
+        for function in group.functions() {
+            is_shared |= self.needs(function)?.is_shared();
+        }
+        if !is_shared {
             let function = self.abstraction(&group, role)?;
             return self.application(function, &group);
         }
 
-        let group = self.group(closure, Passed::All)?;
+        group.passed = Passed::All;
         let maker = match self.makers.get(&(closure.id, role)) {
             Some(known) => known.clone(),
             None => self.new_maker(&group, role)?,
@@ -91,43 +62,13 @@ impl<'a> Reader<'a, '_> {
     fn new_maker(&mut self, group: &Group<'a>, role: Role) -> Result<Symbol, Failure> {
         let called = self.writer.auxiliary_name();
         let function = self.abstraction(group, role)?;
-        let maker = binding(BindingForm::Let, called.clone(), None, function);
+        let maker = Binding::Let(definition(called.clone(), None, function));
         self.writer.prologue.push(maker);
         self.makers.insert((group.closure.id, role), called.clone());
         Ok(called)
     }
 
-    fn group(&mut self, closure: Opened<'a>, passed: Passed) -> Result<Group<'a>, Failure> {
-        let mut defs = Vec::new();
-        self.gather_defs(closure, &mut HashSet::default(), &mut defs)?;
-        Ok(Group {
-            defs,
-            closure,
-            passed,
-        })
-    }
-
-    fn gather_defs(
-        &mut self,
-        closure: Opened<'a>,
-        seen: &mut HashSet<TextId>,
-        defs: &mut Vec<Opened<'a>>,
-    ) -> Result<(), Failure> {
-        for (capture, value) in closure.function.captures.iter().zip(closure.captured) {
-            if capture.mode != Mode::Def {
-                continue;
-            }
-            self.writer.step()?;
-            let def = self.open(*value)?;
-            if seen.insert(def.id) {
-                deep(|| self.gather_defs(def, seen, defs))?;
-                defs.push(def);
-            }
-        }
-        Ok(())
-    }
-
-    /// `fun 'a .. (x: T) -> body`. Several arguments come as one environment, so that nothing nests.
+    /// `fun 'a .. <b, ..> (x: T) -> body`. Several arguments come as one environment, so that nothing nests.
     fn abstraction(&mut self, group: &Group<'a>, role: Role) -> Result<NodeId, Failure> {
         let mut parameters = Vec::new();
         let mut node = self.body(group, role, &mut parameters)?;
@@ -148,6 +89,11 @@ impl<'a> Reader<'a, '_> {
             node = self.writer.add(Kind::Function(variable.into(), ty, node));
         }
 
+        for variable in group.closure.function.type_variables.iter().rev() {
+            node = self
+                .writer
+                .add(Kind::TypeFunction(variable.clone().into(), node));
+        }
         for (binder, _) in group.closure.names.0.iter().rev() {
             node = self.writer.add(Kind::NameFunction(binder.clone(), node));
         }
@@ -163,7 +109,7 @@ impl<'a> Reader<'a, '_> {
             let name = field_name(position);
             let environment = self.writer.variable(&all);
             let selected = self.writer.add(Kind::Select(environment, name.clone()));
-            selections.push(binding(BindingForm::Let, variable, None, selected));
+            selections.push(Binding::Let(definition(variable, None, selected)));
             fields.push(Field {
                 name,
                 optional: false,
@@ -178,12 +124,15 @@ impl<'a> Reader<'a, '_> {
         (parameter, selections)
     }
 
-    /// `function N .. argument`.
+    /// `function N .. @U .. argument`.
     fn application(&mut self, function: NodeId, group: &Group<'a>) -> Result<NodeId, Failure> {
         let mut node = function;
         for (_, constant) in &group.closure.names.0 {
             let constant = Name::Constant(constant.clone());
             node = self.writer.add(Kind::NameApply(node, constant));
+        }
+        for ty in group.closure.type_arguments()? {
+            node = self.writer.add(Kind::TypeApply(node, ty));
         }
 
         let mut arguments = self.arguments(group)?;
@@ -206,18 +155,18 @@ impl<'a> Reader<'a, '_> {
         let mut arguments = Vec::new();
         for member in group.members() {
             for slot in &self.needs(member)?.slots {
-                let capture = &member.function.captures[slot.capture];
-                if capture.mode == Mode::Def || !group.passes(slot) {
+                if !group.passes(member, slot) {
                     continue;
                 }
                 self.writer.step()?;
-                let Some(value) = member.value_of(self.heap, slot)? else {
+                let Some(value) = member.value_of(slot)? else {
                     continue;
                 };
 
                 // One that is used by name comes as code, or the application would evaluate it.
+                let capture = &member.function.captures[slot.capture];
                 arguments.push(if capture.mode == Mode::ByName {
-                    let ty = Type::closed_code(slot.ty.filled(member.names));
+                    let ty = Type::closed_code(member.fill(&slot.ty)?);
                     self.by_name_as_code(value, &ty, Some(&capture.variable))?
                 } else {
                     self.captured(member, slot, value)?
@@ -227,7 +176,7 @@ impl<'a> Reader<'a, '_> {
         Ok(arguments)
     }
 
-    /// The copy of the text after those of its `def`s. It adds to `parameters` the variables that it leaves free.
+    /// The copy of the text after those that go with it. It adds to `parameters` the variables that it leaves free.
     fn body(
         &mut self,
         group: &Group<'a>,
@@ -240,11 +189,36 @@ impl<'a> Reader<'a, '_> {
             let module = self.copy_member(*def, group, &def_names, parameters)?;
             let called = self.writer.auxiliary_name();
             def_names.insert(def.id, called.clone());
-            bindings.push(binding(BindingForm::Def, called, None, module));
+            bindings.push(Binding::Def(definition(called, None, module)));
+        }
+
+        let mut recursive = Vec::new();
+        for (variable, sibling) in &group.siblings {
+            let text = self.copy_member(*sibling, group, &def_names, parameters)?;
+            self.writer.avoid(variable);
+            recursive.push(recursive_definition(variable, *sibling, text));
         }
 
         let text = self.copy_member(group.closure, group, &def_names, parameters)?;
-        let literal = self.literal(group.closure, role, text, &mut bindings);
+
+        // A function that no sibling calls stays in their group too, or each journey would take one out.
+        let mut own_name = group.own_name.clone();
+        match &own_name {
+            Some(written) => self.writer.avoid(written),
+            None if recursive.is_empty() => {}
+            None => own_name = Some(self.writer.auxiliary_name()),
+        }
+        let literal = match &own_name {
+            Some(own_name) => {
+                recursive.push(recursive_definition(own_name, group.closure, text));
+                self.writer.variable(own_name)
+            }
+            None => self.literal(group.closure, role, text),
+        };
+
+        if !recursive.is_empty() {
+            bindings.push(Binding::LetRec(recursive));
+        }
         Ok(self.writer.block(bindings, literal))
     }
 
@@ -258,23 +232,29 @@ impl<'a> Reader<'a, '_> {
         let needs = self.needs(closure)?;
         let mut fillings = Vec::with_capacity(needs.slots.len());
         for slot in &needs.slots {
-            let mode = closure.function.captures[slot.capture].mode;
-            fillings.push(match closure.value_of(self.heap, slot)? {
-                None => Filling::Hole,
-                Some(def) if mode == Mode::Def => {
+            let capture = &closure.function.captures[slot.capture];
+            fillings.push(match closure.value_of(slot)? {
+                None => Filling::Itself,
+                Some(_) if capture.is_sibling => Filling::Itself,
+                Some(def) if capture.mode == Mode::Def => {
                     let called = def_names.get(&self.open(def)?.id);
                     Filling::Variable(called.ok_or(Failure::IllTyped)?.clone())
                 }
-                Some(_) if group.passes(slot) => self.parameter(mode, slot, parameters),
+                Some(_) if group.passes(closure, slot) => {
+                    self.parameter(capture.mode, slot, parameters)
+                }
                 Some(value) => Filling::Direct(value),
             });
         }
 
-        // A `def` from outside a `fun 'a` may have one of its own.
-        let mut apart = NamesApart::default();
+        // A `def` from outside a `fun 'a` or a `fun <a>` may have one of its own.
+        let mut apart = BindersApart::default();
         if group.passed != Passed::Nothing {
             for (binder, _) in &group.closure.names.0 {
-                apart.bind(&binder.variable);
+                apart.bind_name(&binder.variable);
+            }
+            for variable in &group.closure.function.type_variables {
+                apart.bind_type(variable);
             }
         }
 
@@ -282,7 +262,7 @@ impl<'a> Reader<'a, '_> {
             closure,
             needs,
             fillings,
-            substitutes_names: group.passed == Passed::Nothing && !closure.names.0.is_empty(),
+            substitutes: group.passed == Passed::Nothing && closure.has_arguments(),
         };
         self.copy(&original, closure.text, &mut apart)
     }
@@ -299,14 +279,8 @@ impl<'a> Reader<'a, '_> {
         filling
     }
 
-    /// Puts a copied text inside the form that binds its holes, or its own name.
-    fn literal(
-        &mut self,
-        closure: Opened<'a>,
-        role: Role,
-        text: NodeId,
-        bindings: &mut Vec<Binding<NodeId>>,
-    ) -> NodeId {
+    /// Puts a copied text inside the form that binds its holes.
+    fn literal(&mut self, closure: Opened<'a>, role: Role, text: NodeId) -> NodeId {
         let holes = closure.function.holes();
         for hole in holes {
             self.writer.avoid(&hole.variable);
@@ -330,23 +304,13 @@ impl<'a> Reader<'a, '_> {
                 self.writer
                     .add(Kind::Rebinding(inputs(holes), vec![output]))
             }
-            Role::Function | Role::ByName => {
-                let Some(own_name) = &closure.function.own_name else {
-                    return text;
-                };
-                self.writer.avoid(own_name);
-
-                let declared = Some(closure.written_type());
-                bindings.push(binding(
-                    BindingForm::LetRec,
-                    own_name.clone(),
-                    declared,
-                    text,
-                ));
-                self.writer.variable(own_name)
-            }
+            Role::Function | Role::ByName => text,
         }
     }
+}
+
+fn recursive_definition(variable: &Symbol, function: Opened, text: NodeId) -> Definition<NodeId> {
+    definition(variable.clone(), Some(function.written_type()), text)
 }
 
 fn field_name(position: usize) -> Symbol {

@@ -1,7 +1,7 @@
 //! Copying the text of a closure, with something else in the place of each of its captures.
 
 use tenon_lang::limits::deep;
-use tenon_lang::name::{NameArguments, Symbol};
+use tenon_lang::name::Symbol;
 use tenon_lang::term::{Kind, Node, NodeId};
 use tenon_lang::types::Type;
 
@@ -9,14 +9,14 @@ use super::needs::{Needs, Slot};
 use super::opened::Opened;
 use super::reader::Reader;
 use crate::failure::Failure;
-use crate::sending::{NamesApart, ReadBack, pin_operands};
+use crate::sending::{BindersApart, ReadBack, pin_operands};
 use crate::vm::function::Mode;
 use crate::vm::value::Value;
 
 /// What a copy has for a slot.
 pub(super) enum Filling {
-    /// A hole stays the variable that it is.
-    Hole,
+    /// A hole, or another function of its `let rec`, stays the variable that it is.
+    Itself,
     /// A constant or a use of an item.
     Direct(Value),
     /// A `def` or a parameter that is bound around the copy.
@@ -31,8 +31,8 @@ pub(super) struct Original<'a> {
     pub needs: &'a Needs,
     /// One for each slot.
     pub fillings: Vec<Filling>,
-    /// Whether the copy has constants for the closure's name variables.
-    pub substitutes_names: bool,
+    /// Whether the closure's name and type arguments are written in the copy.
+    pub substitutes: bool,
 }
 
 impl Reader<'_, '_> {
@@ -40,14 +40,14 @@ impl Reader<'_, '_> {
         &mut self,
         original: &Original,
         id: NodeId,
-        apart: &mut NamesApart,
+        apart: &mut BindersApart,
     ) -> Result<NodeId, Failure> {
         self.writer.step()?;
         let node = &original.closure.term[id];
 
         if let Some(&slot) = original.needs.slot_at.get(&id) {
             match &original.fillings[slot] {
-                Filling::Hole => {}
+                Filling::Itself => {}
                 Filling::Direct(value) => {
                     return self.captured(original.closure, &original.needs.slots[slot], *value);
                 }
@@ -66,7 +66,7 @@ impl Reader<'_, '_> {
         )?;
         let kind = apart.leave(kind);
 
-        if original.substitutes_names {
+        if original.substitutes {
             return self.add_substituted(kind, node, original.closure);
         }
         self.writer.add_copy(kind, &node.place)
@@ -80,7 +80,7 @@ impl Reader<'_, '_> {
         value: Value,
     ) -> Result<NodeId, Failure> {
         let capture = &closure.function.captures[slot.capture];
-        let ty = slot.ty.filled(closure.names);
+        let ty = closure.fill(&slot.ty)?;
         if capture.mode == Mode::ByName {
             self.by_name(value, &ty, Some(&capture.variable))
         } else {
@@ -88,31 +88,34 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Adds the copy of `original` with constants for its name variables. Constants could give it a sharper
-    /// type than variables did, or none, so it is held to the one that it had.
+    /// Adds the copy of `original` with the arguments for its name and type variables. Those could give it a
+    /// sharper type than the variables did, or none, so it is held to the one that it had.
     fn add_substituted(
         &mut self,
         kind: Kind<NodeId>,
         original: &Node,
         closure: Opened,
     ) -> Result<NodeId, Failure> {
-        let names: &NameArguments = closure.names;
-        let mut kind = kind.map(|part| *part, |ty| ty.filled(names));
-        kind.replace_names(|name| names.fill(name));
+        let mut kind = kind.try_map(|part| Ok(*part), |ty| closure.fill(ty))?;
+        kind.replace_names(|name| closure.names.fill(name));
+        self.writer.bare_recursive_functions(&mut kind);
         let Some(written) = original.typing.core() else {
             return self.writer.add_copy(kind, &original.place);
         };
 
-        let ty = written.filled(names);
+        let ty = closure.fill(written)?;
         let mut parts = Vec::new();
         original.kind.for_each_child(|part| parts.push(*part));
-        let type_of =
-            |position: usize| -> Type { closure.term[parts[position]].ty().filled(names) };
+        let part_types = parts
+            .iter()
+            .map(|part| closure.fill(&closure.term[*part].ty()));
+        let part_types = part_types.collect::<Result<Vec<Type>, _>>()?;
+        let type_of = |position: usize| part_types[position].clone();
         pin_operands(&mut kind, &ty, &type_of, &mut |operand, wanted| {
             self.writer.add(Kind::Ascribe(operand, wanted))
         });
 
-        // A function's type follows from its body's, and `let rec` needs to see the `fun`.
+        // A function's type follows from its body's.
         let may_sharpen = !matches!(kind, Kind::Function(..)) && *written != ty;
         let copy = self.writer.add_copy(kind, &original.place)?;
         if !may_sharpen {

@@ -2,6 +2,7 @@
 
 mod closures;
 mod copy;
+mod group;
 pub(super) mod needs;
 mod open_code;
 pub(super) mod opened;

@@ -34,8 +34,18 @@ pub(in crate::vm) struct Slot {
     /// Its position among [`Function::captures`].
     pub capture: usize,
     pub path: Vec<Symbol>,
-    /// As it is written, so it may mention name variables.
+    /// As it is written, so it may mention name and type variables.
     pub ty: Type,
+}
+
+impl Slot {
+    /// The work of finding its value and its type, for one closure.
+    pub fn steps(&self) -> usize {
+        match self.ty.type_variables() {
+            [] => self.path.len(),
+            _ => self.path.len() + self.ty.size(),
+        }
+    }
 }
 
 impl Needs {
@@ -124,6 +134,7 @@ impl Walk<'_> {
                     self.bound.bind(variable, ());
                 }
             }
+            Part::Unbinds => self.bound.leave(mark),
             Part::Child(child) => {
                 deep(|| self.expression(*child));
             }

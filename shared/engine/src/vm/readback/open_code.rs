@@ -29,7 +29,7 @@ impl Reader<'_, '_> {
         let mut given = Signature::new();
         for name in &self.heap.code(*inner)?.needs {
             let ty = match lookup(definitions, name) {
-                Some(piece) => self.open(piece.closure)?.ty(Role::ByName),
+                Some(piece) => self.open(piece.closure)?.ty(Role::ByName)?,
                 None => open_type(open, name)?,
             };
             given.push((Name::Constant(name.clone()), ty));
@@ -75,7 +75,7 @@ impl Reader<'_, '_> {
         let closure = self.open(piece.closure)?;
         let mut inputs = Vec::new();
         let mut given = Signature::new();
-        for ((written, _), present) in closure.open_names().into_iter().zip(&piece.names) {
+        for ((written, _), present) in closure.open_names()?.into_iter().zip(&piece.names) {
             given.push((written.clone(), open_type(open, present)?));
             inputs.push((written, Name::Constant(present.clone())));
         }
@@ -83,7 +83,7 @@ impl Reader<'_, '_> {
 
         let ty = Type::new(Shape::Rebinding {
             open: given,
-            defined: vec![(PIECE_NAME, closure.ty(Role::ByName))],
+            defined: vec![(PIECE_NAME, closure.ty(Role::ByName)?)],
             closed: true,
         });
         let item = self.closure_item(piece.closure, Role::Piece, via)?;

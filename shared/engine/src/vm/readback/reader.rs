@@ -17,7 +17,7 @@ use crate::vm::value::Value;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Text {
     Closure(Value, Role),
-    /// A function of the prelude, a selector, a rebinding or rebound code, as it is seen at a type.
+    /// A built-in function, a selector, a rebinding or rebound code, as it is seen at a type.
     Assembled(Value, Type),
 }
 

@@ -1,16 +1,15 @@
 //! The heap, as read-back looks at it.
 
 use tenon_lang::name::Symbol;
-use tenon_lang::term::{Kind, NodeId, Prelude};
+use tenon_lang::term::{Kind, NodeId};
 use tenon_lang::types::{Shape, Type};
 
-use super::opened::Role;
+use super::opened::{Role, partly_applied};
 use super::reader::{Reader, Text};
 use crate::failure::Failure;
 use crate::sending::{ItemId, ReadBack, Source, Sources, Writer};
 use crate::vm::function::Mode;
 use crate::vm::object::{Layer, Object};
-use crate::vm::operation::Builtin;
 use crate::vm::value::Value;
 
 impl<'w> ReadBack<'w> for Reader<'_, 'w> {
@@ -55,6 +54,15 @@ impl<'w> ReadBack<'w> for Reader<'_, 'w> {
         Ok(self.heap.environment(*environment)?.to_vec())
     }
 
+    fn parts(&self, tuple: &Value) -> Result<Vec<Value>, Failure> {
+        Ok(self.heap.tuple(*tuple)?.to_vec())
+    }
+
+    fn tagged(&self, variant: &Value) -> Result<(Symbol, Value), Failure> {
+        let (tag, payload) = self.heap.tagged(*variant)?;
+        Ok((tag.clone(), payload))
+    }
+
     fn behaviour(
         &mut self,
         value: &Value,
@@ -95,7 +103,7 @@ impl<'w> ReadBack<'w> for Reader<'_, 'w> {
         if let Shape::Code(open, result) = ty.shape() {
             return self.rebound(value, open, result, via);
         }
-        self.without_text(value)
+        self.without_text(value, via)
     }
 }
 
@@ -106,7 +114,7 @@ impl Reader<'_, '_> {
         role: Role,
         via: Option<&Symbol>,
     ) -> Result<ItemId, Failure> {
-        let ty = self.open(closure)?.ty(role);
+        let ty = self.open(closure)?.ty(role)?;
         let source = Source::Text(Text::Closure(closure, role));
         Ok(self.item(source, &ty, role == Role::ByName, via))
     }
@@ -160,14 +168,14 @@ impl Reader<'_, '_> {
         Ok((is_variable && capture.mode == Mode::ByName).then_some(*variable))
     }
 
-    /// A function of the prelude, or the selector `frozen(m: M) m`.
-    fn without_text(&mut self, value: Value) -> Result<NodeId, Failure> {
+    /// A function of the prelude or the library, or the selector `frozen(m: M) m`.
+    fn without_text(&mut self, value: Value, via: Option<&Symbol>) -> Result<NodeId, Failure> {
         if let Some(Object::Builtin(function)) = self.heap.get(value) {
-            return Ok(self.writer.add(Kind::Prelude(match function {
-                Builtin::Print => Prelude::Print,
-                Builtin::Show => Prelude::Show,
-                Builtin::Length => Prelude::Length,
-            })));
+            return Ok(self.writer.add(function.term()));
+        }
+        if let Some(Object::Partial(partial)) = self.heap.get(value) {
+            let applied = partly_applied(self.heap, partial.function, &partial.arguments)?;
+            return applied.write(self, via);
         }
 
         let Some(Object::Selector(selector)) = self.heap.get(value) else {
