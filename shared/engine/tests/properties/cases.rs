@@ -13,7 +13,7 @@ use tenon_lang::report::Report;
 use tenon_lang::verdict::{Policy, Verdict};
 use tenon_lang::{Component, Source};
 
-use crate::generator::{self, Offers, Sample};
+use crate::generator::{self, GIVING_UP, Offers, Sample};
 
 pub const FUEL: u64 = 4_000;
 
@@ -109,7 +109,7 @@ impl Case {
     /// A well-typed program may fail in only a few ways while it runs.
     pub fn assert_not_stuck(&self, outcome: &Outcome) {
         if let Outcome::RuntimeError(message) = outcome {
-            let allowed = ["division by zero", "overflow", "live object"];
+            let allowed = ["division by zero", "overflow", "live object", GIVING_UP];
             assert!(
                 allowed.iter().any(|cause| message.contains(cause)),
                 "{message}\n{self}"

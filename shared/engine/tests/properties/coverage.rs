@@ -1,9 +1,10 @@
 //! The other tests only speak for what the generator writes, so it must write everything.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use tenon_engine::step::{Rule, TraceItem, Tracing};
-use tenon_lang::term::{Binary, Form, Kind, Prelude, Unary};
+use tenon_lang::term::{Binary, Form, Kind, Pattern, PatternKind, Prelude, Unary};
+use tenon_lang::types::{Type, TypeForm};
 
 use crate::cases::{CASES, Case};
 
@@ -54,7 +55,9 @@ fn the_generator_reaches_every_form() {
         Prelude {
             Print,
             Show,
-            Length
+            Length,
+            Fail,
+            Try
         }
     );
     assert_has_every!(
@@ -91,6 +94,66 @@ fn the_generator_reaches_every_form() {
             Evolve,
         }
     );
+}
+
+fn note_type_forms(ty: &Type, forms: &mut Vec<TypeForm>) {
+    if !forms.contains(&ty.shape().form()) {
+        forms.push(ty.shape().form());
+    }
+    ty.shape().map(|part| note_type_forms(part, forms));
+}
+
+#[test]
+fn the_generator_reaches_every_form_of_type() {
+    let mut types = HashSet::new();
+    for component in CASES.iter().flat_map(Case::components) {
+        let term = component.body().unwrap().term;
+        types.extend(
+            term.nodes()
+                .filter_map(|(_, node)| node.typing.core().cloned()),
+        );
+    }
+
+    // Only a source with an error has an unknown type.
+    let mut forms = vec![TypeForm::Unknown];
+    for ty in &types {
+        note_type_forms(ty, &mut forms);
+    }
+    assert_has_all(&forms, TypeForm::ALL);
+}
+
+fn note_pattern_forms(pattern: &Pattern, forms: &mut BTreeSet<u32>) {
+    forms.insert(match pattern.kind() {
+        PatternKind::Any => 0,
+        PatternKind::Variable(_) => 1,
+        PatternKind::Int(_) => 2,
+        PatternKind::Bool(_) => 3,
+        PatternKind::String(_) => 4,
+        PatternKind::Unit => 5,
+        PatternKind::Nil => 6,
+        PatternKind::Cons(..) => 7,
+        PatternKind::Tuple(_) => 8,
+        PatternKind::Environment(_) => 9,
+        PatternKind::Tag(..) => 10,
+    });
+    pattern
+        .kind()
+        .for_each_part(|part| note_pattern_forms(part, forms));
+}
+
+#[test]
+fn the_generator_reaches_every_form_of_pattern() {
+    let mut forms = BTreeSet::new();
+    for component in CASES.iter().flat_map(Case::components) {
+        for (_, node) in component.body().unwrap().term.nodes() {
+            if let Kind::Match(_, arms) = &node.kind {
+                for (pattern, _) in arms {
+                    note_pattern_forms(pattern, &mut forms);
+                }
+            }
+        }
+    }
+    assert_eq!(forms, BTreeSet::from_iter(0..=10));
 }
 
 #[test]

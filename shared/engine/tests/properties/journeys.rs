@@ -11,7 +11,7 @@ use tenon_lang::outcome::Outcome;
 use tenon_lang::verdict::Verdict;
 
 use crate::cases::compile;
-use crate::generator::{traveller, unlinked};
+use crate::generator::{data_and_its_copy, traveller, unlinked};
 
 const SAMPLES: u64 = 60;
 
@@ -120,6 +120,19 @@ fn a_value_that_is_sent_on_and_on_stays_the_same() {
     let travelled = travels_unchanged::<Machine>();
     assert!(travelled.len() as u64 > SAMPLES / 2, "{travelled:?}");
     assert_eq!(travels_unchanged::<Reducer>(), travelled);
+}
+
+#[test]
+fn data_arrives_equal_to_what_was_sent() {
+    for seed in 0..3 * SAMPLES {
+        let text = data_and_its_copy(seed);
+        let program = compile(&text).unwrap_or_else(|| panic!("{text}"));
+        let machine = Runner::new(JobOptions::default()).run(&program);
+        let reducer = Runner::new(JobOptions::default()).run_reducer(&program);
+        for report in [machine, reducer] {
+            assert_eq!(report.outcome.to_string(), "true", "{text}");
+        }
+    }
 }
 
 #[test]

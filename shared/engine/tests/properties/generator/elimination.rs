@@ -55,7 +55,7 @@ impl Generator {
             11 => self.defrost(ty, depth),
             12 => self.message(ty, depth),
             13 | 14 => self.name_abstraction(ty, depth),
-            15 | 16 => format!("result {}", self.closed_configuration(ty, depth)),
+            15 | 16 => format!("result {}", self.closed(Some(ty), depth).text),
             17 if may_send => {
                 let value = self.exactly(&other, depth);
                 let received = self.round_trip(&value, &other.to_string());
@@ -65,6 +65,7 @@ impl Generator {
                 let value = self.exactly(ty, depth);
                 self.round_trip(&value, &ty.to_string())
             }
+            _ if !ty.is_closed() => self.expression(ty, depth),
             _ => {
                 let entry = self.unique("core");
                 let offer = self.in_own_file(|this| this.exactly(ty, depth));
@@ -74,7 +75,7 @@ impl Generator {
         }
     }
 
-    /// A function that calls itself twice, in tail position or not, and may travel first.
+    /// A function that calls itself twice, directly or through another, in tail position or not, and may travel first.
     fn recursion(&mut self, variable: &str, state: &Ty, ty: &Ty, depth: u32) -> String {
         let bound = [(variable.to_owned(), state.clone())];
         let base = self.expression_under(&bound, ty, depth);
@@ -85,6 +86,13 @@ impl Generator {
             "let last = go (n - 1) next in last"
         };
 
+        let other = format!("and other (n: int) (state: {state}): {ty} = go n state");
+        let (call, group) = if self.chance(50) {
+            (call.replace("go", "other"), other)
+        } else {
+            (call.to_owned(), String::new())
+        };
+
         let start = self.expression(state, depth);
         let function = if self.chance(50) {
             "go".to_owned()
@@ -93,7 +101,7 @@ impl Generator {
         };
         format!(
             "let rec go (n: int) ({variable}: {state}): {ty} = \
-             if n <= 0 then ({base} : {ty}) else let next = {step} in {call} \
+             if n <= 0 then ({base} : {ty}) else let next = {step} in {call} {group} \
              in {function} 2 {start}"
         )
     }

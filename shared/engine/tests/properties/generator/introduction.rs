@@ -24,6 +24,12 @@ impl Generator {
             Ty::Frozen(variables, result) => self.frozen(variables, result, depth),
             Ty::Code(open, result) => self.code(open, result, choice, depth),
             Ty::Rebinding { open, defined } => self.rebinding(open, defined, choice, depth),
+            Ty::Tuple(parts) => self.tuple(parts, depth),
+            Ty::Tree(_) if choice == 0 => "#Leaf".to_owned(),
+            Ty::Variant(_) | Ty::Tree(_) => self.tagged(ty, depth),
+            Ty::Open(fields) => self.with_unlisted_fields(fields, depth),
+            Ty::Generic(second) => self.generic(second, depth),
+            Ty::Variable(variable) => self.witness(variable),
         }
     }
 
@@ -34,7 +40,7 @@ impl Generator {
     }
 
     /// `X = e, ..`
-    fn definitions(&mut self, names: impl Iterator<Item = Name>, depth: u32) -> String {
+    pub fn definitions(&mut self, names: impl Iterator<Item = Name>, depth: u32) -> String {
         let mut definitions = Vec::new();
         for name in names {
             definitions.push(format!(
@@ -76,11 +82,14 @@ impl Generator {
             }
             _ => {
                 let operator = ["==", "!=", "<", "<=", ">", ">="][self.pick(6) as usize];
-                let mut operands = self.ty(0);
-                // Only numbers and strings have an order.
-                if !matches!(operator, "==" | "!=") && operands != Ty::String {
-                    operands = Ty::Int;
+                if matches!(operator, "==" | "!=") {
+                    let operands = self.data_type(2);
+                    let left = self.exactly(&operands, depth);
+                    return format!("{left} {operator} {}", self.expression(&operands, depth));
                 }
+
+                // Only numbers and strings have an order.
+                let operands = if self.chance(20) { Ty::String } else { Ty::Int };
                 self.infix(&operands, operator, &operands, depth)
             }
         }

@@ -4,14 +4,17 @@
 //! which a sharper type breaks a rule are dropped by the checker.
 
 mod elimination;
+mod everyday;
 mod introduction;
 mod modules;
+mod patterns;
 mod sample;
 mod sketch;
 mod state;
 mod travellers;
 mod types;
 
+pub use everyday::GIVING_UP;
 pub use sample::{Sample, sample};
 pub use state::Offers;
-pub use travellers::{traveller, unlinked};
+pub use travellers::{data_and_its_copy, traveller, unlinked};

@@ -22,7 +22,7 @@ impl Generator {
                 let shape = self.shape();
                 self.literal(shape, program, depth)
             }
-            2 | 3 => self.receive(program, depth),
+            2 | 3 if program.is_none_or(Ty::is_closed) => self.receive(program, depth),
             4..=6 => {
                 let first = self.module(program, depth);
                 let second = self.module(None, depth);
@@ -71,10 +71,12 @@ impl Generator {
         }
     }
 
-    /// A configuration that `result` takes: every input has a definition.
-    pub fn closed_configuration(&mut self, program: &Ty, depth: u32) -> String {
-        let mut whole = self.module(Some(program), depth);
-        if let Some(name) = whole.external.first() {
+    /// A module or a configuration that `result` takes: every input has a definition.
+    pub fn closed(&mut self, program: Option<&Ty>, depth: u32) -> Sketch {
+        let mut whole = self.module(program, depth);
+        if let Some(name) = whole.external.first()
+            && program.is_some()
+        {
             whole.text = format!("(lazy link({name} = {name}) {})", whole.text);
         }
 
@@ -83,7 +85,7 @@ impl Generator {
         for name in whole.external.clone() {
             whole = whole.linked(name, name);
         }
-        whole.text
+        whole
     }
 
     /// A module's type, and as yet no text.
@@ -149,6 +151,11 @@ impl Generator {
             }
         }
         let program = match program {
+            // An offer may be written in its `rcv`'s place, where it must show the same fields.
+            Some(ty) if self.offers == Offers::OneEach => {
+                let program = self.with(&everything, |this| this.exactly(ty, depth));
+                format!(" | {uses}{program}")
+            }
             Some(ty) => format!(" | {uses}{}", self.expression_under(&everything, ty, depth)),
             None => String::new(),
         };

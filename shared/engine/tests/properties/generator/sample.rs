@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 
 use super::state::{Generator, Offers};
-use super::types::{FIELDS, Fields, NAMES, Ty};
+use super::types::{FIELDS, Fields, NAMES, TAGS, Ty};
 
 pub struct Sample {
     pub program: String,
@@ -38,7 +38,13 @@ impl Generator {
 
     pub fn ty(&mut self, depth: u32) -> Ty {
         let inner = |this: &mut Self| Box::new(this.ty(depth.saturating_sub(1)));
-        match self.pick(if depth == 0 { 6 } else { 14 }) {
+        if let Some(variable) = self.type_variables.choose(&mut self.random).cloned()
+            && self.chance(35)
+        {
+            return Ty::Variable(variable);
+        }
+
+        match self.pick(if depth == 0 { 6 } else { 19 }) {
             0..=2 => Ty::Int,
             3 => Ty::Bool,
             4 => Ty::String,
@@ -49,10 +55,29 @@ impl Generator {
             10 => Ty::Object(self.fields()),
             11 => Ty::Frozen(self.some(FIELDS, 2), inner(self)),
             12 => Ty::Code(self.some(NAMES, 2), inner(self)),
+            13 => Ty::Tuple((0..2 + self.pick(2)).map(|_| *inner(self)).collect()),
+            14 => {
+                let mut tags = self.some(TAGS, 2);
+                tags.insert(self.one_of(&TAGS));
+                Ty::Variant(tags.into_iter().map(|tag| (tag, *inner(self))).collect())
+            }
+            15 => Ty::Tree(inner(self)),
+            16 => Ty::Open(self.fields()),
+            17 => Ty::Generic(inner(self)),
             _ => Ty::Rebinding {
                 open: self.some(NAMES, 2),
                 defined: self.some(NAMES, 3),
             },
+        }
+    }
+
+    /// A type that `==` takes.
+    pub fn data_type(&mut self, depth: u32) -> Ty {
+        loop {
+            let ty = self.ty(depth);
+            if ty.is_data() {
+                return ty;
+            }
         }
     }
 
@@ -72,6 +97,8 @@ impl Generator {
 
         if depth == 0 || self.chance(30) {
             format!("({})", self.introduction(ty, depth))
+        } else if self.chance(30) {
+            format!("({})", self.everyday_elimination(ty, depth - 1))
         } else {
             format!("({})", self.elimination(ty, depth - 1))
         }

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::sketch::Sketch;
-use super::types::{Name, Names, Ty};
+use super::types::{Name, Names, Ty, TypeVariable};
 
 /// What the `rcv`s of a program get.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Generator {
     pub offers: Offers,
     pub defs: Vec<Sketch>,
     pub name_variables: Vec<NameVariable>,
+    /// Those whose witnesses are in scope.
+    pub type_variables: Vec<TypeVariable>,
     pub versions: Vec<(String, String)>,
     /// Innermost last.
     scope: Vec<(String, Ty)>,
@@ -42,6 +44,7 @@ impl Generator {
             offers,
             defs: Vec::new(),
             name_variables: Vec::new(),
+            type_variables: Vec::new(),
             versions: Vec::new(),
             scope: Vec::new(),
             counter: 0,
@@ -110,7 +113,9 @@ impl Generator {
     ) -> R {
         let scope = std::mem::replace(&mut self.scope, variables);
         let defs = std::mem::take(&mut self.defs);
+        let type_variables = std::mem::take(&mut self.type_variables);
         let result = inside(self);
+        self.type_variables = type_variables;
         self.scope = scope;
         self.defs = defs;
         result

@@ -1,4 +1,4 @@
-//! Values that are hard to send: they share, recurse, capture, and are made under name variables.
+//! Values that are hard to send: they share, recurse, capture, and are made under name and type variables.
 
 use super::state::{Generator, Offers};
 use super::types::Ty;
@@ -34,7 +34,39 @@ pub fn unlinked(seed: u64) -> String {
     )
 }
 
+/// A program that sends data and receives it, and is `true` if the two are equal and read the same.
+pub fn data_and_its_copy(seed: u64) -> String {
+    let mut generator = Generator::new(seed, Offers::OneEach);
+    let ty = generator.data_type(3);
+    let value = generator.data_literal(&ty, 6);
+    format!(
+        "let sent: {ty} = {value} in send sent to \"q\"; \
+         let copy = rcv {ty} from \"q\" in copy == sent && Value.text copy == Value.text sent"
+    )
+}
+
 impl Generator {
+    /// Data that is written out, so that it is large for its text.
+    fn data_literal(&mut self, ty: &Ty, depth: u32) -> String {
+        let inner = depth.saturating_sub(1);
+        match ty {
+            Ty::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.data_literal(part, inner));
+                format!("({})", Vec::from_iter(parts).join(", "))
+            }
+            Ty::Variant(_) | Ty::Tree(_) if depth > 0 => {
+                let (tag, payload) = ty.tags().pop().unwrap();
+                format!("(#{tag} {})", self.data_literal(&payload, inner))
+            }
+            Ty::List(element) => {
+                let shared = self.data_literal(element, inner);
+                let last = self.data_literal(element, inner);
+                format!("(let shared: {element} = {shared} in [shared, shared, {last}])")
+            }
+            _ => self.exactly(ty, 0),
+        }
+    }
+
     /// A function of `()` that holds another, `inner`, and calls it.
     fn traveller(&mut self, result: &Ty, depth: u32) -> String {
         if depth == 0 {
@@ -48,7 +80,7 @@ impl Generator {
         }
 
         let inner = self.traveller(result, depth - 1);
-        let outer = match self.pick(8) {
+        let outer = match self.pick(14) {
             0 => self.with_a_binder_like_read_backs(),
             1 => self.recursive(result),
             2 => self.under_names(),
@@ -58,6 +90,14 @@ impl Generator {
             6 => "let state = {o = new {}, part = {inner = inner, o = new {}}} in \
                   fun (u: unit) -> state.part.inner ()"
                 .to_owned(),
+            7 => self.in_a_recursive_group(result),
+            8 | 9 => self.under_types(result),
+            10 => self.behind_an_open_type(result),
+            11 => self.in_a_built_in_function(),
+            12 => format!(
+                "let held: Option.t (unit -> {result}, int) = #Some (inner, 1) in fun () -> \
+                 case held of | #Some (inner, 2) -> inner () | _ -> inner ()"
+            ),
             _ => format!(
                 "result [f: unit -> {result} = F; F = inner; | fun (u: unit) -> let _ = f in f ()]"
             ),
@@ -112,9 +152,69 @@ impl Generator {
         )
     }
 
+    /// The function that is sent may be on the group's cycle, or only lead to it.
+    fn in_a_recursive_group(&mut self, result: &Ty) -> String {
+        let back = self.one_of(&["f", "g", "h"]);
+        let sent = self.one_of(&["start", "fun () -> let _ = g in f 3"]);
+        format!(
+            "let rec start (u: unit): {result} = f 3 \
+             and f (n: int): {result} = if n <= 0 then inner () else g (n - 1) \
+             and g (n: int): {result} = if n <= 0 then inner () else h @int n (n - 1) \
+             and h <a> (x: a) (n: int): {result} = if n <= 0 then inner () else {} (n - 1) in {sent}",
+            back.replace('h', "h x")
+        )
+    }
+
+    /// A closure that holds values of a type variable. A `def` from outside has one of the same spelling.
+    fn under_types(&mut self, result: &Ty) -> String {
+        let body = self.one_of(&[
+            "fun () -> let _ = [x, x] in call f",
+            "fun () -> let _ = Value.text x in (result m).Id call f",
+            "let rec even (n: int): R = if n == 0 then call f else let _ = x in odd (n - 1) \
+             and odd (n: int): R = even (n - 1) in fun () -> even 2",
+            "let held = <<y: a = Y | let _ = [x, y] in call f>> in fun () -> !(<<| Y = x>> |> held)",
+            "let held = frozen(y: a) y in fun () -> let _ = defrost held in {y = x} else x in call f",
+            "result [;; y: a = x | fun () -> let _ = y in call f]",
+        ]);
+        let argument = self.one_of(&["@int 1", "@{p: int, ..} {p = 1, o = new {}}", "[]", "show"]);
+        format!(
+            "def m = [; Id = fun <a> (x: a) -> x;] in \
+             let make <a, b> (x: a) (f: b) (call: b -> {result}): unit -> {result} = ({}) in \
+             make {argument} inner (fun f -> f ())",
+            body.replace('R', &result.to_string())
+        )
+    }
+
+    fn behind_an_open_type(&mut self, result: &Ty) -> String {
+        let open = format!("{{inner: unit -> {result}, ..}}");
+        format!(
+            "let held: list ({open}, int) = [({{inner = inner, o = new {{}}}}, 1)] in \
+             fun () -> case held of | [({{inner}}, _)] -> inner () | _ -> inner ()"
+        )
+    }
+
+    fn in_a_built_in_function(&mut self) -> String {
+        let (held, call) = self.one_of(&[
+            ("Option.default inner", "held #None ()"),
+            ("List.fold (fun f (n: int) -> f) inner", "held [1] ()"),
+            ("(try, fail, List.map)", "let _ = held in inner ()"),
+        ]);
+        format!("let held = {held} in fun () -> {call}")
+    }
+
     fn with_shared_data(&mut self) -> String {
         let (ty, first, next) = self.one_of(&[
             ("mu t . {l?: t, r?: t}", "{}", "{l = last, r = last}"),
+            (
+                "mu t . [#Leaf | #Node (t, t)]",
+                "#Leaf",
+                "#Node (last, last)",
+            ),
+            (
+                "mu t . {l?: t, ..}",
+                "{o = new {}}",
+                "{l = last, o = new {}}",
+            ),
             ("mu t . {l: list t}", "{l = []}", "{l = [last, last]}"),
             (
                 "unit -> unit",

@@ -11,6 +11,7 @@ pub type Names = BTreeSet<Name>;
 
 pub const NAMES: [Name; 7] = ["A", "B", "C", "D", "E", "F", "G"];
 pub const FIELDS: [Name; 4] = ["p", "q", "r", "s"];
+pub const TAGS: [Name; 3] = ["A", "B", "None"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ty {
@@ -24,7 +25,79 @@ pub enum Ty {
     Object(Fields),
     Frozen(Names, Box<Ty>),
     Code(Names, Box<Ty>),
-    Rebinding { open: Names, defined: Names },
+    Rebinding {
+        open: Names,
+        defined: Names,
+    },
+    Tuple(Vec<Ty>),
+    Variant(Vec<(Name, Ty)>),
+    /// A recursive variant, with elements of this type.
+    Tree(Box<Ty>),
+    Open(Fields),
+    /// `forall a . a -> (a, T)`.
+    Generic(Box<Ty>),
+    Variable(TypeVariable),
+}
+
+/// The variable of a `fun <a>`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TypeVariable {
+    pub name: String,
+    /// A variable that holds a value of it.
+    pub witness: String,
+}
+
+impl Ty {
+    /// Whether it, or any type in it, passes `test`.
+    fn has(&self, test: fn(&Ty) -> bool) -> bool {
+        let in_part = |part: &Ty| part.has(test);
+        let in_parts = match self {
+            Ty::Int | Ty::Bool | Ty::String | Ty::Unit | Ty::Variable(_) => false,
+            Ty::Rebinding { .. } | Ty::Object(_) => false,
+            Ty::List(part) | Ty::Tree(part) | Ty::Generic(part) => in_part(part),
+            Ty::Frozen(_, part) | Ty::Code(_, part) => in_part(part),
+            Ty::Function(argument, result) => in_part(argument) || in_part(result),
+            Ty::Tuple(parts) => parts.iter().any(in_part),
+            Ty::Variant(tags) => tags.iter().any(|(_, payload)| in_part(payload)),
+            Ty::Environment(fields) | Ty::Open(fields) => {
+                fields.listed().iter().any(|field| in_part(&type_of(field)))
+            }
+        };
+        in_parts || test(self)
+    }
+
+    /// Whether another file can write it.
+    pub fn is_closed(&self) -> bool {
+        !self.has(|ty| matches!(ty, Ty::Variable(_)))
+    }
+
+    /// Whether `==` takes it.
+    pub fn is_data(&self) -> bool {
+        !self.has(|ty| {
+            matches!(
+                ty,
+                Ty::Function(..)
+                    | Ty::Object(_)
+                    | Ty::Frozen(..)
+                    | Ty::Code(..)
+                    | Ty::Rebinding { .. }
+                    | Ty::Generic(_)
+                    | Ty::Variable(_)
+            )
+        })
+    }
+
+    /// The tags of a variant, recursive or not.
+    pub fn tags(&self) -> Vec<(Name, Ty)> {
+        match self {
+            Ty::Variant(tags) => tags.clone(),
+            Ty::Tree(element) => {
+                let node = Ty::Tuple(vec![self.clone(), (**element).clone(), self.clone()]);
+                vec![("Leaf", Ty::Unit), ("Node", node)]
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,11 +107,15 @@ pub struct Fields {
 }
 
 impl Fields {
+    pub fn listed(&self) -> Names {
+        &self.present | &self.optional
+    }
+
     /// The type of what may extend an environment with these fields, and keep its type.
     pub fn extension(&self) -> Ty {
         Ty::Environment(Fields {
             present: Names::new(),
-            optional: &self.present | &self.optional,
+            optional: self.listed(),
         })
     }
 }
@@ -82,7 +159,7 @@ impl fmt::Display for Fields {
             .optional
             .iter()
             .map(|field| format!("{field}?: {}", type_of(field)));
-        write!(f, "{{{}}}", commas(present.chain(optional)))
+        write!(f, "{}", commas(present.chain(optional)))
     }
 }
 
@@ -95,8 +172,8 @@ impl fmt::Display for Ty {
             Ty::Unit => f.write_str("unit"),
             Ty::List(element) => write!(f, "(list {element})"),
             Ty::Function(argument, result) => write!(f, "({argument} -> {result})"),
-            Ty::Environment(fields) => write!(f, "{fields}"),
-            Ty::Object(fields) => write!(f, "(ref {fields})"),
+            Ty::Environment(fields) => write!(f, "{{{fields}}}"),
+            Ty::Object(fields) => write!(f, "(ref {{{fields}}})"),
             Ty::Frozen(variables, result) => {
                 write!(f, "(frozen({}) {result})", signature(variables))
             }
@@ -104,6 +181,18 @@ impl fmt::Display for Ty {
             Ty::Rebinding { open, defined } => {
                 write!(f, "<<{} | {}>>", signature(open), signature(defined))
             }
+            Ty::Tuple(parts) => write!(f, "({})", commas(parts.iter())),
+            Ty::Variant(tags) => {
+                let tags = tags
+                    .iter()
+                    .map(|(tag, payload)| format!("#{tag} {payload}"));
+                write!(f, "[{}]", Vec::from_iter(tags).join(" | "))
+            }
+            Ty::Tree(element) => write!(f, "(mu tree . [#Leaf | #Node (tree, {element}, tree)])"),
+            Ty::Open(fields) if fields.listed().is_empty() => f.write_str("{..}"),
+            Ty::Open(fields) => write!(f, "{{{fields}, ..}}"),
+            Ty::Generic(second) => write!(f, "(forall a . a -> (a, {second}))"),
+            Ty::Variable(variable) => f.write_str(&variable.name),
         }
     }
 }
