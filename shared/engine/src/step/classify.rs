@@ -12,35 +12,45 @@ pub(super) enum Constructor<'a, E> {
     Bool(bool),
     String(&'a Symbol),
     Unit,
-    /// A `fun` of a value or of a name, or a function of the prelude.
+    /// A `fun` of a value, a type or a name, or a built-in function that lacks an argument.
     Function,
     Code,
     Rebinding(&'a [Output<E>]),
     Frozen,
     /// `[a, b]` or `a :: rest`.
     List,
+    Tuple,
+    Tag,
     Environment(&'a [(Binder, E)]),
 }
 
 impl<'a, E> Constructor<'a, E> {
-    /// `None` for a form that some rule rewrites.
+    /// `None` for a form that some rule may rewrite.
     pub fn of(kind: &'a Kind<E>) -> Option<Self> {
         match kind {
             Kind::Int(number) => Some(Self::Int(*number)),
             Kind::Bool(truth) => Some(Self::Bool(*truth)),
             Kind::String(text) => Some(Self::String(text)),
             Kind::Unit => Some(Self::Unit),
-            Kind::Function(..) | Kind::NameFunction(..) | Kind::Prelude(_) => Some(Self::Function),
+            Kind::Function(..)
+            | Kind::TypeFunction(..)
+            | Kind::NameFunction(..)
+            | Kind::Prelude(_) => Some(Self::Function),
             Kind::Code(..) => Some(Self::Code),
             Kind::Rebinding(_, outputs) => Some(Self::Rebinding(outputs)),
             Kind::Frozen(..) => Some(Self::Frozen),
             Kind::List(_) | Kind::Binary(Binary::Cons, ..) => Some(Self::List),
+            Kind::Tuple(_) => Some(Self::Tuple),
+            Kind::Tag(..) => Some(Self::Tag),
             Kind::Environment(fields) => Some(Self::Environment(fields)),
             Kind::Variable(_)
+            | Kind::Library(_)
             | Kind::Block(..)
             | Kind::Apply(..)
+            | Kind::TypeApply(..)
             | Kind::If(..)
             | Kind::Case(_)
+            | Kind::Match(..)
             | Kind::Ascribe(..)
             | Kind::Unary(..)
             | Kind::Binary(..)
@@ -65,7 +75,7 @@ impl<'a, E> Constructor<'a, E> {
     /// Whether it is a value only once all its parts are. The others hold their parts unevaluated.
     pub fn is_strict(&self) -> bool {
         match self {
-            Self::List | Self::Environment(_) => true,
+            Self::List | Self::Tuple | Self::Tag | Self::Environment(_) => true,
             Self::Int(_)
             | Self::Bool(_)
             | Self::String(_)
@@ -102,12 +112,17 @@ impl<'a, E> ModuleOperator<'a, E> {
             | Kind::Unit
             | Kind::Variable(_)
             | Kind::Prelude(_)
+            | Kind::Library(_)
             | Kind::Block(..)
             | Kind::Function(..)
             | Kind::Apply(..)
+            | Kind::TypeApply(..)
             | Kind::If(..)
             | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Tag(..)
             | Kind::Case(_)
+            | Kind::Match(..)
             | Kind::Ascribe(..)
             | Kind::Unary(..)
             | Kind::Binary(..)
@@ -119,6 +134,7 @@ impl<'a, E> ModuleOperator<'a, E> {
             | Kind::Code(..)
             | Kind::Rebinding(..)
             | Kind::NameFunction(..)
+            | Kind::TypeFunction(..)
             | Kind::NameApply(..)
             | Kind::Environment(_)
             | Kind::Select(..)
@@ -135,6 +151,7 @@ impl<'a, E> ModuleOperator<'a, E> {
 pub(super) enum Occurrence<'a> {
     Use(&'a Symbol),
     NameBinder(&'a Symbol),
+    TypeBinder(&'a Symbol),
 }
 
 impl<'a> Occurrence<'a> {
@@ -142,17 +159,23 @@ impl<'a> Occurrence<'a> {
         match kind {
             Kind::Variable(variable) => Some(Self::Use(variable)),
             Kind::NameFunction(binder, _) => Some(Self::NameBinder(&binder.variable)),
+            Kind::TypeFunction(variable, _) => Some(Self::TypeBinder(&variable.name)),
             Kind::Int(_)
             | Kind::Bool(_)
             | Kind::String(_)
             | Kind::Unit
             | Kind::Prelude(_)
+            | Kind::Library(_)
             | Kind::Block(..)
             | Kind::Function(..)
             | Kind::Apply(..)
+            | Kind::TypeApply(..)
             | Kind::If(..)
             | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Tag(..)
             | Kind::Case(_)
+            | Kind::Match(..)
             | Kind::Ascribe(..)
             | Kind::Unary(..)
             | Kind::Binary(..)

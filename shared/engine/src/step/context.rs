@@ -5,7 +5,7 @@
 
 use tenon_lang::name::NameArguments;
 use tenon_lang::rows::Row;
-use tenon_lang::term::{Binary, BindingForm, Kind};
+use tenon_lang::term::{Binary, Binding, Kind};
 
 use super::frame::Frame;
 use super::state::Reducer;
@@ -29,14 +29,15 @@ fn evaluation_order(tree: &Tree, count: usize) -> Vec<usize> {
 
     match kind {
         // A `let rec` is a function already, and a `def` is evaluated at each use.
-        Kind::Block(bindings, _) => match bindings.first().map(|binding| binding.form) {
-            Some(BindingForm::Let) => vec![0],
-            Some(BindingForm::LetRec | BindingForm::Def) | None => Vec::new(),
+        Kind::Block(bindings, _) => match bindings.first() {
+            Some(Binding::Let(_) | Binding::Pattern { .. }) => vec![0],
+            Some(Binding::LetRec(_) | Binding::Def(_)) | None => Vec::new(),
         },
 
         // The first operand decides which of the others run, or what they run in.
         Kind::If(..)
         | Kind::Case(_)
+        | Kind::Match(..)
         | Kind::Within(..)
         | Kind::Binary(Binary::And | Binary::Or, ..) => vec![0],
 
@@ -47,7 +48,10 @@ fn evaluation_order(tree: &Tree, count: usize) -> Vec<usize> {
         Kind::Send(component, _) if component.node.typing.is_configuration() => vec![1],
 
         Kind::Apply(..)
+        | Kind::TypeApply(..)
         | Kind::List(_)
+        | Kind::Tuple(_)
+        | Kind::Tag(..)
         | Kind::Ascribe(..)
         | Kind::Unary(..)
         | Kind::Binary(..)
@@ -70,7 +74,9 @@ fn evaluation_order(tree: &Tree, count: usize) -> Vec<usize> {
         | Kind::Unit
         | Kind::Variable(_)
         | Kind::Prelude(_)
+        | Kind::Library(_)
         | Kind::Function(..)
+        | Kind::TypeFunction(..)
         | Kind::NameFunction(..)
         | Kind::Module(_)
         | Kind::Code(..)
@@ -105,6 +111,7 @@ impl Reducer {
                 return Ok(true);
             }
 
+            self.calls.leave(self.frames.len());
             match self.frames.pop() {
                 Some(Frame::Operand {
                     parent,
@@ -128,8 +135,8 @@ impl Reducer {
                     return Ok(false);
                 }
 
-                // (res) or (sum) is due.
-                Some(frame @ (Frame::Program { .. } | Frame::Sum { .. })) => {
+                // (res), (sum) or (try-ok) is due.
+                Some(frame @ (Frame::Program { .. } | Frame::Sum { .. } | Frame::Try { .. })) => {
                     self.frames.push(frame);
                     return Ok(true);
                 }
@@ -181,7 +188,11 @@ impl Reducer {
         let focus = self.focus.clone();
         if let Some(Kind::Module(literal)) = focus.kind() {
             self.focus = focus.rebuilt(Expr::Module(self.instantiate(literal)));
-        } else if let Some(Kind::Result(configuration)) = focus.kind() {
+        } else if let Some(Kind::Result(configuration)) = focus.kind()
+            && self.store.modules[configuration.module_id()?]
+                .program
+                .is_some()
+        {
             self.start_program(configuration.module_id()?, Some(focus.clone()))?;
         } else if focus.node.typing.is_configuration() && focus.module_operator().is_some() {
             self.postpone(focus)?;

@@ -3,8 +3,9 @@
 use tenon_lang::limits::deep;
 use tenon_lang::name::{Name, NameBinder, Symbol};
 use tenon_lang::term::{
-    Binary, Binding, BindingForm, Definition, Input, Kind, Module, NodeId, Output, Term,
+    Binary, Binder, Binding, Definition, Input, Kind, Module, NodeId, Output, Term,
 };
+use tenon_lang::types::Type;
 
 use super::store::{Role, Store};
 use super::tree::{Call, EntityId, Expr, ModuleId, Tree};
@@ -28,6 +29,8 @@ pub(super) struct TermBuilder<'a> {
     pub audience: Audience,
     /// Those of the enclosing `fun 'a`s.
     name_variables: Vec<Symbol>,
+    /// Those of the enclosing `fun <a>`s.
+    type_variables: Vec<Symbol>,
 }
 
 impl<'a> TermBuilder<'a> {
@@ -37,6 +40,7 @@ impl<'a> TermBuilder<'a> {
             term: Term::default(),
             audience,
             name_variables: Vec::new(),
+            type_variables: Vec::new(),
         }
     }
 
@@ -62,17 +66,17 @@ impl<'a> TermBuilder<'a> {
         self.term
             .add(Kind::Ascribe(id, ty.clone()), &tree.node.place)
     }
+}
 
-    /// `variable`, or another spelling if that is in scope already.
-    fn unused_name_variable(&self, variable: &Symbol) -> Symbol {
-        let mut candidate = variable.clone();
-        let mut number = self.name_variables.len();
-        while self.name_variables.contains(&candidate) {
-            candidate = smol_str::format_smolstr!("{variable}__{number}");
-            number += 1;
-        }
-        candidate
+/// `variable`, or another spelling if that is in `scope` already.
+fn unused_in(scope: &[Symbol], variable: &Symbol) -> Symbol {
+    let mut candidate = variable.clone();
+    let mut number = scope.len();
+    while scope.contains(&candidate) {
+        candidate = smol_str::format_smolstr!("{variable}__{number}");
+        number += 1;
     }
+    candidate
 }
 
 /// The walk is the same for every purpose. They differ in what they write for parts of the store.
@@ -125,13 +129,20 @@ pub(super) trait Export<'a> {
         if let Kind::NameFunction(binder, body) = kind {
             return self.name_function(binder, body);
         }
+        if let Kind::TypeFunction(binder, body) = kind {
+            return self.type_function(binder, body);
+        }
 
-        // A `let rec` needs to see its `fun`, which is its first child.
-        let is_recursive = |binding: &Binding<Tree>| binding.form == BindingForm::LetRec;
-        let mut must_be_bare =
-            matches!(kind, Kind::Block(bindings, _) if bindings.iter().any(is_recursive));
+        // A `let rec` needs to see its `fun`s, which are its first children.
+        let mut bare = 0;
+        if let Kind::Block(bindings, _) = kind
+            && let Some(Binding::LetRec(group)) = bindings.first()
+        {
+            bare = group.len();
+        }
         let export = |child: &Tree| {
-            if std::mem::take(&mut must_be_bare) {
+            if bare > 0 {
+                bare -= 1;
                 self.own_form(child)
             } else {
                 self.tree(child)
@@ -150,7 +161,7 @@ pub(super) trait Export<'a> {
 
     fn name_function(&mut self, binder: &NameBinder, body: &Tree) -> Result<Kind<NodeId>, Failure> {
         // Substitution can put a `fun 'a` under another, which the checker does not take.
-        let variable = self.builder().unused_name_variable(&binder.variable);
+        let variable = unused_in(&self.builder().name_variables, &binder.variable);
         let mut body = body.clone();
         if variable != binder.variable {
             body = body.with_name(&binder.variable, &Name::Variable(variable.clone()));
@@ -165,6 +176,20 @@ pub(super) trait Export<'a> {
             distinct: binder.distinct.clone(),
         };
         Ok(Kind::NameFunction(binder, body?))
+    }
+
+    /// Likewise for a `fun <a>`.
+    fn type_function(&mut self, binder: &Binder, body: &Tree) -> Result<Kind<NodeId>, Failure> {
+        let variable = unused_in(&self.builder().type_variables, &binder.name);
+        let mut body = body.clone();
+        if variable != binder.name {
+            body = body.with_type(&binder.name, &Type::variable(variable.clone()));
+        }
+
+        self.builder().type_variables.push(variable.clone());
+        let body = self.tree(&body);
+        self.builder().type_variables.pop();
+        Ok(Kind::TypeFunction(variable.into(), body?))
     }
 
     /// `[ι; o; ρ]` or `[ι; o; ρ | program]`, without the operators that wait on it.

@@ -31,6 +31,12 @@ pub(super) enum Frame {
         row: Option<Row>,
         pass: Option<Box<Pass>>,
     },
+    /// The function that was given to `try` is running.
+    Try {
+        /// The application of `try`.
+        attempt: Tree,
+        row: Option<Row>,
+    },
     /// A method call is in progress, and this is its receiver's `ctx`.
     Method(Tree),
 }

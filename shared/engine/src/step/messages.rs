@@ -12,18 +12,6 @@ use super::value::environment;
 use crate::failure::Failure;
 use crate::fuel;
 
-/// `function a b ..`
-fn applied(mut function: Tree, arguments: &[&Tree]) -> Result<Tree, Failure> {
-    for argument in arguments {
-        let ty = function.ty();
-        let Shape::Function(_, result) = ty.shape() else {
-            return Err(Failure::IllTyped);
-        };
-        function = function.typed(Kind::Apply(function.clone(), Tree::clone(argument)), result);
-    }
-    Ok(function)
-}
-
 /// `frozen(m: M) m`, on the line of `object`.
 fn selector(object: &Tree, method: &Symbol, ty: &Type) -> Tree {
     let body = object.typed(Kind::Variable(method.clone()), ty);
@@ -53,7 +41,7 @@ impl Reducer {
         let selector = selector(object, method, &method_type);
 
         let call = Expr::Call(Call {
-            method: applied(lkp, &[&sender, object, &selector])?,
+            method: lkp.applied(&[], &[sender, object.clone(), selector]),
             receiver: object.clone(),
             argument: argument.clone(),
             context,
@@ -98,7 +86,8 @@ impl Reducer {
 
     /// The lookup has found the method. Only from here on is the receiver the sender.
     pub(super) fn call(&mut self, call: &Call) -> Stepped {
-        let body = applied(call.method.clone(), &[&call.receiver, &call.argument])?;
+        let arguments = [call.receiver.clone(), call.argument.clone()];
+        let body = call.method.applied(&[], &arguments);
         self.rewrite(Rule::Call, &body)?;
 
         // A message in tail position ends the call that it is in.

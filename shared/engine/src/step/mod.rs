@@ -5,19 +5,27 @@
 //! redex does not start from the root.
 //!
 //! Start with `reduce`, which takes one step: `context` finds the redex, and the rule for it is in
-//! `core`, `modules`, `reconfigure`, `receive`, `send`, `rebinding`, `objects` or `messages`.
+//! `core`, `bindings`, `functions`, `library`, `failing`, `modules`, `reconfigure`, `receive`, `send`,
+//! `rebinding`, `objects` or `messages`.
 
 #![warn(
     clippy::wildcard_enum_match_arm,
     clippy::match_wildcard_for_single_variants
 )]
 
+mod bindings;
+mod calls;
 mod classify;
 mod context;
 mod core;
+mod data;
 mod export;
+mod failing;
 mod frame;
+mod free;
+mod functions;
 mod import;
+mod library;
 mod messages;
 mod modules;
 mod objects;

@@ -1,6 +1,7 @@
 //! The rules of *A Calculus of Components with Dynamic Type-Checking* for basic modules, and what
 //! each operator does to one.
 
+use foldhash::HashMap;
 use tenon_lang::name::Symbol;
 use tenon_lang::term::{Module, Renaming, Typing};
 use tenon_lang::types::Type;
@@ -13,6 +14,7 @@ use super::store::{BasicModule, Role};
 use super::substitute::Substitution;
 use super::trace::Mark;
 use super::tree::{EntityId, Expr, ModuleId, Tree};
+use super::value::environment;
 use crate::failure::Failure;
 use crate::fuel;
 
@@ -119,6 +121,28 @@ impl Reducer {
 
         let module = &mut self.store.modules[id];
         module.program = module.output(name).cloned();
+        Ok(None)
+    }
+
+    /// (m-res): [ι; o; ρ] ↑ → [ι; o; ρ | {X = o(X), ..}] ↑, for the outputs that its type knows.
+    pub(super) fn gather_outputs(&mut self, module: &Tree) -> Stepped {
+        let id = module.module_id()?;
+        let record = self.focus.node.typing.core().ok_or(Failure::IllTyped)?;
+
+        let definitions = self.store.modules[id].outputs.iter();
+        let definitions: HashMap<_, _> = definitions.map(|(name, value)| (name, value)).collect();
+        let mut fields = Vec::new();
+        for field in record.fields() {
+            let definition = *definitions.get(&field.name).ok_or(Failure::IllTyped)?;
+            fields.push((
+                field.name.clone(),
+                definition.clone().seen(Some(field.ty.clone())),
+            ));
+        }
+        let program = self.focus.typed(environment(fields), record);
+
+        self.fire(Rule::ModuleResult, Mark::Focus);
+        self.store.modules[id].program = Some(program);
         Ok(None)
     }
 

@@ -66,10 +66,12 @@ fn price_of<'a>(definitions: impl Iterator<Item = &'a Output<Tree>>) -> usize {
 /// A term that will stand for a variable. One that looks like a value with parts is marked as the text that
 /// it is, since `send` treats the two differently.
 fn unevaluated(term: &Tree) -> Tree {
-    let has_parts = matches!(
-        term.constructor(),
-        Some(Constructor::Environment(_) | Constructor::List | Constructor::Rebinding(_))
-    );
+    let has_parts = match term.constructor() {
+        Some(Constructor::Function) => matches!(term.kind(), Some(Kind::Apply(..))),
+        Some(Constructor::Rebinding(_)) => true,
+        Some(other) => other.is_strict(),
+        None => false,
+    };
     if !has_parts || !term.node.is_value {
         return term.clone();
     }

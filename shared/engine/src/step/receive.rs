@@ -8,7 +8,7 @@ use super::rule::Rule;
 use super::state::{Reducer, Stepped};
 use super::trace::{Mark, TraceItem};
 use super::tree::{Expr, Tree};
-use crate::failure::Failure;
+use crate::failure::{Failure, bounded};
 use crate::job::{Awaited, Event, Splice};
 
 /// The string `name`, if it is allowed as the name of a `what`.
@@ -26,6 +26,9 @@ impl Reducer {
             Origin::Queue(name) => Some(Channel::Queue(channel_name("queue", name)?)),
             Origin::Catalog(name) => Some(Channel::Catalog(channel_name("catalog entry", name)?)),
         };
+
+        // Type arguments may have made it larger than any type that can be written.
+        required.try_map(bounded)?;
 
         let typing = &self.focus.node.typing;
         let mut rule = Rule::ReceiveCore;

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
+use tenon_lang::source::Place;
 use tenon_lang::term::{Binary, Kind, Unary};
+use tenon_lang::types::ComponentType;
 
 use super::frame::Frame;
 use super::rule::Rule;
@@ -24,6 +26,9 @@ impl Engine for Reducer {
         reducer.meter = Meter::new(options);
         let root = reducer.import(&program.term, program.root);
         reducer.load(root, row, options);
+        if let ComponentType::Module(module) = &program.header().ty {
+            reducer.program_type.clone_from(&module.program);
+        }
         reducer
     }
 
@@ -40,7 +45,7 @@ impl Engine for Reducer {
                 Ok(None) => {}
                 Ok(Some(Event::Ended(outcome))) => self.end(outcome),
                 Ok(Some(event)) => return event,
-                Err(failure) => self.end(failure.at(&self.focus.node.place)),
+                Err(failure) => self.fail(failure),
             }
         }
 
@@ -58,8 +63,12 @@ impl Engine for Reducer {
         if let Some(awaited) = self.awaited.take()
             && let Err(failure) = self.receive(awaited, splice)
         {
-            self.end(failure.at(&self.focus.node.place));
+            self.fail(failure);
         }
+    }
+
+    fn calls(&self) -> Vec<Place> {
+        self.calls.innermost()
     }
 
     fn memory(&self) -> usize {
@@ -76,6 +85,13 @@ impl Engine for Reducer {
 }
 
 impl Reducer {
+    /// Ends the run, unless a `try` catches the failure.
+    fn fail(&mut self, failure: Failure) {
+        if let Err(failure) = self.catch(failure) {
+            self.end(failure.at(&self.focus.node.place));
+        }
+    }
+
     fn end(&mut self, outcome: Outcome) {
         if let Some(tracing) = self.tracing {
             let mark = if outcome.is_success() {
@@ -109,11 +125,12 @@ impl Reducer {
         }
     }
 
-    /// The rule for a value at the end of a program, or of the operand of a waiting sum.
+    /// The rule for a value at the end of a program, of a `try`, or of the operand of a waiting sum.
     fn leave_frame(&mut self) -> Stepped {
         match self.frames.last() {
             Some(Frame::Program { configuration, .. }) => self.result(*configuration),
             Some(Frame::Sum { configuration, .. }) => self.finish_sum(*configuration),
+            Some(Frame::Try { .. }) => self.finish_try(),
             Some(Frame::Operand { .. } | Frame::Method(_)) | None => Err(Failure::IllTyped),
         }
     }
@@ -124,13 +141,17 @@ impl Reducer {
         match kind {
             Kind::Block(bindings, body) => self.bind(bindings, body),
             Kind::Apply(function, argument) => self.apply(function, argument),
+            Kind::TypeApply(function, ty) => self.type_apply(function, ty),
+            Kind::Library(_) => self.apply_built_in(),
             Kind::If(condition, then, otherwise) => self.branch(condition, then, otherwise),
             Kind::Case(case) => self.case(case),
+            Kind::Match(value, arms) => self.choose_arm(value, arms),
             Kind::Ascribe(value, _) => self.rewrite(Rule::Ascribe, value),
 
             Kind::Binary(Binary::Add, ..) | Kind::Rename(..) if is_module => self.operate(redex),
             Kind::Delete(..) | Kind::Link(..) | Kind::LazyLink(..) => self.operate(redex),
             Kind::Run(name, module) => self.run_output(name, module),
+            Kind::Result(module) => self.gather_outputs(module),
             Kind::Receive(required, origin) => self.block(required, origin),
             Kind::Send(component, queue) => self.metered_send(component, queue),
 
@@ -148,21 +169,23 @@ impl Reducer {
             Kind::Binary(operator, left, right) => self.contract_binary(*operator, left, right),
 
             // No redex of a closed, checked term has one of these forms. The first are values by
-            // now, and `find_redex` has dealt with a module literal and with `result`.
+            // now, and `find_redex` has dealt with a module literal.
             Kind::Int(_)
             | Kind::Bool(_)
             | Kind::String(_)
             | Kind::Unit
             | Kind::Prelude(_)
             | Kind::Function(..)
+            | Kind::TypeFunction(..)
             | Kind::NameFunction(..)
             | Kind::Code(..)
             | Kind::Rebinding(..)
             | Kind::Frozen(..)
             | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Tag(..)
             | Kind::Environment(_)
             | Kind::Module(_)
-            | Kind::Result(_)
             | Kind::Variable(_)
             | Kind::Invalid => Err(Failure::IllTyped),
         }

@@ -4,8 +4,10 @@ use tenon_lang::options::JobOptions;
 use tenon_lang::outcome::Outcome;
 use tenon_lang::rows::Row;
 use tenon_lang::term::{Kind, NodeId, Term};
+use tenon_lang::types::Type;
 use tenon_lang::verdict::Policy;
 
+use super::calls::Calls;
 use super::frame::Frame;
 use super::import::import;
 use super::pass::Pass;
@@ -26,6 +28,10 @@ pub struct Reducer {
     /// The context of the focus, outermost first.
     pub(super) frames: Vec<Frame>,
     pub(super) focus: Tree,
+    pub(super) calls: Calls,
+    /// The type that the value of a file which is a configuration is printed at. That of the
+    /// program which it ends up with may be sharper.
+    pub(crate) program_type: Option<Type>,
     /// The first row of the module expression that the focus is a part of.
     pub(super) row: Option<Row>,
     /// How far a `send` in focus has come with resolving its variables.
@@ -54,6 +60,8 @@ impl Reducer {
             store: Store::default(),
             frames: Vec::new(),
             focus: import(&nothing, unit, &tree_bytes, usize::MAX),
+            calls: Calls::default(),
+            program_type: None,
             row: None,
             pass: None,
             awaited: None,
@@ -76,22 +84,28 @@ impl Reducer {
 
     /// Starts on a closed term. The store stays, so the term may hold values from earlier ones.
     pub(crate) fn load(&mut self, term: Tree, row: Option<Row>, options: &JobOptions) {
-        // A sum that was being performed waits again, for the new term may still need it.
-        for frame in self.frames.drain(..) {
-            if let Frame::Sum { configuration, .. } = frame {
-                self.store.modules[configuration].performing = false;
-            }
-        }
-
+        self.unwind(0);
         self.focus = term;
         self.row = row;
-        self.pass = None;
+        self.program_type = None;
         self.awaited = None;
         self.ended = None;
         self.steps = 0;
 
         self.policy = options.policy;
         self.meter = Meter::new(options);
+    }
+
+    /// Gives up all that is under way inside the outermost `kept` frames.
+    pub(super) fn unwind(&mut self, kept: usize) {
+        // A sum that was being performed waits again, for it may still be needed.
+        for frame in self.frames.drain(kept..) {
+            if let Frame::Sum { configuration, .. } = frame {
+                self.store.modules[configuration].performing = false;
+            }
+        }
+        self.calls.leave(kept);
+        self.pass = None;
     }
 
     /// The term in focus, which after a run that ended with a value is that value.
@@ -105,7 +119,8 @@ impl Reducer {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.tree_bytes.get() + self.store.bytes() + self.frames.len() * Frame::BYTES
+        let context = self.frames.len() * Frame::BYTES + self.calls.bytes();
+        self.tree_bytes.get() + self.store.bytes() + context
     }
 
     /// Fails unless `bytes` more would fit.

@@ -7,10 +7,33 @@ use tenon_lang::term::{Kind, Part, Term, Typing};
 use tenon_lang::types::Type;
 
 use super::classify::Occurrence;
-use super::tree::{Expr, Tree, ticked};
+use super::free::{at_signed, ticked};
+use super::tree::{Expr, Tree};
 
 /// Terms for variables. Their own free variables must be fresh, or there must be none.
 pub(super) type Substitution = HashMap<Symbol, Tree>;
+
+/// A name or a type, with the variable that it is for.
+enum Argument<'a> {
+    Name(&'a Symbol, &'a Name),
+    Type([(Symbol, Type); 1]),
+}
+
+impl Argument<'_> {
+    fn changes(&self, ty: &Type) -> bool {
+        match self {
+            Argument::Name(variable, _) => ty.name_variables().contains(variable),
+            Argument::Type([(variable, _)]) => ty.type_variables().contains(variable),
+        }
+    }
+
+    fn put_in(&self, ty: &Type) -> Type {
+        match self {
+            Argument::Name(variable, name) => ty.with_name(variable, name),
+            Argument::Type(argument) => ty.with_types(argument),
+        }
+    }
+}
 
 impl Tree {
     /// `self{term/variable}`.
@@ -58,6 +81,7 @@ impl Tree {
                     unshadowed.remove(variable);
                 }
             }
+            Part::Unbinds => unshadowed = None,
             Part::Child(child) => {
                 children.push(child.substituted(unshadowed.as_ref().unwrap_or(terms)));
             }
@@ -74,22 +98,33 @@ impl Tree {
 
     /// `self{name/'variable}`, in the term and in all its types.
     pub(super) fn with_name(&self, variable: &Symbol, name: &Name) -> Tree {
-        let in_type = |ty: &Type| ty.with_name(variable, name);
+        self.instance(&ticked(variable), &Argument::Name(variable, name))
+    }
+
+    /// `self{ty/variable}`, likewise.
+    pub(super) fn with_type(&self, variable: &Symbol, ty: &Type) -> Tree {
+        let argument = Argument::Type([(variable.clone(), ty.clone())]);
+        self.instance(&at_signed(variable), &argument)
+    }
+
+    /// `marked` is the argument's variable, as it stands among the free ones.
+    fn instance(&self, marked: &Symbol, argument: &Argument) -> Tree {
+        let in_type = |ty: &Type| argument.put_in(ty);
 
         // Where the type changes, the rules might now find a sharper one, so it is written down.
-        let needs_ascription = |ty: &&Type| {
-            ty.name_variables().contains(variable)
-                && !matches!(self.kind(), Some(Kind::Function(..)))
-        };
+        let needs_ascription =
+            |ty: &&Type| argument.changes(ty) && !matches!(self.kind(), Some(Kind::Function(..)));
         let own_type = self.node.typing.core().filter(needs_ascription);
         let seen_as = self.seen_as.as_ref().or(own_type).map(in_type);
-        if !self.mentions(&ticked(variable)) {
+        if !self.mentions(marked) {
             return self.clone().seen(seen_as);
         }
 
-        let in_child = |child: &Tree| child.with_name(variable, name);
+        let in_child = |child: &Tree| child.instance(marked, argument);
         let mut expr = deep(|| self.expr().map(in_child, in_type));
-        if let Expr::Syntax(kind) = &mut expr {
+        if let Expr::Syntax(kind) = &mut expr
+            && let Argument::Name(variable, name) = *argument
+        {
             let replaced = Name::Variable(variable.clone());
             kind.replace_names(|old| {
                 if *old == replaced {

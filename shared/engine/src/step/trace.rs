@@ -44,4 +44,6 @@ pub(super) enum Mark {
     Armed(ModuleId, usize),
     /// The `result` around a configuration.
     Result(ModuleId),
+    /// The innermost `try` that is running.
+    Try,
 }

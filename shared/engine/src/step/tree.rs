@@ -4,13 +4,15 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use tenon_lang::limits::deep;
-use tenon_lang::name::{Name, Symbol};
+use tenon_lang::name::Symbol;
 use tenon_lang::source::Place;
-use tenon_lang::term::{Kind, Part, Typing};
-use tenon_lang::types::Type;
+use tenon_lang::term::{Kind, Prelude, Typing};
+use tenon_lang::types::{Shape, Type};
 
-use super::classify::{Constructor, ModuleOperator, Occurrence};
+use super::classify::{Constructor, ModuleOperator};
+use super::free;
 use crate::failure::Failure;
+use crate::library;
 use crate::outline::Price;
 
 // Indices into the tables of the store.
@@ -39,7 +41,7 @@ pub(super) struct Node {
     pub expr: Expr,
     pub typing: Typing,
     pub place: Place,
-    /// Its free variables, and its free name variables with their ticks, sorted.
+    /// Its free variables of all three sorts, as [`free`] spells them, sorted.
     pub free: Vec<Symbol>,
     pub is_value: bool,
     bytes: usize,
@@ -83,17 +85,28 @@ impl Drop for Node {
     }
 }
 
-/// A name variable as it stands among the free variables, where its tick keeps it apart.
-pub(super) fn ticked(variable: &Symbol) -> Symbol {
-    smol_str::format_smolstr!("'{variable}")
-}
+/// How many more arguments, of types and of values, a built-in function lacks. `None` for any other
+/// form, and while an argument has yet to be evaluated.
+fn missing_arguments(kind: &Kind<Tree>) -> Option<usize> {
+    let one_fewer = |function: &Tree| {
+        let function = Some(function).filter(|function| function.is_ready())?;
+        missing_arguments(function.kind()?)?.checked_sub(1)
+    };
 
-fn is_ticked(symbol: &Symbol) -> bool {
-    symbol.starts_with('\'')
-}
-
-fn name_variables(ty: &Type) -> impl Iterator<Item = Symbol> {
-    ty.name_variables().iter().map(ticked)
+    if let Kind::Apply(function, argument) = kind {
+        one_fewer(function).filter(|_| argument.is_ready())
+    } else if let Kind::TypeApply(function, _) = kind {
+        one_fewer(function)
+    } else if let Kind::Library(function) = kind {
+        Some(library::type_arity(*function) + library::arity(*function))
+    } else if let Kind::Prelude(function) = kind {
+        Some(match function {
+            Prelude::Print | Prelude::Show | Prelude::Length => 1,
+            Prelude::Fail | Prelude::Try => 2,
+        })
+    } else {
+        None
+    }
 }
 
 impl Expr {
@@ -140,7 +153,7 @@ impl Expr {
             Expr::Entity(_) | Expr::Def(_) | Expr::Call(_) => return false,
         };
         let Some(constructor) = Constructor::of(kind) else {
-            return false;
+            return missing_arguments(kind).is_some_and(|missing| missing > 0);
         };
 
         let mut is_value = true;
@@ -152,13 +165,9 @@ impl Expr {
 
     /// What [`Node::free`] holds.
     fn free(&self, typing: &Typing) -> Vec<Symbol> {
-        let mut free = Vec::new();
-        if let Some(ty) = typing.core() {
-            free.extend(name_variables(ty));
-        }
-
+        let mut free = free::of_typing(typing);
         if let Expr::Syntax(kind) = self {
-            add_free_symbols(kind, &mut free);
+            free::add_of_form(kind, Tree::free_symbols, &mut free);
         } else {
             for child in self.children() {
                 free.extend_from_slice(&child.node.free);
@@ -182,42 +191,6 @@ impl Expr {
         let mut bytes = 0;
         kind.for_each_child(|_| bytes += size_of::<Tree>());
         bytes
-    }
-}
-
-fn add_free_symbols(kind: &Kind<Tree>, free: &mut Vec<Symbol>) {
-    let mut bound = foldhash::HashSet::default();
-    kind.visit(|part| match part {
-        Part::Binds(variable) => {
-            bound.insert(variable);
-        }
-        Part::Child(child) => {
-            free.extend(
-                child
-                    .free_symbols()
-                    .filter(|symbol| !bound.contains(symbol)),
-            );
-        }
-        // A sandbox hides the outer variables, but not the outer name variables.
-        Part::Sandboxed(child) => free.extend(child.free_symbols().filter(is_ticked)),
-    });
-
-    // The types and the names that are written in the form itself are only reached by copying it.
-    let mut outline = kind.map(|_| (), |ty| free.extend(name_variables(ty)));
-    outline.replace_names(|name| {
-        if let Name::Variable(variable) = name {
-            free.push(ticked(variable));
-        }
-        name.clone()
-    });
-
-    match Occurrence::of(kind) {
-        Some(Occurrence::Use(variable)) => free.push(variable.clone()),
-        Some(Occurrence::NameBinder(variable)) => {
-            let bound = ticked(variable);
-            free.retain(|symbol| *symbol != bound);
-        }
-        None => {}
     }
 }
 
@@ -278,6 +251,23 @@ impl Tree {
         self.typed(kind, &self.ty())
     }
 
+    /// `self @T .. v ..`
+    pub(super) fn applied(&self, types: &[Type], arguments: &[Tree]) -> Tree {
+        let mut function = self.clone();
+        for ty in types {
+            let instance = function.ty().instantiated(ty);
+            function = self.typed(Kind::TypeApply(function, ty.clone()), &instance);
+        }
+        for argument in arguments {
+            let mut result = function.ty();
+            if let Shape::Function(_, inner) = result.shape() {
+                result = inner.clone();
+            }
+            function = self.typed(Kind::Apply(function, argument.clone()), &result);
+        }
+        function
+    }
+
     pub(super) fn seen(self, ty: Option<Type>) -> Tree {
         Tree {
             seen_as: ty,
@@ -315,7 +305,8 @@ impl Tree {
     }
 
     pub(super) fn constructor(&self) -> Option<Constructor<'_, Tree>> {
-        Constructor::of(self.kind()?)
+        // The only other form that can be a value is a built-in function that lacks an argument.
+        Constructor::of(self.kind()?).or(self.is_value().then_some(Constructor::Function))
     }
 
     pub(super) fn module_operator(&self) -> Option<ModuleOperator<'_, Tree>> {
@@ -367,9 +358,9 @@ impl Tree {
         self.price.width as usize
     }
 
-    /// Those of the node, and the name variables of the type that it is seen as.
+    /// Those of the node, and those of the type that it is seen as.
     fn free_symbols(&self) -> impl Iterator<Item = Symbol> {
-        let in_type = self.seen_as.iter().flat_map(name_variables);
+        let in_type = self.seen_as.iter().flat_map(free::of_type);
         self.node.free.iter().cloned().chain(in_type)
     }
 
@@ -379,6 +370,9 @@ impl Tree {
 
     /// The ordinary variables that are free in it.
     pub(super) fn free_variables(&self) -> impl Iterator<Item = &Symbol> {
-        self.node.free.iter().filter(|symbol| !is_ticked(symbol))
+        self.node
+            .free
+            .iter()
+            .filter(|symbol| free::is_ordinary(symbol))
     }
 }

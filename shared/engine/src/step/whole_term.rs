@@ -247,6 +247,17 @@ impl<'a> WholeTerm<'a> {
     fn plug(&mut self, frame: &Frame, inner: NodeId) -> Exported {
         match frame {
             Frame::Method(_) => Ok(inner),
+            Frame::Try { attempt, .. } => {
+                let function = self.tree(&attempt.child(0)?)?;
+                let running = Kind::Function(Symbol::from("_").into(), Type::UNIT, inner);
+                let running = self.builder.add(running);
+
+                let whole = self.builder.add(Kind::Apply(function, running));
+                if self.marked.is_none() {
+                    self.note_position(whole, Mark::Try);
+                }
+                Ok(self.builder.ascribed(whole, attempt))
+            }
             Frame::Operand {
                 parent,
                 children,
