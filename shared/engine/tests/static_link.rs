@@ -38,3 +38,19 @@ fn a_value_keeps_the_type_that_was_required() {
 fn the_name_of_the_queue_is_still_worked_out() {
     assert_links(r#"rcv int from (let _ = print "asking" in "q")"#, "1");
 }
+
+#[test]
+fn an_offer_may_spell_a_type_variable_as_its_host_does() {
+    assert_links(
+        "(fun <a> (x: a) -> (rcv (forall b . b -> b)) x) 1",
+        "fun <a> (x: a) -> x",
+    );
+}
+
+#[test]
+fn a_module_as_a_record_has_no_extras() {
+    assert_links(
+        "result rcv [; X: {x: int, ..}]",
+        "[; X = {x = 1, y = 2}, Y = 1 / 0;]",
+    );
+}

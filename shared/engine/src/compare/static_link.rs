@@ -3,16 +3,17 @@
 use tenon_lang::component::Body;
 use tenon_lang::instances::PerKind;
 use tenon_lang::limits::deep;
+use tenon_lang::name::{Name, Symbol};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::source::Place;
-use tenon_lang::term::{BindingForm, Kind, NodeId, Origin, Term};
+use tenon_lang::term::{Binary, Binding, Definition, Input, Kind, Module, NodeId, Origin, Term};
 use tenon_lang::types::{ComponentType, Type};
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, InvalidComponent};
 
 use crate::job::{Engine, Job, room_under};
 use crate::local::{Observer, Offer, Runner};
-use crate::sending::{NamesApart, binding};
+use crate::sending::BindersApart;
 use crate::vm::Machine;
 
 /// Writes each offer in the place of the `rcv` that the program then blocks at, or else of its
@@ -43,7 +44,7 @@ pub(super) fn link_statically(
                 offer: &offer,
                 at_required_type,
                 linked: Term::default(),
-                apart: NamesApart::default(),
+                apart: BindersApart::default(),
             };
             let root = grafting.copy(&body.term, body.root, true);
             Component::from_term(grafting.linked, root, instances.clone())
@@ -79,8 +80,8 @@ struct Grafting<'a> {
     offer: &'a Body,
     at_required_type: bool,
     linked: Term,
-    /// The offer may have a `fun 'a`, and land under one of the host's.
-    apart: NamesApart,
+    /// The offer may have a `fun 'a` or a `fun <a>`, and land under one of the host's.
+    apart: BindersApart,
 }
 
 impl Grafting<'_> {
@@ -96,7 +97,50 @@ impl Grafting<'_> {
         self.apart.enter(&node.kind);
         let copy_child = |child: &NodeId| deep(|| self.copy(from, *child, is_host));
         let kind = node.kind.map(copy_child, Type::clone);
+
+        if let (Kind::Result(original), Kind::Result(module)) = (&node.kind, &kind)
+            && is_host
+            && self.at_required_type
+            && !from[*original].typing.is_configuration()
+        {
+            let known = self.known_outputs(*module, &node.ty(), &node.place);
+            return self.linked.add(Kind::Result(known), &node.place);
+        }
         self.linked.add(self.apart.leave(kind), &node.place)
+    }
+
+    /// `[x: T = X, ..;; | {X = x, ..}] + module`, for the fields of `record`.
+    ///
+    /// `result` of a module gives the outputs that its type knows. Once an offer is written in, its
+    /// extras are known too, and they must not come to be evaluated.
+    fn known_outputs(&mut self, module: NodeId, record: &Type, place: &Place) -> NodeId {
+        let mut inputs = Vec::new();
+        let mut fields = Vec::new();
+        for (index, field) in self.apart.ty(record).fields().iter().enumerate() {
+            let variable = smol_str::format_smolstr!("x{index}");
+            let usage = self.linked.add(Kind::Variable(variable.clone()), place);
+            fields.push((field.name.clone().into(), usage));
+            inputs.push(Input {
+                variable: variable.into(),
+                ty: field.ty.clone(),
+                name: Name::Constant(field.name.clone()),
+                external: false,
+            });
+        }
+
+        // A program that needs nothing would leave the module unevaluated.
+        if inputs.is_empty() {
+            return module;
+        }
+        let reader = Module {
+            inputs,
+            outputs: Vec::new(),
+            locals: Vec::new(),
+            program: Some(self.linked.add(Kind::Environment(fields), place)),
+        };
+        let reader = self.linked.add(Kind::Module(Box::new(reader)), place);
+        self.linked
+            .add(Kind::Binary(Binary::Add, reader, module), place)
     }
 
     fn graft(
@@ -119,7 +163,11 @@ impl Grafting<'_> {
             return offer;
         };
         let name = self.copy(host, *name, true);
-        let evaluated = binding(BindingForm::Let, "_".into(), None, name);
+        let evaluated = Binding::Let(Definition {
+            variable: Symbol::from("_").into(),
+            declared: None,
+            value: name,
+        });
         self.linked.add(Kind::Block(vec![evaluated], offer), place)
     }
 }
