@@ -8,7 +8,6 @@ use tenon_lang::library;
 use tenon_lang::name::{Name, NameBinder, Symbol};
 use tenon_lang::rows::Rows;
 use tenon_lang::source::Place;
-use tenon_lang::term::{Kind, NodeId, Prelude};
 use tenon_lang::types::{ComponentType, Type};
 
 use crate::library::{arity, type_arity};
@@ -121,46 +120,6 @@ pub(super) enum Builtin {
 }
 
 impl Builtin {
-    /// The one that an expression names.
-    pub fn of(kind: &Kind<NodeId>) -> Option<Builtin> {
-        if let Kind::Library(function) = kind {
-            return Some(Builtin::Library(*function));
-        }
-        let Kind::Prelude(function) = kind else {
-            return None;
-        };
-        Some(match function {
-            Prelude::Print => Builtin::Print,
-            Prelude::Show => Builtin::Show,
-            Prelude::Length => Builtin::Length,
-            Prelude::Fail => Builtin::Fail,
-            Prelude::Try => Builtin::Try,
-        })
-    }
-
-    /// The expression that names it.
-    pub fn term(self) -> Kind<NodeId> {
-        match self {
-            Builtin::Print => Kind::Prelude(Prelude::Print),
-            Builtin::Show => Kind::Prelude(Prelude::Show),
-            Builtin::Length => Kind::Prelude(Prelude::Length),
-            Builtin::Fail => Kind::Prelude(Prelude::Fail),
-            Builtin::Try => Kind::Prelude(Prelude::Try),
-            Builtin::Library(function) => Kind::Library(function),
-        }
-    }
-
-    pub fn ty(self) -> Type {
-        match self {
-            Builtin::Print => Prelude::Print.ty(),
-            Builtin::Show => Prelude::Show.ty(),
-            Builtin::Length => Prelude::Length.ty(),
-            Builtin::Fail => Prelude::Fail.ty(),
-            Builtin::Try => Prelude::Try.ty(),
-            Builtin::Library(function) => function.ty(),
-        }
-    }
-
     /// How many types and values it takes before it does anything.
     pub fn arity(self) -> usize {
         match self {

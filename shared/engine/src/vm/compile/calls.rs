@@ -3,7 +3,7 @@
 //! `f a b` means `(f a) b`, so `f a` runs before `b` is evaluated. Only where `f a` is known to do nothing but
 //! make a closure, or `b` to do nothing at all, are the arguments passed at once.
 
-use tenon_lang::term::{Kind, NodeId, Term};
+use tenon_lang::term::{Kind, NodeId, Prelude, Term};
 use tenon_lang::types::Type;
 
 use super::compiler::{Compiler, Target, UNSET};
@@ -40,6 +40,25 @@ fn unchain(term: &Term, mut id: NodeId) -> (NodeId, Vec<Application<'_>>) {
         };
         chain.push(Application { id, argument });
         id = *function;
+    }
+}
+
+impl Builtin {
+    /// The one that an expression names.
+    pub(super) fn of(kind: &Kind<NodeId>) -> Option<Builtin> {
+        if let Kind::Library(function) = kind {
+            return Some(Builtin::Library(*function));
+        }
+        let Kind::Prelude(function) = kind else {
+            return None;
+        };
+        Some(match function {
+            Prelude::Print => Builtin::Print,
+            Prelude::Show => Builtin::Show,
+            Prelude::Length => Builtin::Length,
+            Prelude::Fail => Builtin::Fail,
+            Prelude::Try => Builtin::Try,
+        })
     }
 }
 

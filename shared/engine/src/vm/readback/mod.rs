@@ -1,5 +1,6 @@
 //! The second half of `send`: the machine's values as [`crate::sending`] sees them, and its closures as texts.
 
+mod builtins;
 mod closures;
 mod copy;
 mod group;
