@@ -54,3 +54,9 @@ fn a_module_as_a_record_has_no_extras() {
         "[; X = {x = 1, y = 2}, Y = 1 / 0;]",
     );
 }
+
+#[test]
+fn a_program_shows_no_more_than_its_open_type_lists() {
+    assert_links("rcv [;; {p: int, ..}]", "[;; | {p = 1, a = 1}]");
+    assert_links("[result rcv [;; {p: int, ..}]]", "[;; | {p = 1, a = 1}]");
+}

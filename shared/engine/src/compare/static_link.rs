@@ -7,7 +7,7 @@ use tenon_lang::name::{Name, Symbol};
 use tenon_lang::outcome::Outcome;
 use tenon_lang::source::Place;
 use tenon_lang::term::{Binary, Binding, Definition, Input, Kind, Module, NodeId, Origin, Term};
-use tenon_lang::types::{ComponentType, Type};
+use tenon_lang::types::{ComponentType, Relations, Type};
 use tenon_lang::verdict::Verdict;
 use tenon_lang::{Component, InvalidComponent};
 
@@ -53,6 +53,21 @@ pub(super) fn link_statically(
         // A value keeps the type that its `rcv` had, since a sharper one can break the host's typing. One
         // that does not fit that type may still fit its place.
         program = link(true).or_else(|_| link(false))?;
+    }
+    printed_as(host, program)
+}
+
+/// `program`, with the type that the value of the configuration `host` is printed at, if that is open.
+fn printed_as(host: &Component, program: Component) -> Result<Component, InvalidComponent> {
+    let mut header = program.header()?;
+    if let ComponentType::Module(original) = host.header()?.ty
+        && let Some(open) = original.program.filter(Type::has_open_environment)
+        && let ComponentType::Module(linked) = &mut header.ty
+        && let Some(sharper) = &mut linked.program
+        && Relations::default().is_subtype(sharper, &open)
+    {
+        *sharper = open;
+        return Component::encode(&header, &program.body()?);
     }
     Ok(program)
 }
@@ -101,10 +116,19 @@ impl Grafting<'_> {
         if let (Kind::Result(original), Kind::Result(module)) = (&node.kind, &kind)
             && is_host
             && self.at_required_type
-            && !from[*original].typing.is_configuration()
         {
-            let known = self.known_outputs(*module, &node.ty(), &node.place);
-            return self.linked.add(Kind::Result(known), &node.place);
+            let mut operand = *module;
+            if !from[*original].typing.is_configuration() {
+                operand = self.known_outputs(operand, &node.ty(), &node.place);
+            }
+
+            // The offer may show fields that an open type hid from the host.
+            let result = self.linked.add(Kind::Result(operand), &node.place);
+            let ty = self.apart.ty(&node.ty());
+            if !ty.has_open_environment() {
+                return result;
+            }
+            return self.linked.add(Kind::Ascribe(result, ty), &node.place);
         }
         self.linked.add(self.apart.leave(kind), &node.place)
     }
