@@ -77,7 +77,7 @@ fn assert_gives(program: &str, offers: &[&str], value: &str) {
 fn each_form_has_its_rule() {
     assert_reduces(
         "(); let (a, b) = (1, 2) in (b, a)",
-        "(seq) (let-pattern)",
+        "(seq) (let-pat)",
         "(2, 1)",
     );
     assert_reduces(
@@ -96,7 +96,7 @@ fn each_form_has_its_rule() {
     assert_reduces("try (fun (u: unit) -> 1)", "(try) (app) (try-ok)", "#Ok 1");
     assert_reduces(
         r#"try (fun (u: unit) -> 1 + fail "no")"#,
-        "(try) (app) (fail) (try-failed)",
+        "(try) (app) (fail) (catch)",
         r#"#Failed {kind = "runtime-error", message = "no"}"#,
     );
 }

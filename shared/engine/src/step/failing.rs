@@ -63,7 +63,7 @@ impl Reducer {
         Ok(None)
     }
 
-    /// (try-failed): try (fun () -> E[a failure]) → #Failed {kind, message}, if E has no `try`.
+    /// (catch): try (fun () -> E[a failure]) → #Failed {kind, message}, if E has no `try`.
     ///
     /// Gives the failure back if nothing catches it.
     pub(super) fn catch(&mut self, failure: Failure) -> Result<(), Failure> {

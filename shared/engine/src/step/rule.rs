@@ -37,7 +37,7 @@ rules! {
         Apply "(app)",
         TypeApply "(type-app)",
         Let "(let)",
-        LetPattern "(let-pattern)",
+        LetPattern "(let-pat)",
         Sequence "(seq)",
         LetRec "(rec)",
         If "(if)",
@@ -49,7 +49,7 @@ rules! {
         Fail "(fail)",
         Try "(try)",
         TryOk "(try-ok)",
-        TryFailed "(try-failed)",
+        TryFailed "(catch)",
 
         NameApply "Name-App",
         Rebind "Reb-App",
