@@ -2,7 +2,8 @@
 //!
 //! Each is a test on the machine (`vm`), and one on the reducer (`step`). One that receives and ends in a
 //! value is also a test on a real registry and node (`cluster`). A case holds under all four policies, or
-//! those in its `policies`, unless a sub-table named after one says otherwise.
+//! those in its `policies`, unless a sub-table named after one says otherwise. Its `files` are there for
+//! it to import. Some are also checked after each of their first steps (`typed`).
 
 #![allow(clippy::unwrap_used, clippy::panic)]
 
@@ -13,14 +14,22 @@ use std::process::ExitCode;
 
 use libtest_mimic::{Arguments, Trial};
 use serde_json::{Value, json};
+use tenon_engine::job::{Engine, Job};
+use tenon_engine::local::{Observer, Offer, Runner};
+use tenon_engine::step::Reducer;
+use tenon_lang::options::JobOptions;
+use tenon_lang::outcome::Outcome;
+use tenon_lang::verdict::Verdict;
+use tenon_lang::{Component, Source};
 
 use crate::support::{Cluster, Folder, Ran, listing};
 
 const POLICIES: [&str; 4] = ["hiding", "hiding-local", "constraint", "hybrid"];
 /// The keys of a case that say what to run.
-const INPUTS: [&str; 8] = [
+const INPUTS: [&str; 9] = [
     "name",
     "program",
+    "files",
     "offers",
     "publish",
     "limits",
@@ -39,6 +48,11 @@ const EXPECTED: [&str; 8] = [
     "outputs",
     "instances",
 ];
+/// The key for words that the report's message must contain.
+const SAYS: &str = "says";
+/// The files whose cases are checked after each step. Others build values of so many shared parts that
+/// they cannot be written out as one term.
+const RECHECKED: [&str; 3] = ["data", "generics", "library"];
 
 fn main() -> ExitCode {
     let mut trials = Vec::new();
@@ -53,6 +67,9 @@ fn main() -> ExitCode {
             cases += 1;
             trials.push(case.trial(file, "vm", |case| case.holds_on("vm")));
             trials.push(case.trial(file, "step", |case| case.holds_on("step")));
+            if RECHECKED.contains(&file) && case.runs_alone() {
+                trials.push(case.trial(file, "typed", Case::stays_well_typed));
+            }
             if case.receives() && !case.policies_with_a_value().is_empty() {
                 on_clusters += 1;
                 trials.push(case.trial(file, "cluster", Case::holds_on_a_cluster));
@@ -62,7 +79,7 @@ fn main() -> ExitCode {
 
     // A file that is lost, or a filter that goes wrong, must not pass for success.
     assert!(
-        cases >= 185 && on_clusters >= 30,
+        cases >= 350 && on_clusters >= 30,
         "{cases} cases, {on_clusters} on clusters"
     );
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
@@ -92,7 +109,7 @@ impl Case {
         for key in fields.as_object().unwrap().keys() {
             let mut known = INPUTS.iter().chain(&EXPECTED).chain(&POLICIES);
             assert!(
-                known.any(|word| word == key),
+                key == SAYS || known.any(|word| word == key),
                 "{}: what is `{key}`?",
                 fields["name"]
             );
@@ -111,6 +128,10 @@ impl Case {
 
     fn receives(&self) -> bool {
         text(&self.0["program"]).contains("rcv")
+    }
+
+    fn runs_alone(&self) -> bool {
+        self.0.get("files").is_none() && self.0["outcome"] != "static-error"
     }
 
     fn policies(&self) -> Vec<&str> {
@@ -144,6 +165,9 @@ impl Case {
 
     fn write_files(&self, folder: &Folder) -> Components {
         folder.write("main.tn", text(&self.0["program"]));
+        for (path, library) in self.0["files"].as_object().into_iter().flatten() {
+            folder.write(path, text(library));
+        }
         Components {
             offers: self.write_list(folder, "offers", "queue"),
             versions: self.write_list(folder, "publish", "name"),
@@ -201,6 +225,14 @@ impl Case {
                     assert_eq!(report[key], expected, "under {policy}: {report}");
                 }
             }
+            let says = self.expected(policy, SAYS).unwrap_or_default();
+            for words in items(&says).iter().map(text) {
+                let message = text(&report["message"]);
+                assert!(
+                    message.contains(words),
+                    "under {policy}, no `{words}`: {report}"
+                );
+            }
             ran.exits(match text(&report["outcome"]) {
                 "value" | "module" => 0,
                 "static-error" => 3,
@@ -209,6 +241,18 @@ impl Case {
                 _ => 1,
             });
         }
+    }
+
+    /// Subject reduction. Each offer goes to the next `rcv` that waits.
+    fn stays_well_typed(&self) {
+        let compile = |source| Component::compile(&Source::new("main.tn", source));
+        let mut runner = Runner::new(JobOptions::default());
+        for offer in items(&self.0["offers"]) {
+            let source = offer.as_str().unwrap_or(text(&offer["text"]));
+            runner.offer_to_any(compile(source).unwrap());
+        }
+        let program = compile(text(&self.0["program"])).unwrap();
+        runner.observe_reducer(&program, &mut Rechecker);
     }
 
     /// A real registry and node give the report of a local run. Each job is named after its policy.
@@ -232,6 +276,32 @@ impl Case {
             assert_eq!(remote.json(), local.json(), "under {policy}");
         }
     }
+}
+
+/// Checks the whole term after each step, and stops a run that grows long or large.
+struct Rechecker;
+
+impl Observer<Reducer> for Rechecker {
+    fn slice(&self) -> u64 {
+        1
+    }
+
+    fn stepped(&mut self, reducer: &mut Reducer) -> Option<Outcome> {
+        const MOST_STEPS: u64 = 200;
+        const MOST_BYTES: usize = 128 << 10;
+
+        if reducer.steps() > MOST_STEPS || reducer.memory() > MOST_BYTES {
+            return Some(Outcome::Cancelled(String::new()));
+        }
+        if let Err(error) = reducer.type_now() {
+            panic!("after {} steps: {error}", reducer.steps());
+        }
+        None
+    }
+
+    fn printed(&mut self, _: String) {}
+
+    fn judged(&mut self, _: &Job<Reducer>, _: &Offer, _: Verdict) {}
 }
 
 fn text(value: &Value) -> &str {
