@@ -168,6 +168,9 @@ fn the_generator_reaches_every_rule() {
 
     let mut rules = BTreeSet::new();
     for case in CASES.iter() {
+        if rules.len() == Rule::ALL.len() {
+            break;
+        }
         if case.sample.program.len() >= LONGEST_PROGRAM {
             continue;
         }

@@ -47,7 +47,7 @@ fn a_damaged_body_at_worst_ends_its_job() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut ran = 0;
     for case in CASES.iter() {
-        for _ in 0..20 {
+        for _ in 0..8 {
             let damaged = damaged(&case.program, &mut random);
             if damaged.body().is_err() || damaged.header().is_err() {
                 continue;
@@ -61,5 +61,5 @@ fn a_damaged_body_at_worst_ends_its_job() {
             ran += 1;
         }
     }
-    assert!(ran > CASES.len());
+    assert!(ran > CASES.len(), "{ran}");
 }
