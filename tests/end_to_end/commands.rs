@@ -268,7 +268,7 @@ fn an_error_in_received_code_names_its_own_file_and_line() {
     cluster
         .tenon("wait last")
         .exits(1)
-        .says("divide.tn:3: division by zero");
+        .says("divide.tn:3:6: division by zero");
 }
 
 #[test]
