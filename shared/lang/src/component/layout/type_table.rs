@@ -294,7 +294,8 @@ impl TypeTable {
         let names = ty.name_variables().len();
         let types = ty.type_variables().len();
         self.variables_copied += (names + types) as u64;
-        if self.variables_copied > limits::type_steps() || names.max(types) > limits::NESTING as usize
+        if self.variables_copied > limits::type_steps()
+            || names.max(types) > limits::NESTING as usize
         {
             return Err(Damage::TooManyNameVariables);
         }
