@@ -35,6 +35,7 @@ fn a_source_brings_its_libraries_and_the_registry_reads_no_file() {
     let tax = "let tax (price: int) = price / 5";
     let cluster = Cluster::with(&[("job.tn", "rcv int"), ("tax.tn", tax)]);
     let _node = cluster.node("job job.tn");
+    cluster.until_blocked("job");
     let with_libraries = |count, text: &str| {
         let library = v1::Library {
             name: "tax.tn".into(),

@@ -38,6 +38,7 @@ fn each_local_command_follows_imports() {
 fn a_client_reads_the_libraries_of_what_it_sends() {
     let cluster = Cluster::with(FILES);
     let _node = cluster.node("host app/host.tn");
+    cluster.until_blocked("host");
     cluster.tenon("send app/main.tn --to host").exits(0);
     assert_eq!(cluster.tenon("wait host").exits(0).out, "40\n");
 }
