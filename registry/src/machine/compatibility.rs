@@ -72,7 +72,7 @@ impl State {
 }
 
 impl Registry {
-    /// The stored component that [`Registry::compare`] would have to decode for this request, as things stand.
+    /// The stored component that `Registry::compare` would have to decode for this request, as things stand.
     pub fn compared_with(&mut self, request: &Request<Verified>) -> Option<Component> {
         let stored = match request {
             Request::Submit {

@@ -8,7 +8,7 @@
 //! What is received may be sent again, for ever. So whatever is written here must, once it has been
 //! evaluated, read back as itself: no form may gain a wrapper on each journey.
 //!
-//! An engine shows its values through [`ReadBack`], and copies its own texts. Data is written in `data`, by
+//! An engine shows its values through `ReadBack`, and copies its own texts. Data is written in `data`, by
 //! its static type, so a new sort of data is added there alone. That is also where the fields that an
 //! open type does not list are left behind.
 

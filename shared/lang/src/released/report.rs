@@ -38,7 +38,7 @@ pub enum Outcome {
     Cancelled(String),
     /// A file has a syntax, type or instance error.
     StaticError(String),
-    /// A component was rejected under [`OnReject::Fail`], or the job itself is over a limit.
+    /// A component was rejected under [`OnReject::Fail`](crate::OnReject::Fail), or the job itself is over a limit.
     Rejected(String),
     /// The job waits at an `rcv`.
     Blocked(String),
