@@ -39,7 +39,8 @@ fn an_archive_whose_components_are_missing_or_altered_is_refused() {
     let records = archive::read(folder.bytes("store.tna").as_slice()).unwrap();
     // The tables of components and of their headers.
     for (table, value) in [(b'c', None), (b'c', Some("other")), (b'h', Some("other"))] {
-        let (mut store, mut bytes) = (MemoryStore::default(), Vec::new());
+        let mut store = MemoryStore::default();
+        let mut bytes = Vec::new();
         let changed = records
             .keys()
             .filter(|key| key[0] == table)
@@ -60,7 +61,8 @@ fn an_archive_whose_components_are_missing_or_altered_is_refused() {
 #[test]
 fn a_bad_archive_changes_nothing_and_no_other_file_is_replaced() {
     let cluster = Cluster::start(fixture(), "--store memory");
-    let (folder, sound) = (&cluster.folder, cluster.folder.bytes("store.tna"));
+    let folder = &cluster.folder;
+    let sound = cluster.folder.bytes("store.tna");
     let changed = |at: usize, byte: u8| [&sound[..at], &[byte], &sound[at + 1..]].concat();
     for (bytes, cause) in [
         (sound[..sound.len() / 2].to_vec(), "is cut short"),

@@ -14,7 +14,8 @@ use crate::support::{
 #[test]
 #[ignore = "needs nats-server"]
 fn the_chain_loses_and_repeats_nothing_when_leaders_die_or_pause() {
-    let (mut cluster, mut random) = (Replicated::start(chain()), ChaCha8Rng::seed_from_u64(10));
+    let mut cluster = Replicated::start(chain());
+    let mut random = ChaCha8Rng::seed_from_u64(10);
     let start = |cluster: &Replicated, index: usize| {
         Daemon::start(&mut cluster.command(&format!("node {0} {0}.tn", ["a", "b", "c"][index])))
     };
@@ -103,7 +104,8 @@ fn without_a_quorum_requests_fail_and_nothing_is_lost() {
 #[test]
 #[ignore = "needs nats-server"]
 fn a_registry_moves_to_nats_and_back() {
-    let (nats, folder) = (Nats::start(), fixture());
+    let nats = Nats::start();
+    let folder = fixture();
     let store = format!("--store {} --namespace moved", nats.url());
     folder.tenon(&format!("import store.tna {store}")).exits(0);
     folder.tenon(&format!("export again.tna {store}")).exits(0);
@@ -150,10 +152,8 @@ fn credentials_and_tls_reach_nats_and_stay_out_of_messages() {
 #[test]
 #[ignore = "needs nats-server"]
 fn one_command_brings_a_cluster_up() {
-    let (folder, ports) = (
-        Folder::with(&[("1.tn", "1")]),
-        free_ports::<8>().map(|port| port.to_string()),
-    );
+    let folder = Folder::with(&[("1.tn", "1")]);
+    let ports = free_ports::<8>().map(|port| port.to_string());
     let mut up = Daemon::start(
         folder
             .shell(&format!(

@@ -57,7 +57,8 @@ fn assert_holds(store: &mut dyn Store, model: &Records) {
 
 /// Random batches against a map. `open` gives the same store anew, as after a restart.
 fn contract(open: impl Fn() -> Box<dyn Store>) {
-    let (mut random, mut model) = (ChaCha8Rng::seed_from_u64(10), Records::new());
+    let mut random = ChaCha8Rng::seed_from_u64(10);
+    let mut model = Records::new();
     for _ in 0..4 {
         let mut store = open();
         eventually_ok("the store lets us lead", || store.take_lead());
@@ -136,8 +137,9 @@ fn nats() {
 #[ignore = "needs nats-server"]
 fn nats_has_one_leader_for_each_namespace() {
     let nats = Nats::start();
-    let (mut first, mut neighbour, mut second) =
-        (leading(&nats, "a"), leading(&nats, "b"), on(&nats, "a"));
+    let mut first = leading(&nats, "a");
+    let mut neighbour = leading(&nats, "b");
+    let mut second = on(&nats, "a");
     first.commit(&put(1, 1)).unwrap();
     assert!(matches!(
         second.take_lead().unwrap_err().fault,
@@ -219,7 +221,9 @@ fn nats_opens_a_log_of_format_1() {
 #[ignore = "needs nats-server"]
 fn nats_compacts_history_and_shows_no_reader_half_a_batch() {
     let nats = Nats::start();
-    let (mut leader, mut late, mut reader) = (leading(&nats, "a"), on(&nats, "a"), on(&nats, "a"));
+    let mut leader = leading(&nats, "a");
+    let mut late = on(&nats, "a");
+    let mut reader = on(&nats, "a");
     leader
         .commit(&put(9, 10))
         .and_then(|()| late.catch_up())
