@@ -1,6 +1,7 @@
-//! A job that the first release left halfway finishes under this one, and repeats nothing.
+//! A job that was left halfway, in a store of any format, finishes under this release and repeats nothing.
 //!
-//! That release's own binary wrote the fixtures, with the script `write` that lies among them.
+//! The first release's own binary wrote `halfway-1`, with the script `write` that lies there. The same script wrote
+//! `halfway-2`, whose reserves hold no data and are left out.
 
 use serde_json::json;
 
@@ -10,29 +11,38 @@ pub fn halfway() -> Folder {
     Folder::copy_of("tests/fixtures/halfway-1")
 }
 
+fn of_each_format() -> [Folder; 2] {
+    [halfway(), Folder::copy_of("tests/fixtures/halfway-2")]
+}
+
 #[test]
 fn from_an_sqlite_store_that_sigkill_left_with_its_log() {
-    assert_finishes(&Cluster::start(halfway(), "--store tenon.db"));
+    for folder in of_each_format() {
+        assert_finishes(&Cluster::start(folder, "--store tenon.db"));
+    }
 }
 
 #[test]
 fn from_an_archive() {
-    let cluster = Cluster::start(halfway(), "--store new.db");
-    cluster.tenon("import halfway.tna").exits(0);
-    assert_finishes(&cluster);
+    for folder in of_each_format() {
+        let cluster = Cluster::start(folder, "--store new.db");
+        cluster.tenon("import halfway.tna").exits(0);
+        assert_finishes(&cluster);
+    }
 }
 
 #[test]
 #[ignore = "needs nats-server"]
 fn from_a_jetstream_folder() {
-    let folder = halfway();
-    let flags = "--jetstream --store_dir . --addr 127.0.0.1 --port -1";
-    let mut server = Daemon::start(folder.program("nats-server").args(flags.split(' ')));
-    let address = server.after("Listening for client connections on ");
+    for folder in of_each_format() {
+        let flags = "--jetstream --store_dir . --addr 127.0.0.1 --port -1";
+        let mut server = Daemon::start(folder.program("nats-server").args(flags.split(' ')));
+        let address = server.after("Listening for client connections on ");
 
-    let mut cluster = Cluster::start(folder, &format!("--store nats://{address} --replicas 1"));
-    cluster.registry.after("this registry leads");
-    assert_finishes(&cluster);
+        let mut cluster = Cluster::start(folder, &format!("--store nats://{address} --replicas 1"));
+        cluster.registry.after("this registry leads");
+        assert_finishes(&cluster);
+    }
 }
 
 /// The job `relay` has taken the numbers 1 and 2, of four, and has sent ten times each to `out`.
