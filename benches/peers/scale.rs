@@ -72,7 +72,8 @@ fn ring(rounds: usize) -> Cost {
         ("relay.tn", &relay),
         ("scenario.toml", scenario),
     ]);
-    cost(&folder, "sim . --quiet")
+    // The larger ring is beyond the default budget of a simulation.
+    cost(&folder, "sim . --quiet --max-events 100000000")
 }
 
 pub fn simulation() {
