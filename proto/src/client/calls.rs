@@ -181,22 +181,6 @@ impl Client {
         Box::pin(async move { Ok(call!(self.prune(request), Retry::IfRefused).try_into()?) })
     }
 
-    /// The job once it has ended, or as it stands at the deadline.
-    pub fn wait_for(
-        &mut self,
-        mut job: JobStatus,
-        deadline: Option<Instant>,
-    ) -> Call<'_, JobStatus> {
-        Box::pin(async move {
-            while !job.has_ended()
-                && let Some(wait) = next_wait(deadline)
-            {
-                job = self.job(JobRef::Id(job.id), wait).await?;
-            }
-            Ok(job)
-        })
-    }
-
     /// The report of a job as it stood in `job`.
     pub fn report<'a>(&'a mut self, job: &'a JobStatus) -> Call<'a, Report> {
         Box::pin(async move {
